@@ -1,0 +1,63 @@
+/* MU-MIMO: which UEs can share a slot, and with what weights. docs/pairing.md has the model. */
+#ifndef NRCSI_PAIRING_H
+#define NRCSI_PAIRING_H
+
+#include <nrcsi/precoder.h>
+
+/* Working memory and results. It grows as needed and is meant to be used again. */
+typedef struct nrcsi_pairing nrcsi_pairing;
+
+NRCSI_API nrcsi_pairing *nrcsi_pairing_new(void);
+NRCSI_API void nrcsi_pairing_free(nrcsi_pairing *pairing);
+
+typedef struct nrcsi_pair_options {
+    size_t size;
+    unsigned max_layers;    /* in a group: 1-16 (8) */
+    unsigned max_groups;    /* (as many as can be formed) */
+    double max_correlation; /* between any two members (0.5); DBL_MIN admits only orthogonal UEs */
+    double regularization;  /* 0 is plain zero forcing */
+} nrcsi_pair_options;
+
+/*
+ * Pairs up to 256 candidates. A NULL report is a UE without CSI. `weights` (proportional-fair
+ * weights, one per candidate) and `options` may be NULL. Results last until the next call.
+ */
+NRCSI_API nrcsi_status nrcsi_pair(nrcsi_pairing *pairing, const nrcsi_report *const *reports,
+                                  const double *weights, size_t count,
+                                  const nrcsi_pair_options *options, nrcsi_error *error);
+
+/* "Other" is measured against what most candidates have; on a tie, the earliest. */
+typedef enum nrcsi_exclusion {
+    NRCSI_INCLUDED,
+    NRCSI_NO_PRECODER,
+    NRCSI_OTHER_CARRIER,
+    NRCSI_OTHER_PORTS,
+    NRCSI_OTHER_CRI,
+    NRCSI_NO_CQI, /* none reported, or 0; it still has correlations */
+} nrcsi_exclusion;
+
+NRCSI_API nrcsi_exclusion nrcsi_pairing_exclusion(const nrcsi_pairing *pairing, size_t candidate);
+
+/* [count][count]: 0 to 1, or NRCSI_ABSENT where either UE is excluded. */
+NRCSI_API const float *nrcsi_pairing_correlation(const nrcsi_pairing *pairing);
+
+typedef struct nrcsi_group {
+    size_t members;             /* two or more */
+    const uint32_t *candidates; /* [members], ascending */
+    const uint32_t *layers;     /* [members]: each gets the first layers of its report */
+    size_t total_layers, ports;
+    size_t band_count;
+    const nrcsi_band *bands; /* [band_count], from common PRB 0; what all the members cover */
+    const nrcsi_complex *w;  /* [band_count][total_layers][ports], total power 1 per band */
+    const float *sinr_db;    /* [band_count][total_layers] */
+    const int32_t *mcs;      /* the same, each in its member's table; -1 if below MCS 0 */
+    double sum_rate;         /* bits per RE, averaged over the bands */
+    double weighted_rate;
+    double single_user_rate; /* the best weighted rate of a member served alone on those bands */
+} nrcsi_group;
+
+/* Groups share no UE, and the best comes first. NULL past the last. */
+NRCSI_API size_t nrcsi_pairing_group_count(const nrcsi_pairing *pairing);
+NRCSI_API const nrcsi_group *nrcsi_pairing_group(const nrcsi_pairing *pairing, size_t index);
+
+#endif

@@ -1,0 +1,54 @@
+/* What every file of the library uses. */
+#ifndef NRCSI_COMMON_H
+#define NRCSI_COMMON_H
+
+#include <nrcsi/nrcsi.h>
+
+#define INLINE static inline __attribute__((always_inline))
+#define COLD __attribute__((cold, noinline))
+#define COUNT(array) (sizeof(array) / sizeof((array)[0]))
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+#define CEIL_DIV(a, b) (((a) + (b)-1) / (b))
+
+#define PI 3.14159265358979323846
+#define SQRT_HALF 0.70710678118654752440
+
+/* The maxima of Releases 15 to 17. None shows in the public interface. */
+enum {
+    MAX_PORTS = 32,
+    MAX_RANK = 8,
+    MAX_TYPE2_RANK = 4,
+    MAX_SUBBANDS = 19,
+    MAX_PIECES = 2 * MAX_SUBBANDS, /* N3 */
+    MAX_BEAMS = MAX_PORTS / 2,     /* L */
+    MAX_TAPS = 10,                 /* M */
+    MAX_NONZERO = 90,              /* K_NZ: combination 8 on 19 subbands */
+    MAX_REPORTED_RS = 4,
+    GROUPS = 3,
+};
+
+COLD void nrcsi_set_error(nrcsi_error *error, nrcsi_status status, const char *field,
+                          const char *format, ...) __attribute__((format(printf, 4, 5)));
+
+/* Describes a failure, and has its status as its value. */
+#define FAIL(error, status, ...) (nrcsi_set_error(error, status, __VA_ARGS__), status)
+
+/* Returns from the caller unless `call` gives NRCSI_OK. */
+#define TRY(call)                                                                                  \
+    do {                                                                                           \
+        const nrcsi_status tried = (call);                                                         \
+        if (tried != NRCSI_OK)                                                                     \
+            return tried;                                                                          \
+    } while (0)
+
+/* Copies a caller's struct, which starts with its size, into today's version. NULL gives zeros. */
+nrcsi_status nrcsi_import_struct(void *to, size_t size, const void *from, nrcsi_error *error);
+
+/* ceil(log2 n), and 0 for n = 1. */
+static inline unsigned lg(uint32_t n)
+{
+    return n <= 1 ? 0 : 32 - (unsigned)__builtin_clz(n - 1);
+}
+
+#endif

@@ -1,0 +1,140 @@
+/* The kernels in plain C: the definition that the other instruction sets are compared with. */
+#include "codebook/tables.h"
+#include "dsp/dsp.h"
+
+#include <math.h>
+#include <string.h>
+
+static void spread(nrcsi_complex *w, const beam_block *blocks, size_t count, size_t length)
+{
+    for (size_t b = 0; b < count; b++)
+        for (size_t k = 0; k < length; k++)
+            *w++ = cmul(blocks[b].beam[k], blocks[b].factor);
+}
+
+static void expand(coef_row *rows, const coef_code *codes, size_t count, const uint32_t *bits,
+                   size_t pieces)
+{
+    for (size_t i = 0; i < count; i++) {
+        const coef_code code = codes[i];
+        const float amplitudes[2] = {code.amplitude * (float)SQRT_HALF, code.amplitude};
+        for (size_t t = 0; t < pieces; t++) {
+            const nrcsi_complex phase = eighth_root(bits[t] >> code.phase_shift & code.phase_mask);
+            const float amplitude = amplitudes[!(~bits[t] & code.amplitude_mask)];
+            rows[i].re[t] = amplitude * phase.re;
+            rows[i].im[t] = amplitude * phase.im;
+        }
+    }
+}
+
+static void sum_taps(coef_row *rows, size_t count, const tap_term *terms, size_t term_count,
+                     const coef_row *dft, size_t pieces)
+{
+    memset(rows, 0, count * sizeof *rows);
+    for (const tap_term *term = terms; term < terms + term_count; term++)
+        for (size_t t = 0; t < pieces; t++) {
+            const nrcsi_complex z =
+                cmul(term->value, (nrcsi_complex){dft[term->tap].re[t], dft[term->tap].im[t]});
+            rows[term->coefficient].re[t] += z.re;
+            rows[term->coefficient].im[t] += z.im;
+        }
+}
+
+static uint64_t normalize(coef_row *rows, size_t count, size_t pieces, float norm, float weak)
+{
+    uint64_t weak_pieces = 0;
+    for (size_t t = 0; t < pieces; t++) {
+        float power = 0;
+        for (size_t i = 0; i < count; i++)
+            power += rows[i].re[t] * rows[i].re[t] + rows[i].im[t] * rows[i].im[t];
+        weak_pieces |= (uint64_t)(power < weak) << t;
+        const float scale = norm / sqrtf(MAX(power, weak));
+        for (size_t i = 0; i < count; i++) {
+            rows[i].re[t] *= scale;
+            rows[i].im[t] *= scale;
+        }
+    }
+    return weak_pieces;
+}
+
+static void combine(nrcsi_complex *w, size_t stride, const coef_row *rows,
+                    const nrcsi_complex *const *basis, size_t count, size_t length, size_t pieces)
+{
+    for (size_t t = 0; t < pieces; t++)
+        for (size_t k = 0; k < length; k++) {
+            nrcsi_complex sum = {0, 0};
+            for (size_t i = 0; i < count; i++) {
+                const nrcsi_complex z =
+                    cmul((nrcsi_complex){rows[i].re[t], rows[i].im[t]}, basis[i][k]);
+                sum.re += z.re;
+                sum.im += z.im;
+            }
+            w[t * stride + k] = sum;
+        }
+}
+
+static float saturate(float x, float low, float high)
+{
+    return isnan(x) ? 0 : MIN(MAX(x, low), high);
+}
+
+static void to_q15(int16_t *out, const float *in, size_t count, float scale)
+{
+    for (size_t i = 0; i < count; i++)
+        out[i] = (int16_t)lrintf(saturate(in[i] * scale, INT16_MIN, INT16_MAX));
+}
+
+static void to_half(uint16_t *out, const float *in, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        const float x = saturate(in[i], -HALF_MAX, HALF_MAX);
+        /* A mantissa that rounds up to 2048 carries into the exponent, as it should. */
+        const int exponent = fabsf(x) < 0x1p-14F ? -14 : ilogbf(x);
+        const long magnitude = (exponent + 14L) * 1024 + lrintf(ldexpf(fabsf(x), 10 - exponent));
+        out[i] = (uint16_t)(magnitude | (signbit(x) ? 0x8000 : 0));
+    }
+}
+
+/* The pairing kernels have candidates in their lanes, so plain C is the case of one lane. */
+typedef float vf;
+enum { LANES = 1 };
+
+INLINE vf vf_load(const float *from)
+{
+    return *from;
+}
+
+INLINE void vf_store(float *to, vf x)
+{
+    *to = x;
+}
+
+INLINE vf vf_set(float x)
+{
+    return x;
+}
+
+INLINE vf vf_max(vf a, vf b)
+{
+    return MAX(a, b);
+}
+
+INLINE vf vf_sqrt(vf x)
+{
+    return sqrtf(x);
+}
+
+INLINE vf vf_log2(vf x)
+{
+    return log2f(x);
+}
+
+INLINE vf vf_if_less(vf a, vf b, vf then, vf otherwise)
+{
+    return a < b ? then : otherwise;
+}
+
+#include "dsp/pairing_kernels.h"
+
+const dsp nrcsi_dsp_c = {NRCSI_ISA_C, spread, expand,  sum_taps,  normalize,
+                         combine,     to_q15, to_half, correlate, zf_try};

@@ -1,0 +1,219 @@
+/*
+ * The reconstruction and conversion kernels, for vectors of any width.
+ *
+ * An instruction set's file defines LANES, the types vf and vi (LANES floats and 32-bit integers)
+ * and the operations declared below. The compiler fuses a * b + c (-ffp-contract=fast).
+ */
+#ifndef NRCSI_DSP_VECTOR_KERNELS_H
+#define NRCSI_DSP_VECTOR_KERNELS_H
+
+#include "dsp/dsp.h"
+
+#include <string.h>
+
+INLINE vf vf_set(float x);
+INLINE vf vf_max(vf a, vf b);
+INLINE vf vf_sqrt(vf x);
+INLINE vf vf_if_less(vf a, vf b, vf then, vf otherwise);
+/* A bit for each lane where a < b. */
+INLINE uint64_t vf_less_bits(vf a, vf b);
+/* Exchanges re and im of interleaved complex numbers. */
+INLINE vf vf_swap(vf x);
+/* table[index] in each lane, for 8 entries. */
+INLINE vf vf_lookup(const float *table, vi index);
+/* The first `count` floats: a multiple of 4, below LANES. */
+INLINE void vf_store_some(float *to, vf x, size_t count);
+/* Both round to nearest even; x is in range. */
+INLINE void vf_store_i16(int16_t *to, vf x);
+INLINE void vf_store_half(uint16_t *to, vf x);
+
+INLINE vf vf_load(const float *from)
+{
+    vf x;
+    memcpy(&x, from, sizeof x);
+    return x;
+}
+
+INLINE void vf_store(float *to, vf x)
+{
+    memcpy(to, &x, sizeof x);
+}
+
+/* j times interleaved complex numbers. */
+INLINE vf vf_times_j(vf x)
+{
+    static const float signs[TILE] = {-1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1, -1, 1};
+    return vf_swap(x) * vf_load(signs);
+}
+
+/* For finite x >= 1, within 1e-5: the exponent, and the series for atanh about sqrt(2). */
+INLINE vf vf_log2(vf x)
+{
+    const vf exponent = __builtin_convertvector(((vi)x >> 23) - 127, vf);
+    const vf mantissa = (vf)(((vi)x & 0x007fffff) | 0x3f800000);
+    const vf s = (mantissa - 1.41421356F) / (mantissa + 1.41421356F), s2 = s * s;
+    return exponent + 0.5F + s * (2.88539008F + s2 * (0.96179669F + s2 * 0.57707802F));
+}
+
+/* Half of a small precoder's layer is shorter than a wide vector, so this works in 128 bits. */
+typedef float v4 __attribute__((vector_size(16)));
+
+INLINE void spread_n(nrcsi_complex *w, const beam_block *blocks, size_t count, size_t length)
+{
+    for (const beam_block *block = blocks; block < blocks + count; block++) {
+        const float re = block->factor.re;
+        const v4 im = block->factor.im * (v4){-1, 1, -1, 1};
+        const nrcsi_complex *beam = block->beam;
+        for (size_t k = 0; k < length; k += 2, w += 2) {
+            v4 x;
+            memcpy(&x, beam + k, sizeof x);
+            x = x * re + __builtin_shufflevector(x, x, 1, 0, 3, 2) * im;
+            memcpy(w, &x, sizeof x);
+        }
+    }
+}
+
+static void spread(nrcsi_complex *w, const beam_block *blocks, size_t count, size_t length)
+{
+    switch (length) {
+    case 2: spread_n(w, blocks, count, 2); break;
+    case 4: spread_n(w, blocks, count, 4); break;
+    case 8: spread_n(w, blocks, count, 8); break;
+    case 16: spread_n(w, blocks, count, 16); break;
+    default: spread_n(w, blocks, count, length);
+    }
+}
+
+static void expand(coef_row *rows, const coef_code *codes, size_t count, const uint32_t *bits,
+                   size_t pieces)
+{
+#define H ((float)SQRT_HALF)
+    static const float cosine[8] = {1, H, 0, -H, -1, -H, 0, H},
+                       sine[8] = {0, H, 1, H, 0, -H, -1, -H};
+#undef H
+    for (size_t t = 0; t < pieces; t += LANES) {
+        vi word;
+        memcpy(&word, bits + t, sizeof word);
+        for (size_t i = 0; i < count; i++) {
+            const coef_code code = codes[i];
+            const vi phase = word >> (int)code.phase_shift & (int)code.phase_mask;
+            const vf lowered = __builtin_convertvector(~word & (int)code.amplitude_mask, vf);
+            const vf amplitude =
+                vf_if_less(vf_set(0), lowered, vf_set(code.amplitude * (float)SQRT_HALF),
+                           vf_set(code.amplitude));
+            vf_store(rows[i].re + t, amplitude * vf_lookup(cosine, phase));
+            vf_store(rows[i].im + t, amplitude * vf_lookup(sine, phase));
+        }
+    }
+}
+
+static void sum_taps(coef_row *rows, size_t count, const tap_term *terms, size_t term_count,
+                     const coef_row *dft, size_t pieces)
+{
+    for (size_t t = 0; t < pieces; t += LANES) {
+        for (size_t i = 0; i < count; i++) {
+            vf_store(rows[i].re + t, vf_set(0));
+            vf_store(rows[i].im + t, vf_set(0));
+        }
+        for (size_t n = 0; n < term_count; n++) {
+            const tap_term term = terms[n];
+            const vf re = vf_load(dft[term.tap].re + t), im = vf_load(dft[term.tap].im + t);
+            coef_row *row = &rows[term.coefficient];
+            vf_store(row->re + t, vf_load(row->re + t) + re * term.value.re - im * term.value.im);
+            vf_store(row->im + t, vf_load(row->im + t) + re * term.value.im + im * term.value.re);
+        }
+    }
+}
+
+static uint64_t normalize(coef_row *rows, size_t count, size_t pieces, float norm, float weak)
+{
+    uint64_t weak_pieces = 0;
+    vf scales[ROW / LANES];
+    /* Two passes, so that the slow square roots and divisions overlap. */
+    for (size_t t = 0; t < pieces; t += LANES) {
+        vf re = vf_set(0), im = vf_set(0);
+        for (size_t i = 0; i < count; i++) {
+            re += vf_load(rows[i].re + t) * vf_load(rows[i].re + t);
+            im += vf_load(rows[i].im + t) * vf_load(rows[i].im + t);
+        }
+        weak_pieces |= vf_less_bits(re + im, vf_set(weak)) << t;
+        scales[t / LANES] = norm / vf_sqrt(vf_max(re + im, vf_set(weak)));
+    }
+    for (size_t t = 0; t < pieces; t += LANES)
+        for (size_t i = 0; i < count; i++) {
+            vf_store(rows[i].re + t, vf_load(rows[i].re + t) * scales[t / LANES]);
+            vf_store(rows[i].im + t, vf_load(rows[i].im + t) * scales[t / LANES]);
+        }
+    return weak_pieces & ((1ULL << pieces) - 1);
+}
+
+/* With `count` known, the basis and j times it stay in registers across the whole band. */
+INLINE void combine_n(nrcsi_complex *w, size_t stride, const coef_row *rows,
+                      const nrcsi_complex *const *basis, size_t count, size_t length, size_t pieces)
+{
+    for (size_t k = 0; k < length; k += LANES / 2) {
+        vf b[MAX_PORTS], jb[MAX_PORTS];
+#pragma GCC unroll 6
+        for (size_t i = 0; i < count; i++) {
+            b[i] = vf_load(&basis[i][k].re);
+            jb[i] = vf_times_j(b[i]);
+        }
+        for (size_t t = 0; t < pieces; t++) {
+            vf from_re = b[0] * rows[0].re[t], from_im = jb[0] * rows[0].im[t];
+#pragma GCC unroll 6
+            for (size_t i = 1; i < count; i++) {
+                from_re += b[i] * rows[i].re[t];
+                from_im += jb[i] * rows[i].im[t];
+            }
+            if (k + LANES / 2 <= length)
+                vf_store(&w[t * stride + k].re, from_re + from_im);
+            else
+                vf_store_some(&w[t * stride + k].re, from_re + from_im, 2 * (length - k));
+        }
+    }
+}
+
+static void combine(nrcsi_complex *w, size_t stride, const coef_row *rows,
+                    const nrcsi_complex *const *basis, size_t count, size_t length, size_t pieces)
+{
+    switch (count) {
+    case 0: break;
+    case 2: combine_n(w, stride, rows, basis, 2, length, pieces); break;
+    case 3: combine_n(w, stride, rows, basis, 3, length, pieces); break;
+    case 4: combine_n(w, stride, rows, basis, 4, length, pieces); break;
+    case 6: combine_n(w, stride, rows, basis, 6, length, pieces); break;
+    default: combine_n(w, stride, rows, basis, count, length, pieces);
+    }
+}
+
+/* NaN is less than nothing, so it falls through to 0. */
+INLINE vf vf_saturate(vf x, float low, float high)
+{
+    const vf above = vf_if_less(vf_set(low), x, vf_set(high), vf_set(0));
+    return vf_if_less(x, vf_set(high), vf_if_less(x, vf_set(low), vf_set(low), x), above);
+}
+
+static void to_q15(int16_t *out, const float *in, size_t count, float scale)
+{
+    size_t i = 0;
+    for (; i + LANES <= count; i += LANES)
+        vf_store_i16(out + i, vf_saturate(vf_load(in + i) * scale, INT16_MIN, INT16_MAX));
+    nrcsi_dsp_c.to_q15(out + i, in + i, count - i, scale);
+}
+
+static void to_half(uint16_t *out, const float *in, size_t count)
+{
+    size_t i = 0;
+    for (; i + LANES <= count; i += LANES)
+        vf_store_half(out + i, vf_saturate(vf_load(in + i), -HALF_MAX, HALF_MAX));
+    nrcsi_dsp_c.to_half(out + i, in + i, count - i);
+}
+
+#include "dsp/pairing_kernels.h"
+
+#define VECTOR_KERNELS(isa)                                                                        \
+    {                                                                                              \
+        isa, spread, expand, sum_taps, normalize, combine, to_q15, to_half, correlate, zf_try      \
+    }
+
+#endif

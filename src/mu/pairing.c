@@ -1,0 +1,212 @@
+/* Admits candidates, then forms groups one after another. */
+#include "mu/pairing.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+void *nrcsi_reserve(reserve *r, size_t size)
+{
+    if (r->memory && size <= r->size)
+        return r->memory;
+    free(r->memory);
+    r->size = (size / 64 + 1) * 64;
+    r->memory = aligned_alloc(64, r->size);
+    return r->memory;
+}
+
+nrcsi_pairing *nrcsi_pairing_new(void)
+{
+    nrcsi_pairing *p = aligned_alloc(alignof(nrcsi_pairing), sizeof *p);
+    return p ? memset(p, 0, sizeof *p) : NULL;
+}
+
+void nrcsi_pairing_free(nrcsi_pairing *p)
+{
+    if (!p)
+        return;
+    for (size_t g = 0; g < COUNT(p->groups); g++)
+        free(p->groups[g].arrays.memory);
+    free(p->band_memory.memory);
+    free(p->correlation_memory.memory);
+    free(p->sum_memory.memory);
+    free(p);
+}
+
+static nrcsi_status read_options(nrcsi_pair_options *o, const nrcsi_pair_options *given,
+                                 nrcsi_error *error)
+{
+    TRY(nrcsi_import_struct(o, sizeof *o, given, error));
+    if (o->max_layers > MAX_GROUP_LAYERS)
+        return FAIL(error, NRCSI_BAD_ARGUMENT, "max_layers", "max_layers is %u; expected 1-16",
+                    o->max_layers);
+    if (!(o->max_correlation >= 0 && o->max_correlation <= 1))
+        return FAIL(error, NRCSI_BAD_ARGUMENT, "max_correlation",
+                    "max_correlation is %g; expected 0 to 1", o->max_correlation);
+    if (!(o->regularization >= 0 && o->regularization <= 1e6))
+        return FAIL(error, NRCSI_BAD_ARGUMENT, "regularization",
+                    "regularization is %g; expected 0 to 1e6", o->regularization);
+    o->max_layers = o->max_layers ? o->max_layers : 8;
+    o->max_groups = o->max_groups ? o->max_groups : MAX_CANDIDATES;
+    o->max_correlation = o->max_correlation > 0 ? o->max_correlation : 0.5;
+    return NRCSI_OK;
+}
+
+/* Why two reports' precoders cannot be compared, if they cannot. */
+static nrcsi_exclusion compare(const nrcsi_report *report, const nrcsi_report *reference)
+{
+    if (!report || !reference || !report->precoders || !reference->precoders)
+        return NRCSI_NO_PRECODER;
+    if (report->plan->config.carrier != reference->plan->config.carrier)
+        return NRCSI_OTHER_CARRIER;
+    if (report->plan->config.ports != reference->plan->config.ports)
+        return NRCSI_OTHER_PORTS;
+    return report->cri != reference->cri ? NRCSI_OTHER_CRI : NRCSI_INCLUDED;
+}
+
+static const nrcsi_report *commonest(const nrcsi_report *const *reports, size_t count)
+{
+    const nrcsi_report *best = NULL;
+    size_t most = 0;
+    for (size_t i = 0; i < count && 2 * most < count; i++) {
+        size_t alike = 0;
+        for (size_t j = i; j < count; j++)
+            alike += compare(reports[j], reports[i]) == NRCSI_INCLUDED;
+        if (alike > most) {
+            most = alike;
+            best = reports[i];
+        }
+    }
+    return best;
+}
+
+static void admit(nrcsi_pairing *p, const nrcsi_report *const *reports)
+{
+    const nrcsi_report *reference = commonest(reports, p->candidates);
+    p->ports = reference ? reference->plan->config.ports : 0;
+    p->ues = p->layers = 0;
+    for (uint32_t i = 0; i < p->candidates; i++) {
+        p->exclusion[i] = (uint8_t)compare(reports[i], reference);
+        if (p->exclusion[i] != NRCSI_INCLUDED)
+            continue;
+        const bool has_cqi = nrcsi_report_cqi(reports[i], 0) > 0;
+        p->exclusion[i] = has_cqi ? NRCSI_INCLUDED : NRCSI_NO_CQI;
+        p->ue[p->ues++] = (ue){reports[i], i, has_cqi};
+        p->layers = MAX(p->layers, rank_of(reports[i]));
+    }
+    p->pitch = CEIL_DIV(p->ues, TILE) * TILE;
+}
+
+static nrcsi_status take_weights(nrcsi_pairing *p, const double *weights, nrcsi_error *error)
+{
+    for (size_t i = 0; weights && i < p->candidates; i++)
+        if (!(weights[i] >= 0 && weights[i] <= 1e30))
+            return FAIL(error, NRCSI_BAD_ARGUMENT, "weights",
+                        "weights[%zu] is %g; expected 0 to 1e30", i, weights[i]);
+    p->weight_scale = weights ? 1e-300 : 1;
+    for (size_t u = 0; weights && u < p->ues; u++)
+        p->weight_scale = fmax(p->weight_scale, weights[p->ue[u].candidate]);
+    memset(p->weight, 0, sizeof p->weight);
+    for (size_t u = 0; u < p->ues; u++)
+        p->weight[u] = weights ? (float)(weights[p->ue[u].candidate] / p->weight_scale) : 1;
+    return NRCSI_OK;
+}
+
+/* The free UE with the highest merit, which it then loses; NRCSI_ABSENT if none is left. */
+static int take_seed(const nrcsi_pairing *p, float *merit)
+{
+    int best = NRCSI_ABSENT;
+    for (int u = 0; u < (int)p->ues; u++)
+        if (p->ue[u].free && merit[u] > 0 && (best < 0 || merit[u] > merit[best]))
+            best = u;
+    if (best >= 0)
+        merit[best] = 0;
+    return best;
+}
+
+/*
+ * The strongest UE is not always in the best group. Among a few candidates that matters and trying
+ * several seeds is cheap; among many, any seed finds good partners.
+ */
+static selection next_group(nrcsi_pairing *p, float *merit)
+{
+    float untried[MAX_CANDIDATES];
+    memcpy(untried, merit, sizeof untried);
+    selection best = {0};
+    for (size_t tries = p->ues <= TILE ? 4 : 1; tries;) {
+        const int seed = take_seed(p, untried);
+        if (seed < 0)
+            break;
+        const selection grown = nrcsi_grow_group(p, (uint32_t)seed);
+        if (grown.count)
+            tries--;
+        else
+            merit[seed] = 0; /* it will do no better among fewer UEs */
+        if (grown.count && (!best.count || grown.rate > best.rate))
+            best = grown;
+    }
+    return best;
+}
+
+static void rank_last_group(nrcsi_pairing *p)
+{
+    const size_t last = p->group_count++;
+    size_t at = last;
+    for (; at && p->groups[p->best_first[at - 1]].group.weighted_rate <
+                     p->groups[last].group.weighted_rate;
+         at--)
+        p->best_first[at] = p->best_first[at - 1];
+    p->best_first[at] = (uint8_t)last;
+}
+
+static nrcsi_status form_groups(nrcsi_pairing *p, nrcsi_error *error)
+{
+    float merit[MAX_CANDIDATES] = {0};
+    for (uint32_t u = 0; u < p->ues; u++)
+        merit[u] = nrcsi_rate_alone(p, &(selection){.count = 1, .column = {u}}, u, 1);
+    while (p->group_count < p->options.max_groups) {
+        const selection chosen = next_group(p, merit);
+        if (!chosen.count)
+            break;
+        TRY(nrcsi_solve_group(p, &chosen, &p->groups[p->group_count], error));
+        rank_last_group(p);
+        for (size_t k = 0; k < chosen.count; k++)
+            p->ue[chosen.column[k] % p->pitch].free = false;
+    }
+    return NRCSI_OK;
+}
+
+nrcsi_status nrcsi_pair(nrcsi_pairing *p, const nrcsi_report *const *reports, const double *weights,
+                        size_t count, const nrcsi_pair_options *options, nrcsi_error *error)
+{
+    p->candidates = p->group_count = 0;
+    if (count > MAX_CANDIDATES)
+        return FAIL(error, NRCSI_NO_SPACE, "rntis", "there are %zu candidates; expected at most %d",
+                    count, MAX_CANDIDATES);
+    TRY(read_options(&p->options, options, error));
+    p->candidates = count;
+    admit(p, reports);
+    TRY(take_weights(p, weights, error));
+    TRY(nrcsi_load_segments(p, error));
+    TRY(nrcsi_correlate(p, error));
+    return form_groups(p, error);
+}
+
+nrcsi_exclusion nrcsi_pairing_exclusion(const nrcsi_pairing *p, size_t candidate)
+{
+    return candidate < p->candidates ? (nrcsi_exclusion)p->exclusion[candidate] : NRCSI_NO_PRECODER;
+}
+
+const float *nrcsi_pairing_correlation(const nrcsi_pairing *p)
+{
+    return p->correlation;
+}
+
+size_t nrcsi_pairing_group_count(const nrcsi_pairing *p)
+{
+    return p->group_count;
+}
+
+const nrcsi_group *nrcsi_pairing_group(const nrcsi_pairing *p, size_t index)
+{
+    return index < p->group_count ? &p->groups[p->best_first[index]].group : NULL;
+}
