@@ -41,3 +41,13 @@ include(cmake/targets.cmake)
 
 add_subdirectory(src)
 
+if(NRCSI_SERVICE)
+    find_package(PkgConfig REQUIRED)
+    pkg_check_modules(protobuf_c REQUIRED IMPORTED_TARGET libprotobuf-c)
+    pkg_check_modules(libevent REQUIRED IMPORTED_TARGET libevent_core libevent_extra libevent_openssl)
+    pkg_check_modules(openssl REQUIRED IMPORTED_TARGET openssl>=3)
+    pkg_check_modules(text REQUIRED IMPORTED_TARGET jansson yaml-0.1 zlib)
+    pkg_check_modules(pcap REQUIRED IMPORTED_TARGET libpcap)
+    add_subdirectory(proto)
+    add_subdirectory(service)
+endif()

@@ -1,0 +1,30 @@
+function(nrcsi_service_target target)
+    target_include_directories(${target} PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
+    target_compile_definitions(${target} PUBLIC _GNU_SOURCE)
+    nrcsi_strict(${target})
+endfunction()
+
+find_path(UTHASH_INCLUDE uthash.h REQUIRED)
+
+# libnrcsi-client needs OpenSSL alone.
+add_library(nrcsi_client_objects OBJECT client/channel.c client/client.c common/address.c common/buffer.c)
+nrcsi_service_target(nrcsi_client_objects)
+target_link_libraries(nrcsi_client_objects PRIVATE PkgConfig::openssl)
+nrcsi_library(nrcsi_client client LINK ssl crypto)
+
+# The engine and the text formats, which both programs use.
+add_library(nrcsi_service STATIC
+    common/arena.c common/schema.c common/table.c
+    engine/answer.c engine/encode.c engine/engine.c engine/feed.c engine/pair.c engine/plans.c
+    engine/sizing.c engine/uci.c engine/ues.c
+    text/config_file.c text/describe.c text/json_read.c text/json_write.c text/options.c
+    text/progress.c text/scan.c text/source.c text/yaml.c)
+nrcsi_service_target(nrcsi_service)
+target_include_directories(nrcsi_service SYSTEM PUBLIC ${UTHASH_INCLUDE})
+target_link_libraries(nrcsi_service PUBLIC nrcsi_static nrcsi_client_static nrcsi_proto PkgConfig::text m)
+
+add_executable(nrcsid
+    daemon/connection.c daemon/listener.c daemon/log.c daemon/main.c daemon/metrics.c daemon/stream.c daemon/tls.c)
+nrcsi_service_target(nrcsid)
+target_link_libraries(nrcsid PRIVATE nrcsi_service PkgConfig::libevent PkgConfig::openssl)
+

@@ -1,0 +1,213 @@
+#include "client/channel.h"
+
+#include "common/address.h"
+
+#include <errno.h>
+#include <netinet/tcp.h>
+#include <openssl/err.h>
+#include <openssl/x509v3.h>
+#include <poll.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+#define READ_SIZE (256 * KIB)
+
+static outcome fail(channel *c, outcome result, const char *what, const char *cause)
+{
+    snprintf(c->error, sizeof c->error, "%s: %s", what, cause);
+    return result;
+}
+
+static outcome fail_tls(channel *c, outcome result, const char *what)
+{
+    const unsigned long code = ERR_get_error();
+    const char *reason =
+        ERR_SYSTEM_ERROR(code) ? strerror(ERR_GET_REASON(code)) : ERR_reason_error_string(code);
+    ERR_clear_error();
+    return fail(c, result, what, reason ? reason : "the connection was closed");
+}
+
+/* The events that are ready; 0 at the deadline. */
+static int await(int fd, short events, int64_t deadline)
+{
+    struct pollfd watched = {fd, events, 0};
+    int ready;
+    do {
+        const int64_t left = deadline == NEVER ? 0 : deadline - now_ns();
+        const struct timespec timeout = {MAX(left, 0) / 1000000000, MAX(left, 0) % 1000000000};
+        ready = ppoll(&watched, 1, deadline == NEVER ? NULL : &timeout, NULL);
+    } while (ready < 0 && errno == EINTR);
+    return ready < 0 ? POLLERR : watched.revents;
+}
+
+static outcome decrypt(channel *c)
+{
+    for (;;) {
+        uint8_t *room = buffer_room(&c->inbox, 16 * KIB);
+        if (!room)
+            return fail(c, BROKEN, "receiving", strerror(ENOMEM));
+        const int count = SSL_read(c->ssl, room, 16 * KIB);
+        if (count <= 0)
+            return SSL_get_error(c->ssl, count) == SSL_ERROR_WANT_READ ? DONE
+                                                                       : fail_tls(c, BROKEN, "TLS");
+        c->inbox.size += (size_t)count;
+    }
+}
+
+/* OpenSSL works on memory, so that only this file touches the socket, and never raises SIGPIPE. */
+static outcome take_input(channel *c)
+{
+    uint8_t *room = c->inbox.size < MAX_INBOX ? buffer_room(&c->inbox, READ_SIZE) : NULL;
+    if (!room)
+        return fail(c, BROKEN, "receiving", "too many answers are waiting to be received");
+    const ssize_t count = recv(c->fd, room, READ_SIZE, 0);
+    if (count < 0 && (errno == EAGAIN || errno == EINTR))
+        return DONE;
+    if (count <= 0)
+        return fail(c, BROKEN, "receiving",
+                    count ? strerror(errno) : "the daemon closed the connection");
+    if (!c->ssl) {
+        c->inbox.size += (size_t)count;
+        return DONE;
+    }
+    if (BIO_write(SSL_get_rbio(c->ssl), room, (int)count) != count)
+        return fail_tls(c, BROKEN, "TLS");
+    return SSL_is_init_finished(c->ssl) ? decrypt(c) : DONE;
+}
+
+outcome channel_read(channel *c, int64_t deadline)
+{
+    return await(c->fd, POLLIN, deadline) ? take_input(c)
+                                          : fail(c, TIMED_OUT, "receiving", "timed out");
+}
+
+static outcome write_raw(channel *c, const uint8_t *bytes, size_t size, int64_t deadline)
+{
+    while (size) {
+        const ssize_t count = send(c->fd, bytes, size, MSG_NOSIGNAL);
+        if (count < 0 && errno != EAGAIN && errno != EINTR)
+            return fail(c, BROKEN, "sending", strerror(errno));
+        bytes += MAX(count, 0);
+        size -= (size_t)MAX(count, 0);
+        const int ready = size ? await(c->fd, POLLIN | POLLOUT, deadline) : POLLOUT;
+        if (!ready)
+            return fail(c, TIMED_OUT, "sending", "timed out");
+        if (ready & POLLIN && take_input(c) != DONE)
+            return BROKEN;
+    }
+    return DONE;
+}
+
+static outcome flush_tls(channel *c, int64_t deadline)
+{
+    uint8_t chunk[16 * KIB];
+    outcome result = DONE;
+    for (int count;
+         result == DONE && (count = BIO_read(SSL_get_wbio(c->ssl), chunk, sizeof chunk)) > 0;)
+        result = write_raw(c, chunk, (size_t)count, deadline);
+    return result;
+}
+
+outcome channel_write(channel *c, const uint8_t *bytes, size_t size, int64_t deadline)
+{
+    size_t written;
+    if (!c->ssl)
+        return write_raw(c, bytes, size, deadline);
+    return SSL_write_ex(c->ssl, bytes, size, &written) ? flush_tls(c, deadline)
+                                                       : fail_tls(c, BROKEN, "TLS");
+}
+
+static outcome connect_to(channel *c, const struct sockaddr *peer, socklen_t length,
+                          int64_t deadline)
+{
+    c->fd = socket(peer->sa_family, SOCK_STREAM | SOCK_NONBLOCK | SOCK_CLOEXEC, 0);
+    int error = c->fd < 0 || connect(c->fd, peer, length) ? errno : 0;
+    if (error == EINPROGRESS && await(c->fd, POLLOUT, deadline))
+        getsockopt(c->fd, SOL_SOCKET, SO_ERROR, &error, &(socklen_t){sizeof error});
+    if (error) {
+        channel_close(c);
+        return fail(c, BROKEN, "cannot connect",
+                    strerror(error == EINPROGRESS ? ETIMEDOUT : error));
+    }
+    if (peer->sa_family != AF_UNIX)
+        setsockopt(c->fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
+    return DONE;
+}
+
+static outcome connect_host(channel *c, const address *a, int64_t deadline)
+{
+    struct addrinfo *list;
+    const char *error = address_resolve(a, &list);
+    if (error)
+        return fail(c, BROKEN, "cannot resolve the host", error);
+    outcome result = BROKEN;
+    for (const struct addrinfo *peer = list; peer && result != DONE; peer = peer->ai_next)
+        result = connect_to(c, peer->ai_addr, peer->ai_addrlen, deadline);
+    freeaddrinfo(list);
+    return result;
+}
+
+static outcome prepare_tls(channel *c, const char *host, const tls_files *files)
+{
+    if (!files->ca || !files->cert || !files->key)
+        return fail(c, INVALID, "TLS", "expected a certificate, a key and a CA");
+    SSL_CTX *context = SSL_CTX_new(TLS_client_method());
+    const bool loaded = context && SSL_CTX_set_min_proto_version(context, TLS1_2_VERSION) &&
+                        SSL_CTX_load_verify_locations(context, files->ca, NULL) &&
+                        SSL_CTX_use_certificate_chain_file(context, files->cert) &&
+                        SSL_CTX_use_PrivateKey_file(context, files->key, SSL_FILETYPE_PEM);
+    c->ssl = loaded ? SSL_new(context) : NULL;
+    SSL_CTX_free(context);
+    if (!c->ssl)
+        return fail_tls(c, INVALID, "cannot load the certificate, key or CA");
+    SSL_set_bio(c->ssl, BIO_new(BIO_s_mem()), BIO_new(BIO_s_mem()));
+    SSL_set_verify(c->ssl, SSL_VERIFY_PEER, NULL);
+    const bool named =
+        X509_VERIFY_PARAM_set1_ip_asc(SSL_get0_param(c->ssl), host) || SSL_set1_host(c->ssl, host);
+    return named && SSL_get_rbio(c->ssl) && SSL_get_wbio(c->ssl) ? DONE
+                                                                 : fail_tls(c, INVALID, "TLS");
+}
+
+static outcome shake_hands(channel *c, int64_t deadline)
+{
+    for (;;) {
+        const int result = SSL_connect(c->ssl);
+        if (result != 1 && SSL_get_error(c->ssl, result) != SSL_ERROR_WANT_READ)
+            return fail_tls(c, BROKEN, "TLS handshake");
+        if (flush_tls(c, deadline) != DONE || (result != 1 && channel_read(c, deadline) != DONE))
+            return BROKEN;
+        if (result == 1)
+            return DONE;
+    }
+}
+
+outcome channel_open(channel *c, const char *text, const tls_files *files, int64_t deadline)
+{
+    address a;
+    const char *error = address_parse(text, &a);
+    if (error)
+        return fail(c, INVALID, "bad address", error);
+    if (a.kind != ADDRESS_TLS && (files->cert || files->key || files->ca))
+        return fail(c, INVALID, "bad address",
+                    "expected tls:HOST:PORT, since certificates are given");
+    outcome result = a.kind == ADDRESS_UNIX
+                         ? connect_to(c, (struct sockaddr *)&a.local, sizeof a.local, deadline)
+                         : connect_host(c, &a, deadline);
+    if (result == DONE && a.kind == ADDRESS_TLS)
+        result = prepare_tls(c, a.host, files);
+    if (result == DONE && c->ssl)
+        result = shake_hands(c, deadline);
+    if (result != DONE)
+        channel_close(c);
+    return result;
+}
+
+void channel_close(channel *c)
+{
+    SSL_free(c->ssl);
+    if (c->fd >= 0)
+        close(c->fd);
+    c->ssl = NULL;
+    c->fd = -1;
+}

@@ -1,0 +1,33 @@
+/* A client's stream of bytes: a socket, with or without TLS. */
+#ifndef SERVICE_CLIENT_CHANNEL_H
+#define SERVICE_CLIENT_CHANNEL_H
+
+#include "common/buffer.h"
+
+#include <openssl/ssl.h>
+
+#define NEVER INT64_MAX
+#define MAX_INBOX (1024 * MIB)
+
+typedef struct tls_files {
+    char *cert, *key, *ca;
+} tls_files;
+
+typedef struct channel {
+    int fd; /* -1 when closed */
+    SSL *ssl;
+    buffer inbox; /* what has arrived, decrypted */
+    char error[256];
+} channel;
+
+typedef enum outcome { DONE, TIMED_OUT, BROKEN, INVALID } outcome;
+
+/* Deadlines are in now_ns()'s terms. Each describes a failure in `error`. */
+outcome channel_open(channel *c, const char *text, const tls_files *files, int64_t deadline);
+outcome channel_write(channel *c, const uint8_t *bytes, size_t size, int64_t deadline);
+/* Waits for more bytes. */
+outcome channel_read(channel *c, int64_t deadline);
+/* Keeps the inbox. */
+void channel_close(channel *c);
+
+#endif

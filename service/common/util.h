@@ -1,0 +1,41 @@
+/* Small things that the whole service uses. */
+#ifndef SERVICE_COMMON_UTIL_H
+#define SERVICE_COMMON_UTIL_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+#include <time.h>
+
+#define COUNT(array) (sizeof(array) / sizeof((array)[0]))
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+#define PRINTF(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
+
+#define KIB ((size_t)1024)
+#define MIB (KIB * KIB)
+
+/* Monotonic. */
+static inline int64_t now_ns(void)
+{
+    struct timespec t;
+    clock_gettime(CLOCK_MONOTONIC, &t);
+    return t.tv_sec * 1000000000 + t.tv_nsec;
+}
+
+/* A frame is this many bytes of big-endian length, then a message. */
+enum { FRAME_HEADER = 4 };
+
+static inline uint32_t frame_length(const uint8_t *header)
+{
+    return (uint32_t)header[0] << 24 | (uint32_t)header[1] << 16 | (uint32_t)header[2] << 8 |
+           header[3];
+}
+
+static inline void set_frame_length(uint8_t *header, size_t length)
+{
+    for (int i = 0; i < FRAME_HEADER; i++)
+        header[i] = (uint8_t)(length >> (24 - 8 * i));
+}
+
+#endif

@@ -1,0 +1,236 @@
+/* From ReportConfig messages to shared plans. */
+#include "engine/state.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct shared_plan {
+    table_entry entry;
+    const nrcsi_plan *plan;
+    size_t holders;
+    uint8_t key[]; /* the packed configuration */
+} shared_plan;
+
+/* The library reads 0 as "the default", which a 0 that was written out does not mean. */
+static bool check_zeros(const ProtobufCMessage *message, const char *prefix, problem *why)
+{
+    const ProtobufCMessageDescriptor *type = message->descriptor;
+    for (const ProtobufCFieldDescriptor *f = type->fields; f < type->fields + type->n_fields; f++) {
+        const bool counts_from_1 = f->default_value || strcmp(f->name, "ports") == 0 ||
+                                   strcmp(f->name, "periodicity") == 0;
+        if (!counts_from_1 ||
+            !*(const protobuf_c_boolean *)((const char *)message + f->quantifier_offset) ||
+            *(const uint32_t *)((const char *)message + f->offset))
+            continue;
+        char key[64];
+        snprintf(key, sizeof key, "%s%s", prefix, f->name);
+        return REFUSE(why, BAD_CONFIG, key, "%s is 0; expected 1 or more", key);
+    }
+    /* A setting from a later release would change the layout, so it cannot be passed over. */
+    if (message->n_unknown_fields)
+        return REFUSE(why, BAD_CONFIG, "", "%s has field number %u, which nrcsi %s does not know",
+                      type->short_name, message->unknown_fields[0].tag, nrcsi_version());
+    return true;
+}
+
+static bool check_presence(const ReportConfig *c, problem *why)
+{
+    const char *missing = !c->has_id                          ? "id"
+                          : !c->type                          ? "type"
+                          : !c->quantity                      ? "quantity"
+                          : c->codebook && !c->codebook->type ? "codebook.type"
+                                                              : NULL;
+    if (missing)
+        return REFUSE(why, BAD_CONFIG, missing, "%s is missing; it is required", missing);
+    if (c->offset && c->offset >= c->periodicity)
+        return REFUSE(why, BAD_CONFIG, "offset", "offset is %u; expected less than periodicity, %u",
+                      c->offset, c->periodicity);
+    return check_zeros(&c->base, "", why) &&
+           (!c->codebook || check_zeros(&c->codebook->base, "codebook.", why));
+}
+
+/* The schema's enums have the library's numbers. */
+static nrcsi_config library_config(const ReportConfig *c)
+{
+    static const Codebook none = INIT(CODEBOOK);
+    const Codebook *book = c->codebook ? c->codebook : &none;
+    return (nrcsi_config){
+        .size = sizeof(nrcsi_config),
+        .id = c->id,
+        .carrier = c->carrier,
+        .type = (nrcsi_report_type)c->type,
+        .quantity = (nrcsi_quantity)c->quantity,
+        .resources = c->resources,
+        .reported_rs = c->reported_rs,
+        .ports = c->ports,
+        .cqi_format = (nrcsi_granularity)c->cqi_format,
+        .pmi_format = (nrcsi_granularity)c->pmi_format,
+        .cqi_table = c->cqi_table,
+        .subband_cqi_bits = c->subband_cqi_bits,
+        .bwp_start = c->bwp_start,
+        .bwp_size = c->bwp_size,
+        .subband_size = c->subband_size,
+        .codebook = (nrcsi_codebook)book->type,
+        .n1 = book->n1,
+        .n2 = book->n2,
+        .ng = book->ng,
+        .mode = book->mode,
+        .beams = book->beams,
+        .psk = book->psk,
+        .subband_amplitude = book->subband_amplitude != 0,
+        .sampling_size = book->sampling_size,
+        .param_combination = book->param_combination,
+        .r = book->r,
+        .n = book->n,
+        .reporting_band = c->reporting_band,
+        .subset_restriction = book->subset_restriction,
+    };
+}
+
+bool plan_compile(const ReportConfig *config, const nrcsi_plan **plan, problem *why)
+{
+    if (!check_presence(config, why))
+        return false;
+    nrcsi_config c = library_config(config);
+    for (size_t i = 0; i < config->n_ranks; i++) {
+        if (config->ranks[i] < 1 || config->ranks[i] > 8)
+            return REFUSE(why, BAD_CONFIG, "ranks", "ranks has %u; expected 1-8", config->ranks[i]);
+        c.ranks |= 1U << (config->ranks[i] - 1);
+    }
+    nrcsi_error error;
+    return succeeded(nrcsi_plan_new(&c, plan, &error), &error, why);
+}
+
+static shared_plan *add_plan(engine *e, const ReportConfig *config, const uint8_t *key, size_t size,
+                             problem *why)
+{
+    const nrcsi_plan *plan;
+    if (!plan_compile(config, &plan, why))
+        return NULL;
+    shared_plan *shared = calloc(1, sizeof *shared + size);
+    if (shared &&
+        table_add_bytes(&e->plans, &shared->entry, memcpy(shared->key, key, size), size)) {
+        shared->plan = plan;
+        return shared;
+    }
+    free(shared);
+    nrcsi_plan_free(plan);
+    (void)NO_MEMORY(why);
+    return NULL;
+}
+
+static shared_plan *share_plan(engine *e, const ReportConfig *config, problem *why)
+{
+    if (!check_presence(config, why))
+        return NULL;
+    /* UEs that differ only in when they report share a plan. */
+    ReportConfig timeless = *config;
+    timeless.has_periodicity = timeless.has_offset = false;
+    uint8_t key[KIB];
+    const size_t size = protobuf_c_message_get_packed_size(&timeless.base);
+    if (size > sizeof key) {
+        problem_set(why, STATUS(BAD_CONFIG), "",
+                    "the configuration takes %zu bytes; expected at most %zu", size, sizeof key);
+        return NULL;
+    }
+    protobuf_c_message_pack(&timeless.base, key);
+    shared_plan *shared = table_find_bytes(&e->plans, key, size);
+    return shared ? shared : add_plan(e, config, key, size, why);
+}
+
+void plan_hold(shared_plan *plan)
+{
+    plan->holders++;
+}
+
+void plan_release(engine *e, shared_plan *plan)
+{
+    if (--plan->holders)
+        return;
+    nrcsi_plan_free(plan->plan);
+    table_delete(&e->plans, &plan->entry);
+}
+
+const configured *list_find(const report_list *list, uint32_t number)
+{
+    for (size_t i = 0; i < list->count; i++)
+        if (list->items[i].number == number)
+            return &list->items[i];
+    return NULL;
+}
+
+static int by_priority(const void *a, const void *b)
+{
+    return (int)nrcsi_plan_get(*(const nrcsi_plan *const *)a, NRCSI_PLAN_PRIORITY, 0) -
+           (int)nrcsi_plan_get(*(const nrcsi_plan *const *)b, NRCSI_PLAN_PRIORITY, 0);
+}
+
+void sort_by_priority(const nrcsi_plan **plans, size_t count)
+{
+    qsort(plans, count, sizeof(const nrcsi_plan *), by_priority);
+}
+
+static bool list_append(engine *e, report_list *list, const ReportConfig *config, problem *why)
+{
+    shared_plan *shared = share_plan(e, config, why);
+    if (!shared)
+        return false;
+    const uint32_t number = plan_number(shared->plan);
+    const bool repeated = list_find(list, number) != NULL;
+    plan_hold(shared);
+    list->items[list->count++] =
+        (configured){shared->plan, shared, number, config->periodicity, config->offset};
+    return !repeated ||
+           REFUSE(why, BAD_CONFIG, "id", "id is %u again; expected each id once on carrier %u",
+                  config->id, config->carrier);
+}
+
+bool list_compile(engine *e, ReportConfig *const *configs, size_t count, const char *key,
+                  report_list *list, problem *why)
+{
+    *list = (report_list){.items = count ? calloc(count, sizeof *list->items) : NULL};
+    if (count && !list->items)
+        return NO_MEMORY(why);
+    for (size_t i = 0; i < count; i++)
+        if (!list_append(e, list, configs[i], why)) {
+            problem_within(why, key, i);
+            list_free(e, list);
+            return false;
+        }
+    return true;
+}
+
+void list_free(engine *e, report_list *list)
+{
+    for (size_t i = 0; i < list->count; i++)
+        plan_release(e, list->items[i].owner);
+    free(list->items);
+    *list = (report_list){0};
+}
+
+bool handle_describe(engine *e, const DescribeRequest *request, Response *response, problem *why)
+{
+    const report_list *list = engine_reports(e, request->cell, request->rnti);
+    if (!list->count)
+        return refuse_unknown_ue(request->cell, request->rnti, why);
+    Configuration *answer = message_new(DESCRIPTOR(configuration), &e->memory);
+    ReportConfig **configs = arena_zeroed(&e->memory, list->count, sizeof(ReportConfig *));
+    if (!answer || !configs)
+        return NO_MEMORY(why);
+    for (size_t i = 0; i < list->count; i++) {
+        const configured *item = &list->items[i];
+        configs[i] = message_unpack(DESCRIPTOR(report_config), item->owner->key,
+                                    item->owner->entry.hh.keylen, &e->memory);
+        if (!configs[i])
+            return NO_MEMORY(why);
+        configs[i]->has_periodicity = configs[i]->has_offset = item->periodicity != 0;
+        configs[i]->periodicity = item->periodicity;
+        configs[i]->offset = item->offset;
+    }
+    answer->reports = configs;
+    answer->n_reports = list->count;
+    response->body_case = RESPONSE(DESCRIBE);
+    response->describe = answer;
+    return true;
+}

@@ -1,0 +1,213 @@
+/* The `uci` and `batch` requests. */
+#include "engine/answer.h"
+#include "engine/wire.h"
+
+#include <stdio.h>
+
+bool scope_open(engine *e, scope *s, uint32_t cell, uint32_t rnti, ReportConfig *const *configs,
+                size_t count, problem *why)
+{
+    s->inline_list = (report_list){0};
+    s->count = 0;
+    s->ue = count ? NULL : ue_find(e, cell, rnti);
+    s->list = count                           ? &s->inline_list
+              : s->ue && s->ue->reports.count ? &s->ue->reports
+                                              : &e->defaults;
+    if (count)
+        return list_compile(e, configs, count, "configs", &s->inline_list, why);
+    return s->list->count || refuse_unknown_ue(cell, rnti, why);
+}
+
+void scope_close(engine *e, scope *s)
+{
+    if (s->inline_list.count)
+        list_free(e, &s->inline_list);
+}
+
+static bool refuse_report(const report_list *list, Status status, const char *found, problem *why)
+{
+    char numbers[160] = "";
+    for (size_t i = 0, used = 0; i < list->count && used < sizeof numbers; i++)
+        used += (size_t)snprintf(numbers + used, sizeof numbers - used, "%s%u", i ? ", " : "",
+                                 list->items[i].number);
+    problem_set(why, status, "reports", "reports %s; expected some of the UE's: %s", found,
+                numbers);
+    return false;
+}
+
+bool scope_select(scope *s, const uint32_t *numbers, size_t count, problem *why)
+{
+    if (!count && s->list->count > 1 && !s->inline_list.count)
+        return refuse_report(s->list, STATUS(BAD_REQUEST), "is missing", why);
+    const size_t wanted = count ? count : s->list->count;
+    if (wanted > MAX_UCI_REPORTS)
+        return REFUSE(why, BAD_REQUEST, "reports", "reports has %zu entries; expected at most %d",
+                      wanted, MAX_UCI_REPORTS);
+    for (size_t i = 0; i < wanted; i++) {
+        const configured *config = count ? list_find(s->list, numbers[i]) : &s->list->items[i];
+        if (!config) {
+            char found[32];
+            snprintf(found, sizeof found, "has %u", numbers[i]);
+            return refuse_report(s->list, STATUS(UNKNOWN_REPORT), found, why);
+        }
+        s->plans[i] = config->plan;
+    }
+    s->count = wanted;
+    return true;
+}
+
+static bool check_bits(const Bits *bits, const char *key, problem *why)
+{
+    if (bits->data.len && !bits->has_length)
+        return REFUSE(why, BAD_REQUEST, key,
+                      "%s has data but no length; expected its length in bits", key);
+    if (bits->length > 8 * bits->data.len)
+        return REFUSE(why, BAD_REQUEST, key, "%s has %zu bytes; its length of %u bits needs %zu",
+                      key, bits->data.len, bits->length, ((size_t)bits->length + 7) / 8);
+    return true;
+}
+
+bool payload_of(const Bits *part1, const Bits *part2, uint32_t pucch_format, nrcsi_payload *out,
+                problem *why)
+{
+    static const Bits empty = INIT(BITS);
+    part1 = part1 ? part1 : &empty;
+    part2 = part2 ? part2 : &empty;
+    if (!check_bits(part1, "part1", why) || !check_bits(part2, "part2", why))
+        return false;
+    if (part2->length && !part1->lsb_first != !part2->lsb_first)
+        return REFUSE(why, BAD_REQUEST, "part2.lsb_first",
+                      "part2.lsb_first differs from part1's; expected one bit order");
+    if (pucch_format > 4)
+        return REFUSE(why, BAD_REQUEST, "pucch_format", "pucch_format is %u; expected 0-4",
+                      pucch_format);
+    *out = (nrcsi_payload){part1->data.data, part1->length, part2->data.data, part2->length,
+                           (part1->lsb_first ? NRCSI_LSB_FIRST : 0U) |
+                               (pucch_format == 2 ? NRCSI_PUCCH_FORMAT_2 : 0U)};
+    return true;
+}
+
+static void count_reports(engine *e, const scope *s, Status status)
+{
+    const size_t decoded = status == STATUS(OK) ? nrcsi_uci_report_count(e->uci) : 0;
+    for (size_t i = 0; i < decoded; i++) {
+        const nrcsi_report *report = nrcsi_uci_report(e->uci, i);
+        e->stats.reports[nrcsi_plan_config(nrcsi_report_plan(report))->codebook][status]++;
+        for (unsigned groups = nrcsi_report_omitted(report); groups; groups &= groups - 1)
+            e->stats.omitted[__builtin_ctz(groups)]++;
+    }
+    if (decoded) {
+        e->stats.dropped += s->count - decoded;
+        return;
+    }
+    for (size_t i = 0; i < MAX(s->count, 1); i++)
+        e->stats.reports[s->count ? nrcsi_plan_config(s->plans[i])->codebook : NRCSI_NO_CODEBOOK]
+                        [status]++;
+}
+
+static bool remember(engine *e, const scope *s, const UciRequest *request, problem *why)
+{
+    if (request->n_configs || e->options.forget_csi)
+        return true;
+    const uint64_t since = e->sequence;
+    ue *u = s->ue ? s->ue : ue_obtain(e, request->cell, request->rnti, why);
+    if (!u || !ue_keep(e, u, s->list, request, why))
+        return false;
+    feed_publish(e, u, since);
+    return true;
+}
+
+static bool decode(engine *e, const UciRequest *request, problem *why)
+{
+    /* Inline plans must outlive the call, since the reports point to them. */
+    scope *s = &e->decoded;
+    scope_close(e, s);
+    nrcsi_payload payload;
+    nrcsi_error error;
+    const bool ok =
+        scope_open(e, s, request->cell, request->rnti, request->configs, request->n_configs, why) &&
+        scope_select(s, request->reports, request->n_reports, why) &&
+        payload_of(request->part1, request->part2, request->pucch_format, &payload, why) &&
+        succeeded(nrcsi_decode(e->uci, s->plans, s->count, &payload, &error), &error, why) &&
+        remember(e, s, request, why);
+    count_reports(e, s, ok ? STATUS(OK) : why->status);
+    return ok;
+}
+
+const nrcsi_uci *engine_decode(engine *e, const UciRequest *request, problem *why)
+{
+    return decode(e, request, why) ? e->uci : NULL;
+}
+
+bool handle_uci(engine *e, const UciRequest *request, buffer *out, Status *status)
+{
+    problem why;
+    output how;
+    const bool ok = output_of(request->output, &how, &why) && decode(e, request, &why);
+    *status = ok ? STATUS(OK) : why.status;
+    return answer_status(out, ok ? NULL : &why) &&
+           answer_uci(e, out, request, ok ? e->uci : NULL, how);
+}
+
+static UciRequest with_defaults(const BatchRequest *batch, const UciRequest *given)
+{
+    UciRequest uci = *given;
+    if (!uci.has_cell)
+        uci.cell = batch->cell;
+    if (!uci.has_frame && batch->has_frame)
+        SET(&uci, frame, batch->frame);
+    if (!uci.has_slot && batch->has_slot)
+        SET(&uci, slot, batch->slot);
+    if (!uci.output)
+        uci.output = batch->output;
+    return uci;
+}
+
+static bool open_field(buffer *out, unsigned field, size_t *start)
+{
+    uint8_t *p = buffer_room(out, 8);
+    if (p)
+        *start = commit(out, open_nested(p, field));
+    return p != NULL;
+}
+
+static bool answer_member(engine *e, const UciRequest *uci, size_t answered, buffer *out)
+{
+    enum { BATCH_ANSWERS = 1 };
+    size_t start;
+    Status status;
+    if (!open_field(out, BATCH_ANSWERS, &start))
+        return false;
+    if (answered < MAX_ANSWER) {
+        if (!handle_uci(e, uci, out, &status))
+            return false;
+    } else {
+        problem why;
+        problem_set(
+            &why, STATUS(BAD_REQUEST), "ucis",
+            "the batch's answer has passed %zu MiB before this UCI; send it in another batch",
+            MAX_ANSWER / MIB);
+        if (!answer_status(out, &why) || !answer_uci(e, out, uci, NULL, (output){0}))
+            return false;
+    }
+    close_at(out, start);
+    return true;
+}
+
+bool handle_batch(engine *e, const BatchRequest *request, buffer *out, problem *why)
+{
+    if (request->n_ucis > e->options.max_batch)
+        return REFUSE(why, BAD_REQUEST, "ucis",
+                      "ucis has %zu entries; expected at most %zu (--max-batch)", request->n_ucis,
+                      e->options.max_batch);
+    size_t start;
+    if (!answer_status(out, NULL) || !open_field(out, RESPONSE(BATCH), &start))
+        return NO_MEMORY(why);
+    for (size_t i = 0; i < request->n_ucis; i++) {
+        const UciRequest uci = with_defaults(request, request->ucis[i]);
+        if (!answer_member(e, &uci, out->size - start, out))
+            return NO_MEMORY(why);
+    }
+    close_at(out, start);
+    return true;
+}

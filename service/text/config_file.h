@@ -1,0 +1,21 @@
+/* A configuration file, in YAML or JSON. */
+#ifndef SERVICE_TEXT_CONFIG_FILE_H
+#define SERVICE_TEXT_CONFIG_FILE_H
+
+#include "engine/engine.h"
+#include "text/source.h"
+
+typedef struct config_file {
+    const Configuration *contents;
+    arena memory;
+} config_file;
+
+/*
+ * Reads a file and loads it into an engine, or changes nothing: then the message starts with the
+ * file and line. Free `file` either way.
+ */
+bool config_file_load(config_file *file, const char *path, engine *e, problem *why);
+bool config_file_read(config_file *file, source *from, engine *e, problem *why);
+void config_file_free(config_file *file);
+
+#endif

@@ -1,0 +1,174 @@
+#include "text/scan.h"
+
+#include <ctype.h>
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+char *trim(char *text)
+{
+    while (isspace((unsigned char)*text))
+        text++;
+    size_t length = strlen(text);
+    while (length && isspace((unsigned char)text[length - 1]))
+        length--;
+    text[length] = '\0';
+    return text;
+}
+
+static bool has_hex_prefix(const char *text)
+{
+    return text[0] == '0' && (text[1] | 0x20) == 'x';
+}
+
+bool scan_number(const char **text, unsigned base, uint64_t *value)
+{
+    const char *first = *text;
+    if (has_hex_prefix(first)) {
+        first += 2;
+        base = 16;
+    }
+    const char *c = first;
+    uint64_t sum = 0;
+    for (unsigned digit; (digit = (unsigned)hex_digit(*c)) < base; c++)
+        if (__builtin_mul_overflow(sum, base, &sum) || __builtin_add_overflow(sum, digit, &sum))
+            return false;
+    if (c == first)
+        return false;
+    *text = c;
+    *value = sum;
+    return true;
+}
+
+bool scan_u32(const char **text, unsigned base, uint32_t *value)
+{
+    uint64_t wide;
+    if (!scan_number(text, base, &wide) || wide > UINT32_MAX)
+        return false;
+    *value = (uint32_t)wide;
+    return true;
+}
+
+bool parse_number(const char *text, uint64_t *value)
+{
+    return scan_number(&text, 10, value) && !*text;
+}
+
+bool parse_rnti(const char *text, uint32_t *rnti)
+{
+    return scan_u32(&text, strpbrk(text, "abcdefABCDEF") ? 16 : 10, rnti) && !*text;
+}
+
+bool parse_real(const char *text, double *value)
+{
+    char *end;
+    *value = strtod(text, &end);
+    return end != text && !*end && isfinite(*value);
+}
+
+static int fold(char c)
+{
+    return c == '_' || c == ' ' ? '-' : c >= 'A' && c <= 'Z' ? c + ('a' - 'A') : c;
+}
+
+bool same_name(const char *a, const char *b)
+{
+    for (; *a && (*a == *b || fold(*a) == fold(*b)); a++)
+        b++;
+    return !*a && !*b;
+}
+
+static bool begin_bits(bit_string *out, size_t length)
+{
+    if (length > MAX_BITS)
+        return false;
+    out->length = (uint32_t)length;
+    memset(out->bytes, 0, (length + 7) / 8);
+    return true;
+}
+
+static void set_bit(bit_string *out, size_t index, unsigned bit)
+{
+    out->bytes[index / 8] |= (uint8_t)(bit << (7 - index % 8));
+}
+
+bool bits_from_digits(bit_string *out, const char *text, size_t length, bool a0_last)
+{
+    if (!begin_bits(out, length))
+        return false;
+    for (size_t i = 0; i < length; i++) {
+        const unsigned bit = (unsigned)(text[a0_last ? length - 1 - i : i] - '0');
+        if (bit > 1)
+            return false;
+        set_bit(out, i, bit);
+    }
+    return true;
+}
+
+bool bits_from_bytes(bit_string *out, const uint8_t *bytes, size_t size, size_t length,
+                     bool lsb_first)
+{
+    if (length > 8 * size || !begin_bits(out, length))
+        return false;
+    for (size_t i = 0; i < length; i++)
+        set_bit(out, i, bit_at(bytes, lsb_first ? i ^ 7 : i));
+    return true;
+}
+
+ptrdiff_t hex_to_bytes(const char *text, uint8_t *bytes, size_t capacity)
+{
+    size_t digits = 0;
+    for (; *text; text++) {
+        if (digits % 2 == 0 && has_hex_prefix(text)) {
+            text++;
+            continue;
+        }
+        if (strchr(" :\t\n", *text))
+            continue;
+        const int digit = hex_digit(*text);
+        if (digit < 0 || digits / 2 >= capacity)
+            return -1;
+        bytes[digits / 2] = (uint8_t)(digits % 2 ? bytes[digits / 2] | digit : digit << 4);
+        digits++;
+    }
+    return (ptrdiff_t)((digits + 1) / 2);
+}
+
+bool bits_from_hex(bit_string *out, const char *text, size_t length, bool lsb_first)
+{
+    uint8_t bytes[MAX_BITS / 8] = {0};
+    const ptrdiff_t size = hex_to_bytes(text, bytes, sizeof bytes);
+    return size >= 0 && bits_from_bytes(out, bytes, (size_t)size, length, lsb_first);
+}
+
+bool bits_from_number(bit_string *out, const char *text, size_t length, bool a0_lowest)
+{
+    const unsigned base = has_hex_prefix(text) ? 16 : 10;
+    uint8_t number[MAX_BITS / 8] = {0}; /* the lowest byte first */
+    const size_t size = MIN(length / 8 + 1, sizeof number);
+    text += base == 16 ? 2 : 0;
+    if (!*text || length >= MAX_BITS || !begin_bits(out, length))
+        return false;
+    for (; *text; text++) {
+        unsigned carry = (unsigned)hex_digit(*text);
+        if (carry >= base)
+            return false;
+        for (size_t i = 0; i < size; i++, carry >>= 8) {
+            carry += number[i] * base;
+            number[i] = (uint8_t)carry;
+        }
+        if (carry || number[length / 8] >> length % 8)
+            return false;
+    }
+    for (size_t i = 0; i < length; i++)
+        set_bit(out, a0_lowest ? i : length - 1 - i, bit_at(number, i ^ 7));
+    return true;
+}
+
+char *bits_to_digits(char *text, const uint8_t *bytes, size_t first, size_t length)
+{
+    for (size_t i = 0; i < length; i++)
+        text[i] = (char)('0' + bit_at(bytes, first + i));
+    text[length] = '\0';
+    return text;
+}

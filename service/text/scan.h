@@ -1,0 +1,71 @@
+/* Numbers, names and bits, as people write them. */
+#ifndef SERVICE_TEXT_SCAN_H
+#define SERVICE_TEXT_SCAN_H
+
+#include "common/util.h"
+
+static inline bool is_digit(char c)
+{
+    return c >= '0' && c <= '9';
+}
+
+/* -1 for any other character. */
+static inline int hex_digit(char c)
+{
+    const int lower = c | 0x20;
+    return is_digit(c) ? c - '0' : lower >= 'a' && lower <= 'f' ? lower - 'a' + 10 : -1;
+}
+
+static inline const char *skip_blanks(const char *text)
+{
+    while (*text == ' ' || *text == '\t')
+        text++;
+    return text;
+}
+
+/* Cuts white space from both ends. */
+char *trim(char *text);
+
+/* Reads digits in base 10 or 16 and moves past them. "0x" makes it 16. False if none, or too many.
+ */
+bool scan_number(const char **text, unsigned base, uint64_t *value);
+bool scan_u32(const char **text, unsigned base, uint32_t *value);
+/* The whole text, in decimal or with "0x". */
+bool parse_number(const char *text, uint64_t *value);
+/* As parse_number(), but hex letters alone also mean hex. */
+bool parse_rnti(const char *text, uint32_t *rnti);
+/* The whole text, finite. */
+bool parse_real(const char *text, double *value);
+
+/* Equal but for letter case and the choice among '-', '_' and ' '. */
+bool same_name(const char *a, const char *b);
+
+/* The most that a UCI part can hold (TS 38.212 5.2.1), rounded up. */
+enum { MAX_BITS = 2048 };
+
+/* a0 in the highest bit of byte 0. */
+typedef struct bit_string {
+    uint32_t length;
+    uint8_t bytes[MAX_BITS / 8];
+} bit_string;
+
+static inline unsigned bit_at(const uint8_t *bytes, size_t index)
+{
+    return bytes[index / 8] >> (7 - index % 8) & 1;
+}
+
+/* Each is false if the text has anything else, or the bits do not fit. */
+bool bits_from_digits(bit_string *out, const char *text, size_t length, bool a0_last);
+bool bits_from_bytes(bit_string *out, const uint8_t *bytes, size_t size, size_t length,
+                     bool lsb_first);
+/* Bytes in hex, with or without "0x", spaces and colons. */
+bool bits_from_hex(bit_string *out, const char *text, size_t length, bool lsb_first);
+/* A whole number of any size, in decimal or with "0x". */
+bool bits_from_number(bit_string *out, const char *text, size_t length, bool a0_lowest);
+/* Returns the number of bytes, or -1. An odd last digit is a high nibble. */
+ptrdiff_t hex_to_bytes(const char *text, uint8_t *bytes, size_t capacity);
+
+/* Writes `length` digits and a NUL. */
+char *bits_to_digits(char *text, const uint8_t *bytes, size_t first, size_t length);
+
+#endif

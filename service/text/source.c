@@ -1,0 +1,344 @@
+#include "text/source.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <iconv.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#include <zlib.h>
+
+#define CHUNK (128 * KIB)
+
+/* Bytes flow from the file through `packed` (gzip only) and `plain` into `text`. */
+struct source {
+    const char *name, *error;
+    int fd; /* or -1 for memory */
+    const uint8_t *memory;
+    size_t size, consumed;
+
+    bool started, gzip, in_member, truncated;
+    z_stream zlib;
+    uint8_t packed[CHUNK];
+    buffer plain;
+
+    bool text_started, converting, ended;
+    iconv_t converter;
+    size_t unit; /* of the encoding, in bytes */
+    enum { IN_TEXT, AFTER_CR, AFTER_ESC, IN_COLOUR } state;
+    buffer text;
+    size_t next; /* where the next line starts */
+    uint64_t lines;
+};
+
+static source *source_new(const char *name, int fd)
+{
+    source *s = calloc(1, sizeof *s);
+    if (s) {
+        s->name = name;
+        s->fd = fd;
+    }
+    return s;
+}
+
+source *source_open(const char *path, problem *why)
+{
+    const bool standard = strcmp(path, "-") == 0;
+    const int fd = standard ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
+    struct stat info;
+    source *s = NULL;
+    if (fd >= 0 && fstat(fd, &info) == 0) {
+        s = S_ISDIR(info.st_mode) ? NULL : source_new(standard ? "standard input" : path, fd);
+        errno = S_ISDIR(info.st_mode) ? EISDIR : ENOMEM;
+    }
+    if (s) {
+        s->size = S_ISREG(info.st_mode) ? (size_t)info.st_size : 0;
+        return s;
+    }
+    problem_set(why, STATUS(BAD_REQUEST), "", "%s: %s", path, strerror(errno));
+    if (fd >= 0)
+        close(fd);
+    return NULL;
+}
+
+source *source_from_memory(const char *name, const void *bytes, size_t size)
+{
+    source *s = source_new(name, -1);
+    if (s) {
+        s->memory = bytes;
+        s->size = size;
+    }
+    return s;
+}
+
+void source_close(source *s)
+{
+    if (!s)
+        return;
+    if (s->fd >= 0)
+        close(s->fd);
+    if (s->gzip)
+        inflateEnd(&s->zlib);
+    if (s->converting)
+        iconv_close(s->converter);
+    buffer_free(&s->plain);
+    buffer_free(&s->text);
+    free(s);
+}
+
+/* Each layer gives what is there without waiting for more, so that a pipe can be followed live. */
+static size_t read_file(source *s, uint8_t *to, size_t capacity)
+{
+    ssize_t count = (ssize_t)MIN(capacity, s->size - s->consumed);
+    if (s->fd >= 0)
+        count = TEMP_FAILURE_RETRY(read(s->fd, to, capacity));
+    else if (count)
+        memcpy(to, s->memory + s->consumed, (size_t)count);
+    if (count < 0)
+        s->error = strerror(errno);
+    s->consumed += (size_t)MAX(count, 0);
+    return (size_t)MAX(count, 0);
+}
+
+static size_t read_gzip(source *s, uint8_t *to, size_t capacity)
+{
+    z_stream *z = &s->zlib;
+    z->next_out = to;
+    z->avail_out = (uInt)MIN(capacity, CHUNK);
+    while (z->next_out == to && !s->error) {
+        const int result = z->avail_in || s->in_member ? inflate(z, Z_NO_FLUSH) : Z_BUF_ERROR;
+        if (result == Z_BUF_ERROR) {
+            z->next_in = s->packed;
+            z->avail_in = (uInt)read_file(s, s->packed, sizeof s->packed);
+            s->truncated = !z->avail_in && s->in_member;
+            if (!z->avail_in)
+                break;
+        } else if (result == Z_OK || result == Z_STREAM_END) {
+            s->in_member = result == Z_OK;
+            if (result == Z_STREAM_END)
+                inflateReset(z); /* another member may follow */
+        } else {
+            s->error = "the gzip data is damaged";
+        }
+    }
+    return (size_t)(z->next_out - to);
+}
+
+static size_t read_plain(source *s, uint8_t *to, size_t capacity)
+{
+    return s->gzip ? read_gzip(s, to, capacity) : read_file(s, to, capacity);
+}
+
+static bool fill(source *s, buffer *b)
+{
+    uint8_t *room = buffer_room(b, CHUNK + 1);
+    if (!room) {
+        s->error = "out of memory";
+        return false;
+    }
+    const size_t count = read_plain(s, room, CHUNK - MIN(s->started ? 0 : b->size, CHUNK / 2));
+    b->size += count;
+    return count > 0;
+}
+
+static void start(source *s)
+{
+    while (s->plain.size < 2 && fill(s, &s->plain))
+        continue;
+    s->started = true;
+    if (s->plain.size < 2 || s->plain.data[0] != 0x1f || s->plain.data[1] != 0x8b)
+        return;
+    s->zlib.next_in = memcpy(s->packed, s->plain.data, s->plain.size);
+    s->zlib.avail_in = (uInt)s->plain.size;
+    s->plain.size = 0;
+    s->gzip = true;
+    if (inflateInit2(&s->zlib, 16 + MAX_WBITS) != Z_OK)
+        s->error = "out of memory";
+}
+
+const uint8_t *source_peek(source *s, size_t count)
+{
+    if (!s->started)
+        start(s);
+    while (s->plain.size < count && fill(s, &s->plain))
+        continue;
+    return s->plain.size >= count ? s->plain.data : NULL;
+}
+
+size_t source_read(source *s, void *bytes, size_t capacity)
+{
+    if (!s->started)
+        start(s);
+    const size_t count = MIN(capacity, s->plain.size);
+    if (!count)
+        return read_plain(s, bytes, capacity);
+    memcpy(bytes, s->plain.data, count);
+    buffer_drop_front(&s->plain, count);
+    return count;
+}
+
+/* By a byte-order mark, or by the zeros that ASCII has in UTF-16. */
+static void detect_encoding(source *s)
+{
+    static const struct {
+        const char *name, *mark;
+        size_t mark_size, unit;
+    } marks[] = {{"UTF-32LE", "\xff\xfe\0\0", 4, 4},
+                 {"UTF-32BE", "\0\0\xfe\xff", 4, 4},
+                 {"UTF-16LE", "\xff\xfe", 2, 2},
+                 {"UTF-16BE", "\xfe\xff", 2, 2}};
+    const uint8_t *head = source_peek(s, 4);
+    const char *name = NULL;
+    for (size_t i = 0; head && !name && i < COUNT(marks); i++)
+        if (memcmp(head, marks[i].mark, marks[i].mark_size) == 0) {
+            name = marks[i].name;
+            s->unit = marks[i].unit;
+        }
+    if (head && !name && !head[0] == !head[2] && !head[1] == !head[3] && !head[0] != !head[1]) {
+        name = head[0] ? "UTF-16LE" : "UTF-16BE";
+        s->unit = 2;
+    }
+    if (!name)
+        return;
+    s->converter = iconv_open("UTF-8", name);
+    s->converting = (intptr_t)s->converter != -1;
+    if (!s->converting)
+        s->error = "the C library cannot convert its UTF-16 or UTF-32";
+}
+
+static bool convert(source *s)
+{
+    if (s->plain.size < 4 && !fill(s, &s->plain) && s->plain.size < s->unit)
+        return false;
+    size_t left = s->plain.size, room = 2 * left;
+    char *from = (char *)s->plain.data, *to = (char *)buffer_room(&s->text, room + 2);
+    if (!to) {
+        s->error = "out of memory";
+        return false;
+    }
+    const size_t before = left;
+    iconv(s->converter, &from, &left, &to, &room);
+    if (left == before && left >= s->unit && (errno == EILSEQ || !fill(s, &s->plain))) {
+        *to++ = '?'; /* half of a surrogate pair */
+        left = s->plain.size - s->unit;
+    } else if (left == before) {
+        left = s->plain.size;
+    }
+    s->text.size = (size_t)(to - (char *)s->text.data);
+    buffer_drop_front(&s->plain, s->plain.size - left);
+    return true;
+}
+
+/* Makes every line end a newline, turns NULs into spaces and removes colour codes. */
+static void clean(source *s, size_t from)
+{
+    uint8_t *in = s->text.data + from, *out = in, *end = s->text.data + s->text.size;
+    const size_t size = (size_t)(end - in);
+    if (s->state == IN_TEXT && !memchr(in, '\r', size) && !memchr(in, '\033', size) &&
+        !memchr(in, 0, size))
+        return;
+    for (; in < end; in++) {
+        const uint8_t c = *in;
+        const bool in_code = s->state >= AFTER_ESC && c >= ' ';
+        if (in_code)
+            s->state = (s->state == AFTER_ESC ? c == '[' : c < '@') ? IN_COLOUR : IN_TEXT;
+        else if (c != '\033' && !(c == '\n' && s->state == AFTER_CR))
+            *out++ = c == '\r' ? '\n' : c ? c : ' ';
+        if (!in_code)
+            s->state = c == '\033' ? AFTER_ESC : c == '\r' ? AFTER_CR : IN_TEXT;
+    }
+    s->text.size = (size_t)(out - s->text.data);
+}
+
+static bool more_text(source *s)
+{
+    if (!s->text_started)
+        detect_encoding(s);
+    s->text_started = true;
+    const size_t from = s->text.size;
+    bool more;
+    if (s->converting) {
+        more = convert(s);
+    } else if (s->plain.size) {
+        more = buffer_append(&s->text, s->plain.data, s->plain.size);
+        s->plain.size = 0;
+    } else {
+        more = fill(s, &s->text);
+    }
+    if (more)
+        clean(s, from);
+    return more;
+}
+
+static char *find_newline(const source *s, size_t from)
+{
+    return from < s->text.size ? memchr(s->text.data + from, '\n', s->text.size - from) : NULL;
+}
+
+/* Reads on until a whole line is in the buffer, discarding one that grows too long. */
+static char *await_newline(source *s, bool *too_long)
+{
+    char *newline = NULL;
+    buffer_drop_front(&s->text, s->next);
+    s->next = 0;
+    while (!newline && !s->ended) {
+        if (s->text.size > MAX_LINE) {
+            *too_long = true;
+            s->text.size = 0;
+        }
+        const size_t searched = s->text.size;
+        s->ended = !more_text(s);
+        newline = find_newline(s, searched);
+    }
+    return newline;
+}
+
+bool source_line(source *s, line *out)
+{
+    out->too_long = false;
+    char *end = find_newline(s, s->next);
+    if (!end)
+        end = await_newline(s, &out->too_long);
+    out->unterminated = !end;
+    if (!end && !s->text.size && !out->too_long)
+        return false;
+    out->text = (char *)s->text.data + s->next;
+    if (!end)
+        end = out->text + s->text.size;
+    s->next = (size_t)(end - (char *)s->text.data) + !out->unterminated;
+    *end = '\0';
+    if (out->too_long)
+        out->text = end;
+    /* On any line, since files get joined. */
+    if (out->text[0] == '\xef' && out->text[1] == '\xbb' && out->text[2] == '\xbf')
+        out->text += 3;
+    out->length = (size_t)(end - out->text);
+    out->number = ++s->lines;
+    return true;
+}
+
+bool source_has_line(const source *s)
+{
+    return s->size || find_newline(s, s->next);
+}
+
+const char *source_name(const source *s)
+{
+    return s->name;
+}
+
+const char *source_error(const source *s)
+{
+    return s->error;
+}
+
+bool source_truncated(const source *s)
+{
+    return s->truncated;
+}
+
+double source_progress(const source *s)
+{
+    return s->size ? MIN((double)s->consumed / (double)s->size, 1) : -1;
+}

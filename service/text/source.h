@@ -1,0 +1,43 @@
+/* The one place that reads files: gzip, byte-order marks, UTF-16 and -32, line ends, colour codes.
+ */
+#ifndef SERVICE_TEXT_SOURCE_H
+#define SERVICE_TEXT_SOURCE_H
+
+#include "common/schema.h"
+
+#define MAX_LINE (8 * MIB)
+
+typedef struct source source;
+
+/* "-" is standard input. NULL, with the reason, if it cannot be opened. */
+source *source_open(const char *path, problem *why);
+/* The bytes must outlast the source. */
+source *source_from_memory(const char *name, const void *bytes, size_t size);
+void source_close(source *s);
+const char *source_name(const source *s);
+
+typedef struct line {
+    char *text; /* UTF-8 without its end; the caller may change it, until the next line is read */
+    size_t length;
+    uint64_t number;
+    bool unterminated; /* the input ended here, so it may have been cut off */
+    bool too_long;     /* `text` is empty in place of more than MAX_LINE bytes */
+} line;
+
+/* False at the end. */
+bool source_line(source *s, line *out);
+/* Whether the next line can be had without waiting for input. */
+bool source_has_line(const source *s);
+
+/* For binary files: the bytes after decompression. Neither may follow source_line(). */
+const uint8_t *source_peek(source *s, size_t count);
+size_t source_read(source *s, void *bytes, size_t capacity);
+
+/* Why the input ended early, or NULL. */
+const char *source_error(const source *s);
+/* Whether compressed input stopped short of its end. */
+bool source_truncated(const source *s);
+/* From 0 to 1; negative if the size is not known. */
+double source_progress(const source *s);
+
+#endif
