@@ -28,3 +28,21 @@ add_executable(nrcsid
 nrcsi_service_target(nrcsid)
 target_link_libraries(nrcsid PRIVATE nrcsi_service PkgConfig::libevent PkgConfig::openssl)
 
+add_library(nrcsi_tools STATIC
+    backend/backend.c
+    ingest/amarisoft.c ingest/csv.c ingest/dialect.c ingest/fapi.c ingest/fapi_text.c ingest/ingest.c
+    ingest/jsonl.c ingest/oai.c ingest/pcap.c ingest/qcat.c ingest/srsran.c
+    replay/choose.c replay/configure.c replay/history.c replay/html.c replay/log_time.c replay/owners.c
+    replay/plots.c replay/print.c replay/remote.c replay/replay.c replay/summary.c replay/verify.c
+    rrc/asn1.c rrc/context.c rrc/json_dump.c rrc/report.c rrc/resolve.c rrc/tree.c rrc/tshark.c rrc/wireshark.c
+    sim/cells.c sim/channel.c sim/drive.c sim/judge.c sim/measurement.c sim/phone.c sim/pick_etype2.c sim/pick_type1.c
+    sim/pick_type2.c sim/projection.c sim/results.c sim/type1_book.c)
+nrcsi_service_target(nrcsi_tools)
+target_link_libraries(nrcsi_tools PUBLIC nrcsi_service PkgConfig::pcap)
+
+add_executable(nrcsi_cli
+    cli/bench.c cli/check_config.c cli/cli.c cli/codebook.c cli/decode.c cli/explain.c cli/fapi_map.c
+    cli/import.c cli/load.c cli/main.c cli/meaning.c cli/replay.c cli/watch.c)
+nrcsi_service_target(nrcsi_cli)
+set_target_properties(nrcsi_cli PROPERTIES OUTPUT_NAME nrcsi)
+target_link_libraries(nrcsi_cli PRIVATE nrcsi_tools)

@@ -1,0 +1,57 @@
+/* Where a tool's requests go: an engine in this process, or a daemon. Both answer in the same
+ * bytes. */
+#ifndef SERVICE_BACKEND_BACKEND_H
+#define SERVICE_BACKEND_BACKEND_H
+
+#include "engine/engine.h"
+#include "text/options.h"
+
+#include <nrcsi/client.h>
+
+typedef struct server_options {
+    const char *address; /* NULL for this process; "default" for nrcsid's default socket */
+    const char *tls_cert, *tls_key, *tls_ca;
+} server_options;
+
+#define SERVER_OPTIONS(o)                                                                          \
+    {"server", "ADDRESS", "a daemon: unix:PATH, tcp:HOST:PORT, tls:HOST:PORT or default",          \
+     .text = &(o)->address},                                                                       \
+        {"tls-cert", "FILE", "this client's certificate, for tls:", .text = &(o)->tls_cert},       \
+        {"tls-key", "FILE", "its private key", .text = &(o)->tls_key},                             \
+    {                                                                                              \
+        "tls-ca", "FILE", "the CA of the daemon's certificate", .text = &(o)->tls_ca               \
+    }
+
+typedef struct backend {
+    engine *engine; /* one of these two */
+    nrcsi_client *client;
+    buffer bytes; /* the request being sent, or the engine's answers */
+    size_t taken;
+    arena memory;
+    const uint8_t *frame; /* the last answer as it came */
+    size_t frame_size;
+} backend;
+
+/* Close it even if it fails to open. */
+bool backend_open(backend *b, const server_options *options, problem *why);
+void backend_close(backend *b);
+
+bool backend_send(backend *b, const Request *request, problem *why);
+/* `*answer` lasts until the next call, and is NULL if none came in time. Negative waits for ever.
+ */
+bool backend_receive(backend *b, int64_t timeout_us, const Response **answer, problem *why);
+/* The next answer, which must come within 30 s; or NULL. */
+const Response *backend_await(backend *b, problem *why);
+const Response *backend_call(backend *b, const Request *request, problem *why);
+
+static inline bool is_ok(const Response *answer)
+{
+    return answer->status == STATUS(OK);
+}
+
+static inline const char *message_of(const Response *answer)
+{
+    return answer->message ? answer->message : "";
+}
+
+#endif

@@ -1,0 +1,87 @@
+/* `nrcsi check-config`. */
+#include "cli/cli.h"
+#include "text/describe.h"
+
+#include <stdlib.h>
+
+static void print_sizes(const nrcsi_plan *plan)
+{
+    const nrcsi_config *c = nrcsi_plan_config(plan);
+    const size_t part1 = nrcsi_plan_get(plan, NRCSI_PLAN_PART1_BITS, 0);
+    const bool two_parts = nrcsi_plan_get(plan, NRCSI_PLAN_HAS_PART2, 0);
+    if (!c->ranks)
+        printf("  %zu bits, in one part\n", part1);
+    for (unsigned rank = 1; c->ranks >> (rank - 1); rank++) {
+        if (!(c->ranks >> (rank - 1) & 1))
+            continue;
+        if (two_parts)
+            printf("  rank %u: Part 1 has %zu bits, Part 2 %s%zu\n", rank, part1,
+                   c->codebook >= NRCSI_TYPE2 ? "at most " : "",
+                   nrcsi_plan_get(plan, NRCSI_PLAN_MAX_PART2_BITS, rank));
+        else
+            printf("  rank %u: %zu bits, in one part\n", rank, part1);
+    }
+    if (nrcsi_plan_on_format2(plan) != plan && c->type <= NRCSI_SEMI_PERSISTENT_ON_PUCCH)
+        printf("  on PUCCH format 2: %zu bits, in one part\n",
+               nrcsi_plan_get(nrcsi_plan_on_format2(plan), NRCSI_PLAN_PART1_BITS, 0));
+}
+
+static void print_list(const report_list *list)
+{
+    for (size_t i = 0; i < list->count; i++) {
+        const configured *item = &list->items[i];
+        const nrcsi_config *c = nrcsi_plan_config(item->plan);
+        const size_t subbands = nrcsi_plan_get(item->plan, NRCSI_PLAN_CQI_SUBBANDS, 0),
+                     precoders = nrcsi_plan_get(item->plan, NRCSI_PLAN_PRECODERS, 0);
+        printf("Report %u", c->id);
+        if (c->carrier)
+            printf(" on carrier %u (number %u in requests)", c->carrier, item->number);
+        printf(": ");
+        describe_plan(item->plan, stdout);
+        if (subbands)
+            printf(", %zu CQI subbands", subbands);
+        if (precoders > 1)
+            printf(", %zu precoders", precoders);
+        putchar('\n');
+        print_sizes(item->plan);
+    }
+}
+
+static int check(const char *path)
+{
+    loaded_config config;
+    const int status = config_open(&config, path);
+    if (!status) {
+        const Configuration *file = config.file.contents;
+        printf("%s: ok\n", path);
+        if (file->n_reports)
+            print_list(engine_reports(config.engine, config.cell, config.rnti));
+        for (size_t i = 0; i < file->n_ues; i++) {
+            printf("\nCell %u, RNTI 0x%04x\n", file->ues[i]->cell, file->ues[i]->rnti);
+            print_list(engine_reports(config.engine, file->ues[i]->cell, file->ues[i]->rnti));
+        }
+    }
+    config_close(&config);
+    return status;
+}
+
+int run_check_config(int argc, char **argv)
+{
+    const char *path = NULL;
+    const option_spec options[] = {
+        {"config", "FILE", "the same as naming it as an operand", .text = &path}, {0}};
+    char **paths = options_parse(
+        &(command_line){"nrcsi check-config",
+                        "FILE...",
+                        "Prints each report's sizes per rank, or the file, line and key at fault.",
+                        0,
+                        SIZE_MAX,
+                        {options}},
+        argc, argv);
+    int status = path || !*paths ? check(path) : EXIT_SUCCESS;
+    for (; *paths; paths++) {
+        const int own = check(*paths);
+        status = MAX(status, own);
+    }
+    return status;
+}

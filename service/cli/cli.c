@@ -1,0 +1,124 @@
+#include "cli/cli.h"
+
+#include <string.h>
+
+int config_open(loaded_config *c, const char *path)
+{
+    problem why;
+    *c = (loaded_config){0};
+    if (!path)
+        return usage_error("expected --config FILE; see --help");
+    c->engine = engine_new((engine_options){0});
+    if (!c->engine)
+        return usage_error("out of memory");
+    if (!config_file_load(&c->file, path, c->engine, &why)) {
+        complain("%s", why.message);
+        return why.status == STATUS(BAD_CONFIG) ? EXIT_REFUSED : EXIT_USAGE;
+    }
+    if (!c->file.contents->n_reports) {
+        c->cell = c->file.contents->ues[0]->cell;
+        c->rnti = c->file.contents->ues[0]->rnti;
+    } else {
+        c->cell = c->rnti = UINT32_MAX;
+    }
+    return 0;
+}
+
+void config_close(loaded_config *c)
+{
+    engine_free(c->engine);
+    config_file_free(&c->file);
+}
+
+const ReportConfig *config_find(const loaded_config *c, uint64_t number)
+{
+    const Configuration *file = c->file.contents;
+    ReportConfig *const *reports = file->n_reports ? file->reports : file->ues[0]->reports;
+    for (size_t i = 0; i < (file->n_reports ? file->n_reports : file->ues[0]->n_reports); i++)
+        if (number == ANY_REPORT ? reports[i]->codebook != NULL
+                                 : report_number(reports[i]->carrier, reports[i]->id) == number)
+            return reports[i];
+    return NULL;
+}
+
+size_t config_plans(const loaded_config *c, const char *numbers,
+                    const nrcsi_plan *plans[MAX_UCI_REPORTS])
+{
+    const report_list *list = engine_reports(c->engine, c->cell, c->rnti);
+    uint32_t wanted[MAX_UCI_REPORTS];
+    size_t count = 0;
+    if (!parse_list("reports", numbers, wanted, COUNT(wanted), &count))
+        return 0;
+    if (!numbers && (list->count < 1 || list->count > MAX_UCI_REPORTS)) {
+        complain("the configuration has %zu reports; expected 1-%d, or --reports", list->count,
+                 MAX_UCI_REPORTS);
+        return 0;
+    }
+    for (size_t i = 0; i < (numbers ? count : list->count); i++) {
+        const configured *found = numbers ? list_find(list, wanted[i]) : &list->items[i];
+        if (!found) {
+            complain("--reports has %u, which is not in the configuration", wanted[i]);
+            return 0;
+        }
+        plans[i] = found->plan;
+    }
+    count = numbers ? count : list->count;
+    sort_by_priority(plans, count);
+    return count;
+}
+
+bool parse_list(const char *option, const char *text, uint32_t *values, size_t capacity,
+                size_t *count)
+{
+    for (const char *rest = text; rest;) {
+        char word[16];
+        const size_t length = strcspn(rest, ",");
+        snprintf(word, sizeof word, "%.*s", (int)length, rest);
+        if (*count == capacity || length >= sizeof word ||
+            !parse_rnti(trim(word), &values[(*count)++])) {
+            complain("--%s is %s; expected up to %zu numbers, in decimal or with 0x, with commas "
+                     "between",
+                     option, text, capacity);
+            return false;
+        }
+        rest = rest[length] ? rest + length + 1 : NULL;
+    }
+    return true;
+}
+
+bool parse_order(const char *option, const char *text, bit_order *order)
+{
+    *order = !text                    ? ORDER_DEFAULT
+             : same_name(text, "msb") ? ORDER_MSB
+             : same_name(text, "lsb") ? ORDER_LSB
+                                      : ORDER_DEFAULT;
+    if (text && !*order)
+        complain(
+            "--%s is %s; expected msb (a0 leftmost or highest) or lsb (a0 rightmost or lowest)",
+            option, text);
+    return !text || *order;
+}
+
+bool parse_bwp(const char *text, nrcsi_band *bwp)
+{
+    const char *at = text;
+    if (!text || (scan_u32(&at, 10, &bwp->prb_start) && *at++ == ':' &&
+                  scan_u32(&at, 10, &bwp->prb_count) && !*at && bwp->prb_count))
+        return true;
+    complain("--bwp is %s; expected START:SIZE in PRBs, such as 0:273", text);
+    return false;
+}
+
+bool parse_weight_format(const char *text, nrcsi_weight_format *format)
+{
+    for (int f = NRCSI_FLOAT32; text && f <= NRCSI_ORAN_BFP; f++)
+        if (same_name(text, enum_name(DESCRIPTOR(weight_format), f).text)) {
+            *format = (nrcsi_weight_format)f;
+            return true;
+        }
+    if (text)
+        complain(
+            "--weights is %s; expected float32, q15, q15_unit_ports, float16, oran or oran_bfp",
+            text);
+    return !text;
+}

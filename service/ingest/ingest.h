@@ -1,0 +1,87 @@
+/* Reads a log in any dialect, and hands on what it finds. */
+#ifndef SERVICE_INGEST_INGEST_H
+#define SERVICE_INGEST_INGEST_H
+
+#include "rrc/tree.h"
+#include "text/scan.h"
+#include "text/source.h"
+
+typedef enum bit_order { ORDER_DEFAULT, ORDER_MSB, ORDER_LSB } bit_order;
+typedef enum channel_kind { ON_EITHER, ON_PUCCH, ON_PUSCH } channel_kind;
+
+/* Whose RRC message or payload it is. */
+typedef struct identity {
+    uint64_t owner; /* the log's own name for the UE, or ANY_UE */
+    uint32_t cell, rnti;
+} identity;
+
+#define ANY_UE UINT64_MAX
+
+typedef struct air_time {
+    bool known;
+    uint32_t frame, slot;
+} air_time;
+
+typedef struct record {
+    uint64_t line; /* in a capture, the packet */
+    char time[40]; /* as logged; may be empty */
+    identity who;
+    air_time at;
+    channel_kind channel;
+    uint32_t pucch_format;     /* 0 if not known */
+    bool failed;               /* the PHY could not decode it */
+    bool maybe_cut;            /* the input ends on its line */
+    const UciRequest *request; /* if the log names the reports or gives their configuration */
+    bit_string part1, part2;   /* last, since only their lengths need clearing */
+} record;
+
+/* A value that the log's producer decoded itself. X1 is i11, i12 and i13 joined. */
+typedef enum claim_key {
+    CLAIM_CRI,
+    CLAIM_RANK,
+    CLAIM_LI,
+    CLAIM_CQI,
+    CLAIM_I11,
+    CLAIM_I12,
+    CLAIM_I13,
+    CLAIM_I2,
+    CLAIM_X1,
+    CLAIM_KEYS
+} claim_key;
+
+typedef struct claim {
+    uint64_t line;
+    identity who;
+    air_time at;
+    bool exact;                 /* `at` is the payload's slot, not one a little later */
+    int64_t values[CLAIM_KEYS]; /* or NRCSI_ABSENT */
+} claim;
+
+typedef enum severity { NOTE, ERROR } severity;
+
+/* Any but `say` may be NULL, to have that kind of thing passed over. */
+typedef struct sink {
+    void (*payload)(void *context, const record *r);
+    void (*claim)(void *context, const claim *c);
+    /* `fresh` if the UE starts from nothing. */
+    void (*rrc)(void *context, uint64_t line, identity who, bool fresh, const node *message);
+    void (*request)(void *context, uint64_t line, const Request *request);
+    void (*say)(void *context, severity level, uint64_t line, const char *text);
+    /* Called now and then. False stops the reading. */
+    bool (*progress)(void *context, double fraction);
+    void *context;
+} sink;
+
+typedef struct ingest_options {
+    const char *format; /* NULL to go by the content */
+    bit_order order, pusch_order;
+    unsigned fapi_version; /* 2 for 10.02, 4 for 10.04, or 0 */
+} ingest_options;
+
+/* False, with the reason, if the input cannot be read or has neither CSI nor RRC in it. */
+bool ingest(source *from, const ingest_options *options, const sink *to, problem *why);
+
+/* The values of --format. */
+#define INGEST_FORMATS "srsran, amarisoft, qcat, oai, fapi-text, pcap, csv, jsonl or rrc"
+
+#endif

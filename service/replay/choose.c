@@ -1,0 +1,201 @@
+/* A log does not name a payload's reports. This goes by their periodicity, then by their length. */
+#include "replay/replay.h"
+
+#include <string.h>
+
+/* Sets of reports are masks over the first 64 that could be on the channel. */
+typedef struct search {
+    replay *replay;
+    outcome *outcome;
+    const configured *eligible[64];
+    size_t count;
+    uint64_t tried;      /* the last set decoded */
+    uint64_t fitting[2]; /* the first two that decoded */
+    size_t fits;
+    uint64_t near_miss; /* the first of the right length that did not */
+} search;
+
+static bool decode_set(search *s, uint64_t set)
+{
+    outcome *o = s->outcome;
+    o->request.n_reports = 0;
+    for (uint64_t rest = set; rest; rest &= rest - 1)
+        o->numbers[o->request.n_reports++] = s->eligible[__builtin_ctzll(rest)]->number;
+    s->tried = set;
+    o->uci = engine_decode(s->replay->local.engine, &o->request, &o->why);
+    return o->uci != NULL;
+}
+
+static void try_set(search *s, uint64_t set)
+{
+    if (!set || s->fits == 2 || set == s->fitting[0])
+        return;
+    if (decode_set(s, set))
+        s->fitting[s->fits++] = set;
+    else if (!s->near_miss && s->outcome->why.status != STATUS(PART1_LENGTH))
+        s->near_miss = set;
+}
+
+static size_t part1_bits(const search *s, size_t i)
+{
+    const nrcsi_plan *plan = s->eligible[i]->plan;
+    return nrcsi_plan_get(s->outcome->request.pucch_format == 2 ? nrcsi_plan_on_format2(plan)
+                                                                : plan,
+                          NRCSI_PLAN_PART1_BITS, 0);
+}
+
+/* Tries each way to add `more` reports from `pool` that fills `bits` exactly. */
+static void try_subsets(search *s, uint64_t chosen, uint64_t pool, unsigned more, size_t bits)
+{
+    if (!more && !bits)
+        try_set(s, chosen);
+    for (; more && pool && s->fits < 2; pool &= pool - 1) {
+        const size_t own = part1_bits(s, (size_t)__builtin_ctzll(pool));
+        if (own <= bits)
+            try_subsets(s, chosen | (pool & -pool), pool & (pool - 1), more - 1, bits - own);
+    }
+}
+
+/* The fewest reports that have the length are the likeliest. */
+static void try_by_length(search *s, uint64_t pool)
+{
+    const unsigned most = __builtin_popcountll(pool) <= 16 ? 4 : 2;
+    for (unsigned size = 1; size <= most && !s->fits && !s->near_miss; size++)
+        try_subsets(s, 0, pool, size, s->outcome->part1.length);
+}
+
+static uint64_t due_at(const search *s, air_time at, unsigned slots_per_frame)
+{
+    uint64_t due = 0;
+    for (size_t i = 0; i < s->count; i++) {
+        const configured *c = s->eligible[i];
+        due |= (uint64_t)(c->periodicity &&
+                          ((uint64_t)at.frame * slots_per_frame + at.slot) % c->periodicity ==
+                              c->offset)
+               << i;
+    }
+    return due;
+}
+
+/* Returns the reports that timing does not rule out. Without a numerology, each one is tried. */
+static uint64_t try_by_timing(search *s, const seen_ue *ue, uint64_t all)
+{
+    const air_time at = s->outcome->record->at;
+    const unsigned known = s->replay->options->slots_per_frame ? s->replay->options->slots_per_frame
+                                                               : ue->slots_per_frame;
+    uint64_t possible = 0;
+    for (size_t i = 0; i < s->count; i++)
+        possible |= (uint64_t)!s->eligible[i]->periodicity << i;
+    for (unsigned slots = known ? known : 10; at.known && slots <= (known ? known : 80);
+         slots *= 2) {
+        const uint64_t due = known || slots > ue->highest_slot ? due_at(s, at, slots) : 0;
+        try_set(s, due);
+        possible |= due;
+    }
+    return at.known ? possible : all;
+}
+
+static void describe_set(const search *s, uint64_t set, bool with_sizes, char *text,
+                         size_t capacity)
+{
+    *text = '\0';
+    for (size_t used = 0; set && used < capacity; set &= set - 1) {
+        const size_t i = (size_t)__builtin_ctzll(set);
+        if (with_sizes)
+            used += (size_t)snprintf(text + used, capacity - used, "%sreport %u needs %zu",
+                                     used ? ", " : "", s->eligible[i]->number, part1_bits(s, i));
+        else
+            used += (size_t)snprintf(text + used, capacity - used, "%s%u", used ? "," : "",
+                                     s->eligible[i]->number);
+    }
+}
+
+static void refuse(search *s, uint64_t all, bool by_timing)
+{
+    outcome *o = s->outcome;
+    char first[240], second[96];
+    o->uci = NULL;
+    o->has_request = false;
+    describe_set(s, s->fits ? s->fitting[0] : all, !s->fits, first, sizeof first);
+    describe_set(s, s->fitting[1], false, second, sizeof second);
+    if (s->fits)
+        problem_set(&o->why, STATUS(BAD_REQUEST), "reports",
+                    "ambiguous: the %u bits fit both reports %s and reports %s; settle it with "
+                    "--reports, or with %s",
+                    o->part1.length, first, second,
+                    by_timing ? "--scs" : "periodicity and offset in the configuration");
+    else
+        problem_set(&o->why, STATUS(PART1_LENGTH), "part1", "Part 1 has %u bits; %s",
+                    o->part1.length, all ? first : "the UE has no report for PUCCH");
+}
+
+static void choose(search *s, const seen_ue *ue)
+{
+    const uint64_t all = s->count == 64 ? UINT64_MAX : (1ULL << s->count) - 1;
+    const uint64_t possible = try_by_timing(s, ue, all);
+    const bool by_timing = s->fits > 0;
+    /* On PUSCH, an aperiodic report displaces those that were due. */
+    const uint64_t due_miss = s->near_miss;
+    if (s->outcome->record->channel != ON_PUCCH)
+        s->near_miss = 0;
+    try_by_length(s, possible);
+    s->near_miss = due_miss ? due_miss : s->near_miss;
+    if (!s->fits && !s->near_miss && possible != all) {
+        try_by_length(s, all);
+        if (s->fits == 1)
+            replay_note(s->replay, s->outcome->record->line,
+                        "a payload came in a slot where its report was not due, so its length "
+                        "alone chose it");
+    }
+    const uint64_t chosen = s->fits ? s->fitting[0] : s->near_miss;
+    if (s->fits == 2 || !chosen)
+        refuse(s, all, by_timing);
+    else if (s->tried != chosen)
+        decode_set(s, chosen);
+}
+
+static void attempt(replay *r, const seen_ue *ue, outcome *o)
+{
+    const report_list *list = engine_reports(r->local.engine, o->request.cell, o->request.rnti);
+    const UciRequest *named = o->record->request;
+    o->has_request = true;
+    o->request.reports = o->numbers;
+    o->request.n_reports = 0;
+    if (named && (named->n_reports || named->n_configs)) {
+        o->request.reports = named->reports;
+        o->request.n_reports = named->n_reports;
+    } else if (r->options->report_count) {
+        o->request.reports = (uint32_t *)r->options->reports;
+        o->request.n_reports = r->options->report_count;
+    } else if (list->count > 1) {
+        search s = {.replay = r, .outcome = o};
+        for (size_t i = 0; i < list->count && s.count < COUNT(s.eligible); i++)
+            if (o->record->channel != ON_PUCCH ||
+                nrcsi_plan_config(list->items[i].plan)->type <= NRCSI_SEMI_PERSISTENT_ON_PUCCH)
+                s.eligible[s.count++] = &list->items[i];
+        choose(&s, ue);
+        return;
+    }
+    o->uci = engine_decode(r->local.engine, &o->request, &o->why);
+}
+
+void choose_and_decode(replay *r, seen_ue *ue, outcome *o)
+{
+    const record *found = o->record;
+    ue->highest_slot = MAX(ue->highest_slot, found->at.slot);
+    o->request.pucch_format = found->pucch_format;
+    attempt(r, ue, o);
+    const bool format_unknown = !found->pucch_format && found->channel == ON_PUCCH;
+    if (o->uci || o->why.status != STATUS(PART1_LENGTH) || !format_unknown)
+        return;
+    o->request.pucch_format = 2;
+    attempt(r, ue, o);
+    if (o->uci) {
+        replay_note(r, found->line,
+                    "the log does not give the PUCCH format; assuming 2, on which subband reports "
+                    "are wideband");
+        return;
+    }
+    o->request.pucch_format = 0;
+    attempt(r, ue, o);
+}

@@ -1,0 +1,315 @@
+/* Applies a message's add-or-modify and release lists to a UE's context. */
+#include "rrc/items.h"
+#include "text/scan.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct update {
+    rrc_context *ue, *common;
+    unsigned cell;
+    const remarks *to;
+    bool failed;
+} update;
+
+void remark(const remarks *to, bool loses, const char *format, ...)
+{
+    char text[768];
+    va_list args;
+    va_start(args, format);
+    vsnprintf(text, sizeof text, format, args);
+    va_end(args);
+    if (to)
+        to->say(to->context, loses, text);
+}
+
+const item *item_find(const rrc_context *ue, item_kind kind, unsigned cell, long id)
+{
+    for (size_t i = 0; i < ue->count; i++)
+        if (ue->items[i].kind == kind && ue->items[i].cell == cell && ue->items[i].id == id)
+            return &ue->items[i];
+    return NULL;
+}
+
+static void remove_at(rrc_context *ue, size_t index)
+{
+    if (ue->items[index].kind == REPORT)
+        free(ue->items[index].report);
+    memmove(ue->items + index, ue->items + index + 1, (--ue->count - index) * sizeof *ue->items);
+}
+
+void rrc_context_clear(rrc_context *ue)
+{
+    while (ue->count)
+        remove_at(ue, ue->count - 1);
+    free(ue->items);
+    *ue = (rrc_context){0};
+}
+
+static bool release(update *u, item_kind kind, long id)
+{
+    const item *found = item_find(u->ue, kind, u->cell, id);
+    if (found)
+        remove_at(u->ue, (size_t)(found - u->ue->items));
+    return found != NULL;
+}
+
+static void release_up_to(update *u, item_kind last)
+{
+    for (size_t i = u->ue->count; i-- > 0;)
+        if (u->ue->items[i].cell == u->cell && u->ue->items[i].kind <= last)
+            remove_at(u->ue, i);
+}
+
+/* A zeroed item in place of any with that id. NULL without memory. */
+static item *put(update *u, item_kind kind, long id)
+{
+    release(u, kind, id);
+    item *items = realloc(u->ue->items, (u->ue->count + 1) * sizeof *items);
+    if (!items) {
+        u->failed = true;
+        return NULL;
+    }
+    u->ue->items = items;
+    item *added = memset(&items[u->ue->count++], 0, sizeof *added);
+    added->kind = (uint8_t)kind;
+    added->cell = (uint8_t)u->cell;
+    added->id = (uint8_t)id;
+    return added;
+}
+
+static uint8_t read_ids(const node *list, uint8_t *ids, size_t capacity)
+{
+    uint8_t count = 0;
+    FOR_EACH_CHILD (element, list)
+        if (count < capacity)
+            ids[count++] = (uint8_t)number_of(list_item(element));
+    return count;
+}
+
+static void read_resource(const node *n, item *out)
+{
+    static const char *const names[] = {"p1", "p2", "p4", "p8", "p12", "p16", "p24", "p32", NULL};
+    static const uint8_t ports[] = {1, 2, 4, 8, 12, 16, 24, 32};
+    const long index = enum_of(descendant(n, "nrofPorts"), names);
+    const long start = number_of(descendant(n, "startingRB")),
+               size = number_of(descendant(n, "nrofRBs"));
+    out->prbs.ports = index < 0 ? 0 : ports[index];
+    out->prbs.start = (uint16_t)MAX(start, 0);
+    out->prbs.size = (uint16_t)MIN(MAX(size, 0), 275);
+}
+
+static void read_resource_set(const node *n, item *out)
+{
+    out->set.count =
+        read_ids(child_named(n, "nzp-CSI-RS-Resources"), out->set.members, COUNT(out->set.members));
+    out->set.repetition =
+        enum_of(child_named(n, "repetition"), (const char *[]){"on", "off", NULL}) == 0;
+}
+
+static void read_ssb_set(const node *n, item *out)
+{
+    out->set.count =
+        read_ids(child_named(n, "csi-SSB-ResourceList"), out->set.members, COUNT(out->set.members));
+}
+
+static void read_setting(const node *n, item *out)
+{
+    out->setting.count = read_ids(descendant(n, "nzp-CSI-RS-ResourceSetList"), out->setting.sets,
+                                  COUNT(out->setting.sets));
+    out->setting.ssb_set =
+        (int16_t)number_of(list_item(first_child(descendant(n, "csi-SSB-ResourceSetList"))));
+    out->setting.bwp = (int16_t)number_of(child_named(n, "bwp-Id"));
+}
+
+static void read_report(const node *n, item *out)
+{
+    out->report = malloc(sizeof *out->report);
+    if (out->report)
+        rrc_read_report(n, out->report);
+}
+
+static const struct list {
+    const char *type, *additions, *releases, *id;
+    void (*read)(const node *n, item *out);
+} lists[] = {
+    [RESOURCE] = {"NZP-CSI-RS-Resource", "nzp-CSI-RS-ResourceToAddModList",
+                  "nzp-CSI-RS-ResourceToReleaseList", "nzp-CSI-RS-ResourceId", read_resource},
+    [RESOURCE_SET] = {"NZP-CSI-RS-ResourceSet", "nzp-CSI-RS-ResourceSetToAddModList",
+                      "nzp-CSI-RS-ResourceSetToReleaseList", "nzp-CSI-ResourceSetId",
+                      read_resource_set},
+    [SSB_SET] = {"CSI-SSB-ResourceSet", "csi-SSB-ResourceSetToAddModList",
+                 "csi-SSB-ResourceSetToReleaseList", "csi-SSB-ResourceSetId", read_ssb_set},
+    [SETTING] = {"CSI-ResourceConfig", "csi-ResourceConfigToAddModList",
+                 "csi-ResourceConfigToReleaseList", "csi-ResourceConfigId", read_setting},
+    [REPORT] = {"CSI-ReportConfig", "csi-ReportConfigToAddModList", "csi-ReportConfigToReleaseList",
+                "reportConfigId", read_report},
+};
+
+const char *item_name(item_kind kind)
+{
+    return kind <= REPORT ? lists[kind].type : "BWP";
+}
+
+static void apply_list(update *u, item_kind kind, const node *config)
+{
+    const struct list *list = &lists[kind];
+    FOR_EACH_CHILD (element, child_named(config, list->releases))
+        if (!release(u, kind, number_of(list_item(element))))
+            remark(u->to, false, "%s releases %s %ld, which was never seen", list->releases,
+                   list->type, number_of(list_item(element)));
+    FOR_EACH_CHILD (element, child_named(config, list->additions)) {
+        const long id = number_of(child_named(list_item(element), list->id));
+        if (id < 0 || id > UINT8_MAX) {
+            remark(u->to, true, "an entry of %s has no usable %s", list->additions, list->id);
+            continue;
+        }
+        item *added = put(u, kind, id);
+        if (added)
+            list->read(list_item(element), added);
+        if (added && kind == REPORT && !added->report) {
+            u->ue->count--;
+            u->failed = true;
+        }
+    }
+}
+
+/* srsRAN writes a release as an empty object. */
+static void apply_meas_config(update *u, const node *n)
+{
+    const node *setup = child_named(n, "setup");
+    if (child_named(n, "release") || !n->first)
+        release_up_to(u, REPORT);
+    for (item_kind kind = RESOURCE; kind <= REPORT; kind++)
+        apply_list(u, kind, setup ? setup : n);
+}
+
+static long spacing_of(const node *n)
+{
+    return enum_of(child_named(n, "subcarrierSpacing"),
+                   (const char *[]){"kHz15", "kHz30", "kHz60", "kHz120", "kHz240", "kHz480-v1700",
+                                    "kHz960-v1700", NULL});
+}
+
+/* locationAndBandwidth is a resource indication value for 275 PRBs (TS 38.213 12). */
+static void apply_bwp(update *u, const node *bwp, long id)
+{
+    const node *parameters = descendant(bwp, "genericParameters");
+    const long riv = number_of(child_named(parameters, "locationAndBandwidth")),
+               spacing = spacing_of(parameters);
+    item *added = riv >= 0 && riv < 37950 && id >= 0 && id <= 4 ? put(u, BWP, id) : NULL;
+    if (!added)
+        return;
+    const long size = riv / 275 + 1, start = riv % 275;
+    const bool mirrored = start + size > 275;
+    added->prbs.start = (uint16_t)(mirrored ? 274 - start : start);
+    added->prbs.size = (uint16_t)(mirrored ? 277 - size : size);
+    added->prbs.spacing = (uint8_t)spacing;
+}
+
+static void apply_initial_bwp(update *u, const node *n)
+{
+    apply_bwp(u, n, 0);
+}
+
+static void apply_bwps(update *u, const node *list)
+{
+    FOR_EACH_CHILD (element, list)
+        apply_bwp(u, list_item(element), number_of(child_named(list_item(element), "bwp-Id")));
+}
+
+static void release_bwps(update *u, const node *list)
+{
+    FOR_EACH_CHILD (element, list)
+        release(u, BWP, number_of(list_item(element)));
+}
+
+static void apply_carriers(update *u, const node *info)
+{
+    FOR_EACH_CHILD (element, child_named(info, "scs-SpecificCarrierList")) {
+        const long offset = number_of(child_named(list_item(element), "offsetToCarrier")),
+                   spacing = spacing_of(list_item(element));
+        item *added = offset >= 0 && spacing >= 0 ? put(u, CARRIER, spacing) : NULL;
+        if (added)
+            added->prbs.start = (uint16_t)offset;
+    }
+}
+
+static void visit(update *u, const node *parent);
+
+static void apply_spcell(update *u, const node *n)
+{
+    const long index = number_of(child_named(n, "servCellIndex"));
+    if (index >= 0 && index < SPCELL)
+        u->ue->spcell = (uint8_t)index;
+    visit(u, n);
+}
+
+/* An element is an SCellConfig to add, or just an index to release. */
+static void apply_scells(update *u, const node *list)
+{
+    FOR_EACH_CHILD (element, list) {
+        const node *scell = list_item(element);
+        const long index = number_of(scell->first ? child_named(scell, "sCellIndex") : scell);
+        if (index < 1 || index >= SPCELL)
+            continue;
+        u->cell = (unsigned)index;
+        if (scell->first)
+            visit(u, scell);
+        else
+            release_up_to(u, CARRIER);
+    }
+    u->cell = SPCELL;
+}
+
+static void apply_sib1(update *u, const node *n)
+{
+    rrc_context *ue = u->ue;
+    u->ue = u->common;
+    visit(u, n);
+    u->ue = ue;
+}
+
+static void apply_setup(update *u, const node *n)
+{
+    rrc_context_clear(u->ue);
+    visit(u, n);
+}
+
+static void visit(update *u, const node *parent)
+{
+    static const struct {
+        const char *name;
+        void (*apply)(update *u, const node *n);
+    } handlers[] = {
+        {"csi-MeasConfig", apply_meas_config},       {"spCellConfig", apply_spcell},
+        {"sCellToAddModList", apply_scells},         {"sCellToReleaseList", apply_scells},
+        {"servingCellConfigCommon", apply_sib1},     {"rrcSetup", apply_setup},
+        {"initialDownlinkBWP", apply_initial_bwp},   {"downlinkBWP-ToAddModList", apply_bwps},
+        {"downlinkBWP-ToReleaseList", release_bwps}, {"frequencyInfoDL", apply_carriers},
+    };
+    if (child_named(parent, "fullConfig"))
+        rrc_context_clear(u->ue);
+    /* An excerpt may start inside csi-MeasConfig. */
+    if (child_named(parent, lists[REPORT].additions)) {
+        apply_meas_config(u, parent);
+        return;
+    }
+    FOR_EACH_CHILD (child, parent) {
+        if (!child->first && *child->value)
+            continue;
+        size_t i = 0;
+        while (i < COUNT(handlers) && !same_name(child->name, handlers[i].name))
+            i++;
+        (i < COUNT(handlers) ? handlers[i].apply : visit)(u, child);
+    }
+}
+
+bool rrc_apply(rrc_context *ue, rrc_context *cell, const node *message, const remarks *to)
+{
+    update u = {ue, cell, SPCELL, to, false};
+    visit(&u, message);
+    return !u.failed;
+}

@@ -1,0 +1,56 @@
+/* The lists of CSI-MeasConfig, reduced to what sizes a report. */
+#ifndef SERVICE_RRC_ITEMS_H
+#define SERVICE_RRC_ITEMS_H
+
+#include "rrc/context.h"
+
+#define QUANTITY(NAME) NRCSI__V1__REPORT_CONFIG__QUANTITY__QUANTITY_##NAME
+#define CODEBOOK(NAME) NRCSI__V1__CODEBOOK__TYPE__TYPE_##NAME
+typedef Nrcsi__V1__ReportConfig__Quantity Quantity;
+
+/* The cell of items that belong to the SpCell, whatever its index. */
+enum { SPCELL = 32 };
+
+typedef enum item_kind { RESOURCE, RESOURCE_SET, SSB_SET, SETTING, REPORT, BWP, CARRIER } item_kind;
+
+/* A CSI-ReportConfig, before its references are followed. */
+typedef struct rrc_report {
+    ReportConfig config;
+    Codebook codebook;
+    const char *unsupported; /* why it cannot be used, or NULL */
+    char band[20], restriction[257];
+    int16_t setting, carrier; /* -1 if absent */
+    uint8_t ranks;            /* a bit each; 0 for all */
+    bool large_subbands, has_cqi_table, has_port_indication, is_sinr;
+    bool quantity_lost, settled;
+    uint8_t guess;
+} rrc_report;
+
+typedef struct item {
+    uint8_t kind, cell, id;
+    union {
+        struct {
+            uint8_t ports, spacing; /* of a resource; of a BWP, as mu */
+            uint16_t start, size;
+        } prbs;
+        struct {
+            uint8_t count, members[64];
+            bool repetition;
+        } set;
+        struct {
+            uint8_t count, sets[16];
+            int16_t bwp, ssb_set;
+        } setting;
+        rrc_report *report;
+    };
+} item;
+
+const item *item_find(const rrc_context *ue, item_kind kind, unsigned cell, long id);
+/* The name of an item's ASN.1 type. */
+const char *item_name(item_kind kind);
+void remark(const remarks *to, bool loses, const char *format, ...) PRINTF(3);
+
+/* report.c */
+void rrc_read_report(const node *n, rrc_report *out);
+
+#endif

@@ -1,0 +1,123 @@
+#include "rrc/tree.h"
+
+#include "text/scan.h"
+
+#include <ctype.h>
+#include <string.h>
+
+/* The end of the first name that matters; what follows it tells the notation. */
+static const char *find_key(const char *text)
+{
+    static const char *const keys[] = {"MeasConfig", "ReportConfigToAddModList",
+                                       "locationAndBandwidth", "sCellToReleaseList"};
+    for (size_t i = 0; i < COUNT(keys); i++)
+        for (const char *at = strstr(text, keys[i]); at; at = strstr(at + 1, keys[i])) {
+            const bool of_csi = at - text >= 4 && strncasecmp(at - 4, "csi", 3) == 0;
+            if (of_csi || i >= 2)
+                return at + strspn(at, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_");
+        }
+    return NULL;
+}
+
+bool rrc_is_relevant(const char *text)
+{
+    return find_key(text) != NULL;
+}
+
+const node *rrc_parse(char *text, arena *memory, problem *why)
+{
+    const char *after = find_key(text);
+    node *root = node_add(NULL, "", memory);
+    bool ok;
+    if (!root)
+        ok = NO_MEMORY(why);
+    else if (after && *after == '"')
+        ok = parse_json_dump(text, root, memory, why);
+    else if (after && *after == ':')
+        ok = parse_wireshark_text(text, root, memory, why);
+    else
+        ok = parse_asn1(text, root, memory, why);
+    return ok ? root : NULL;
+}
+
+node *node_add(node *parent, const char *name, arena *memory)
+{
+    node *n = arena_alloc(memory, sizeof *n);
+    if (!n)
+        return NULL;
+    *n = (node){.name = name, .value = ""};
+    if (parent) {
+        *(parent->last ? &parent->last->next : &parent->first) = n;
+        parent->last = n;
+    }
+    return n;
+}
+
+bool refuse_depth(problem *why)
+{
+    return REFUSE(why, BAD_CONFIG, "", "the RRC message is nested more than %d deep",
+                  MAX_TREE_DEPTH);
+}
+
+const node *child_named(const node *n, const char *name)
+{
+    FOR_EACH_CHILD (child, n)
+        if (same_name(child->name, name))
+            return child;
+    return NULL;
+}
+
+const node *descendant(const node *n, const char *name)
+{
+    FOR_EACH_CHILD (child, n) {
+        const node *found = same_name(child->name, name) ? child : descendant(child, name);
+        if (found)
+            return found;
+    }
+    return NULL;
+}
+
+const node *list_item(const node *n)
+{
+    return n && strncmp(n->name, "Item ", 5) == 0 && n->first ? n->first : n;
+}
+
+long number_of(const node *n)
+{
+    const char *text = n ? n->value : "";
+    uint32_t value;
+    return scan_u32(&text, 10, &value) && (!*text || *text == ' ') ? (long)value : -1;
+}
+
+long enum_of(const node *n, const char *const *names)
+{
+    if (!n)
+        return -1;
+    const size_t length = strcspn(n->value, " ");
+    for (long i = 0; names[i]; i++)
+        if (number_of(n) == i ||
+            (strlen(names[i]) == length && strncasecmp(n->value, names[i], length) == 0))
+            return i;
+    return -1;
+}
+
+/* Binary is '0101'B or srsRAN's bare digits; hex is '5'H or Wireshark's bytes, aligned left. */
+bool bit_string_of(const node *n, size_t length, char *digits)
+{
+    const char *text = n ? n->value : "", *quote = strrchr(text, '\'');
+    const bool binary = quote ? quote[1] == 'B' : strspn(text, "01") == length && !text[length];
+    const unsigned width = binary ? 1 : 4;
+    size_t count = 0;
+    for (text += *text == '\''; *text && *text != '\'' && *text != '['; text++) {
+        if (*text == ':' || isspace((unsigned char)*text))
+            continue;
+        const int digit = hex_digit(*text);
+        if (digit < 0 || digit >> width)
+            return false;
+        for (unsigned bit = width; bit-- > 0; count++)
+            if (count < length)
+                digits[count] = (char)('0' + (digit >> bit & 1));
+    }
+    digits[length] = '\0';
+    return count >= length && count < length + (binary ? 1 : 8);
+}

@@ -1,0 +1,51 @@
+/*
+ * An RRC message as one kind of tree, whichever notation it came in. A CHOICE is a node whose child
+ * is named after the alternative. Every accessor takes NULL for a node that is not there.
+ */
+#ifndef SERVICE_RRC_TREE_H
+#define SERVICE_RRC_TREE_H
+
+#include "common/schema.h"
+
+typedef struct node {
+    const char *name, *value; /* "" if it has none */
+    struct node *first, *last, *next;
+} node;
+
+enum { MAX_TREE_DEPTH = 128 };
+
+#define FOR_EACH_CHILD(child, parent)                                                              \
+    for (const node *(child) = first_child(parent); (child); (child) = (child)->next)
+
+/* Whether text has anything that bears on CSI. */
+bool rrc_is_relevant(const char *text);
+/* Parses such text, which it changes and points into. NULL, with the reason, on failure. */
+const node *rrc_parse(char *text, arena *memory, problem *why);
+
+/* The three notations. Each adds to `root`. */
+bool parse_json_dump(char *text, node *root, arena *memory, problem *why);
+bool parse_asn1(char *text, node *root, arena *memory, problem *why);
+bool parse_wireshark_text(char *text, node *root, arena *memory, problem *why);
+/* NULL without memory. With no parent, the node is in no tree. */
+node *node_add(node *parent, const char *name, arena *memory);
+bool refuse_depth(problem *why);
+
+static inline const node *first_child(const node *n)
+{
+    return n ? n->first : NULL;
+}
+
+const node *child_named(const node *n, const char *name);
+/* The first with that name at any depth below. */
+const node *descendant(const node *n, const char *name);
+/* An element of a list, without Wireshark's "Item N" around it. */
+const node *list_item(const node *n);
+
+/* Each is -1 if the node is missing, or its value does not fit. */
+long number_of(const node *n);
+/* The index of the value among NULL-terminated names. Wireshark's JSON gives the index itself. */
+long enum_of(const node *n, const char *const *names);
+/* Writes a BIT STRING of `length` bits as digits and a NUL. */
+bool bit_string_of(const node *n, size_t length, char *digits);
+
+#endif

@@ -1,0 +1,41 @@
+/* Wireshark's text: "name: value", nested by indentation. */
+#include "rrc/tree.h"
+#include "text/scan.h"
+
+#include <string.h>
+
+/* Drops the picture of the bits before a boolean, and the brackets around a derived field. */
+static char *bare_name(char *text)
+{
+    const size_t picture = strspn(text, ".01 =");
+    return picture >= 9 ? text + picture : text + (*text == '[');
+}
+
+bool parse_wireshark_text(char *text, node *root, arena *memory, problem *why)
+{
+    struct {
+        node *node;
+        size_t indent;
+    } open[MAX_TREE_DEPTH] = {{root, 0}};
+    size_t depth = 0;
+    for (char *row; (row = strsep(&text, "\n"));) {
+        const size_t indent = strspn(row, " \t") + 1;
+        char *name = bare_name(trim(row)), *colon = strstr(name, ": ");
+        if (!*name)
+            continue;
+        while (open[depth].indent >= indent)
+            depth--;
+        node *n = node_add(open[depth].node, name, memory);
+        if (!n)
+            return NO_MEMORY(why);
+        if (++depth == MAX_TREE_DEPTH)
+            return refuse_depth(why);
+        open[depth].node = n;
+        open[depth].indent = indent;
+        if (colon) {
+            *colon = '\0';
+            n->value = colon + 2;
+        }
+    }
+    return true;
+}
