@@ -1,0 +1,145 @@
+"""Runs the built programs. NRCSI_BUILD names the build directory."""
+
+import gzip
+import json
+import os
+import pathlib
+import re
+import socket
+import struct
+import subprocess
+import sys
+import tempfile
+import time
+import unittest
+
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+BUILD = pathlib.Path(os.environ.get("NRCSI_BUILD", ROOT / "build")).resolve()
+SAMPLES = ROOT / "tests" / "samples"
+CONFIGS = ROOT / "configs"
+SANITIZED = "NRCSI_SANITIZE:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text()
+
+sys.path.insert(0, str(BUILD / "python"))
+from nrcsi.v1 import nrcsi_pb2 as pb  # noqa: E402
+
+# The payloads that tests/samples/README.md describes, and their configuration.
+RANK1, RANK2 = "00011011010", "01110111001"
+FOUR_PORTS = {"id": 0, "type": "periodic", "quantity": "cri-RI-PMI-CQI", "codebook": {"type": "typeI-SinglePanel", "n1": 2, "n2": 1}}
+
+
+def nrcsi(*args, stdin=b"", env=None):
+    data = stdin.encode() if isinstance(stdin, str) else stdin
+    done = subprocess.run([BUILD / "bin" / "nrcsi", *map(str, args)], input=data, capture_output=True, timeout=600, env=env)
+    done.out, done.err = done.stdout.decode(errors="replace"), done.stderr.decode(errors="replace")
+    assert done.returncode in (0, 1, 2) and "Sanitizer" not in done.err and "runtime error" not in done.err, done.err
+    return done
+
+
+def json_lines(text):
+    return [json.loads(line) for line in text.splitlines()]
+
+
+def decode(requests, *args):
+    answers = json_lines(nrcsi("decode", *args, stdin="".join(json.dumps(r) + "\n" for r in requests)).out)
+    assert len(answers) == len(requests)
+    return answers
+
+
+def instruction_sets():
+    return [isa for isa in ("c", "avx2", "avx512", "neon") if nrcsi("--version", env={"NRCSI_ISA": isa}).returncode == 0]
+
+
+def vectors():
+    paths = sorted((ROOT / "tests" / "vectors").glob("*.jsonl.gz"))
+    return [case for path in paths for case in json_lines(gzip.decompress(path.read_bytes()).decode())]
+
+
+def bits(digits):
+    return pb.Bits(data=int(digits.ljust(-(-len(digits) // 8) * 8, "0") or "0", 2).to_bytes(-(-len(digits) // 8), "big"), length=len(digits))
+
+
+def frame(request):
+    body = request.SerializeToString()
+    return struct.pack(">I", len(body)) + body
+
+
+def wait_until(condition, what, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, f"timed out waiting for {what}"
+        time.sleep(0.01)
+
+
+class Connection:
+    def __init__(self, sock):
+        self.sock = sock
+        self.sock.settimeout(60)
+
+    def send(self, **fields):
+        self.sock.sendall(frame(pb.Request(**fields)))
+
+    def read(self, size):
+        data = b""
+        while len(data) < size and (chunk := self.sock.recv(size - len(data))):
+            data += chunk
+        return data
+
+    def receive(self):
+        """The next Response, or None once the daemon has closed the connection."""
+        head = self.read(4)
+        return pb.Response.FromString(self.read(struct.unpack(">I", head)[0])) if head else None
+
+    def call(self, **fields):
+        self.send(**fields)
+        return self.receive()
+
+
+class Daemon:
+    def __init__(self, folder, *args, listen=True, **popen):
+        self.path = str(folder / "nrcsi.sock")
+        self.address = "unix:" + self.path
+        with tempfile.NamedTemporaryFile(dir=folder, suffix=".log", delete=False) as log:
+            self.log_path = pathlib.Path(log.name)
+            command = [BUILD / "bin" / "nrcsid", *(["--listen", self.address] if listen else []), *map(str, args)]
+            self.process = subprocess.Popen(command, stderr=log, **popen)
+        self.sockets = []
+        wait_until(lambda: "is ready" in self.log() or self.process.poll() is not None, "the daemon")
+
+    def log(self):
+        return self.log_path.read_text()
+
+    def port(self, scheme):
+        return int(re.search(scheme + r":(?://)?127\.0\.0\.1:(\d+)", self.log()).group(1))
+
+    def connect(self):
+        self.sockets.append(socket.socket(socket.AF_UNIX))
+        self.sockets[-1].connect(self.path)
+        return Connection(self.sockets[-1])
+
+    def close(self):
+        for sock in self.sockets:
+            sock.close()
+        self.process.terminate()
+        self.process.wait(30)
+        assert "Sanitizer" not in self.log() and "runtime error" not in self.log(), self.log()
+
+
+class Case(unittest.TestCase):
+    maxDiff = None
+
+    def setUp(self):
+        folder = tempfile.TemporaryDirectory(prefix="nrcsi-")
+        self.addCleanup(folder.cleanup)
+        self.folder = pathlib.Path(folder.name)
+
+    def write(self, name, content):
+        (self.folder / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        return self.folder / name
+
+    def config(self, *reports):
+        return self.write("config.json", json.dumps({"reports": reports}))
+
+    def daemon(self, *args, **options):
+        daemon = Daemon(self.folder, *args, **options)
+        self.addCleanup(daemon.close)
+        return daemon
