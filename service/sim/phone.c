@@ -8,7 +8,10 @@ enum { DEFAULT_PRBS = 273, MAX_SUBBANDS = 19 };
 
 static bool may_report(const phone *p, unsigned rank)
 {
-    return rank <= p->rx && nrcsi_plan_config(p->plan)->ranks >> (rank - 1) & 1;
+    /* On very few subbands, 2 K0 coefficients may not be enough for one in each layer. */
+    const size_t k0 = nrcsi_plan_get(p->plan, NRCSI_PLAN_K0, 0);
+    return rank <= p->rx && (!k0 || rank <= 2 * k0) &&
+           nrcsi_plan_config(p->plan)->ranks >> (rank - 1) & 1;
 }
 
 static bool prepare(phone *p, const ReportConfig *config, problem *why)
@@ -21,9 +24,10 @@ static bool prepare(phone *p, const ReportConfig *config, problem *why)
         return REFUSE(why, BAD_CONFIG, "quantity",
                       "report %u carries no whole PMI with a CQI; expected one that does",
                       plan_number(p->plan));
-    if (!(c->ranks & ((1U << p->rx) - 1)))
+    if (!may_report(p, 1 + (unsigned)__builtin_ctz(c->ranks)))
         return REFUSE(why, BAD_CONFIG, "ranks",
-                      "report %u allows no rank that %zu receive antennas can take; see --rx",
+                      "report %u allows no rank that its subbands and %zu receive antennas can "
+                      "carry; see --rx",
                       plan_number(p->plan), p->rx);
     p->prbs = c->bwp_size ? c->bwp_size : DEFAULT_PRBS;
     for (unsigned rank = 1; c->codebook < NRCSI_TYPE2 && rank <= MAX_LAYERS; rank++)

@@ -108,6 +108,14 @@ static nrcsi_status check_leftovers(const cursor *c)
     return NRCSI_OK;
 }
 
+static nrcsi_status refuse_gap(const nrcsi_report *r, unsigned group, nrcsi_error *error)
+{
+    return FAIL(
+        error, NRCSI_INVALID_FIELD, "omitted",
+        "report %u: omitted lacks group %u; expected it, since a level before it is omitted",
+        plan_number(r->plan), group);
+}
+
 /* A walk that writes nothing. */
 static nrcsi_status check_report(nrcsi_report *report, unsigned *warnings, nrcsi_error *error)
 {
@@ -119,6 +127,8 @@ static nrcsi_status check_report(nrcsi_report *report, unsigned *warnings, nrcsi
     for (unsigned group = 0; group < GROUPS; group++) {
         if (!report->group_bits[group])
             report->omitted &= (uint8_t) ~(1U << group);
+        else if (!has_group(report, group) && !(report->omitted >> group & 1))
+            return refuse_gap(report, group, error);
         if (!write_group(&c, report, group))
             return NRCSI_INVALID_FIELD;
     }
@@ -137,10 +147,7 @@ static nrcsi_status count_levels(const nrcsi_uci *uci, size_t *levels, nrcsi_err
         for (unsigned group = 0; group < GROUPS; group++) {
             const nrcsi_report *r = uci->order[i];
             if (level_of(i, group) >= *levels && r->group_bits[group] && !(r->omitted >> group & 1))
-                return FAIL(error, NRCSI_INVALID_FIELD, "omitted",
-                            "report %u: omitted lacks group %u; expected all from level %zu on to "
-                            "be omitted",
-                            plan_number(r->plan), group, *levels);
+                return refuse_gap(r, group, error);
         }
     return NRCSI_OK;
 }

@@ -31,8 +31,13 @@ void nrcsi_refuse_value(const nrcsi_report *r, nrcsi_field field, size_t index, 
         snprintf(found, sizeof found, "%" PRId64, value);
     if (max != min)
         snprintf(upper, sizeof upper, "-%" PRId64, max);
-    nrcsi_refuse_field(r, field, error, "%s%s is %s; expected %" PRId64 "%s",
-                       field_info[field].name, subscript, found, min, upper);
+    if (max < min) /* K_NZ, where 2 K0 is less than the rank */
+        nrcsi_refuse_field(r, field, error,
+                           "%s is %s; no value is legal at rank %d with these subbands",
+                           field_info[field].name, found, r->rank);
+    else
+        nrcsi_refuse_field(r, field, error, "%s%s is %s; expected %" PRId64 "%s",
+                           field_info[field].name, subscript, found, min, upper);
 }
 
 void nrcsi_refuse_rank(const nrcsi_report *r, const char *name, int value, nrcsi_error *error)
@@ -180,6 +185,9 @@ nrcsi_status nrcsi_report_set_subband_cqi(nrcsi_report *report, size_t codeword,
     if (wideband < 0)
         return INVALID(report, field, error,
                        "subband_cqi[%zu] is set; expected a cqi for that codeword", codeword);
+    if (wideband > 15)
+        return INVALID(report, NRCSI_FIELD_CQI, error, "cqi[%zu] is %d; expected 0-15", codeword,
+                       wideband);
     if (count != subbands)
         return INVALID(report, field, error, "subband_cqi[%zu] has %zu values; expected %zu",
                        codeword, count, subbands);

@@ -91,6 +91,13 @@ static void draw_codebook(rng *random, nrcsi_config *c)
     }
 }
 
+/* Where K0 is 1, no report of rank 3 or 4 is legal. */
+static unsigned usable_ranks(const nrcsi_plan *plan)
+{
+    return nrcsi_plan_config(plan)->ranks &
+           (nrcsi_plan_get(plan, NRCSI_PLAN_K0, 0) == 1 ? 0x03 : 0xff);
+}
+
 /* Draws until the library accepts one. */
 const nrcsi_plan *random_plan(rng *random, nrcsi_codebook codebook, unsigned id)
 {
@@ -114,8 +121,9 @@ const nrcsi_plan *random_plan(rng *random, nrcsi_codebook codebook, unsigned id)
                                               : 16U)
                          << rng_below(random, 2);
         draw_codebook(random, &c);
-        if (nrcsi_plan_new(&c, &plan, NULL) == NRCSI_OK)
+        if (nrcsi_plan_new(&c, &plan, NULL) == NRCSI_OK && (!codebook || usable_ranks(plan)))
             return plan;
+        nrcsi_plan_free(plan);
     }
 }
 
@@ -267,7 +275,7 @@ static void draw_fields(const draw *d)
 
 nrcsi_report *random_report(rng *random, nrcsi_uci *uci, const nrcsi_plan *plan, report_shape shape)
 {
-    const unsigned ranks = nrcsi_plan_config(plan)->ranks;
+    const unsigned ranks = usable_ranks(plan);
     draw d = {random, nrcsi_uci_add(uci, plan), plan, shape.rank, shape.dense};
     while (ranks && !(ranks << 1 >> d.rank & 1))
         d.rank = between(random, 1, 8);

@@ -1,0 +1,116 @@
+#include "bench/bench.h"
+#include "text/json.h"
+#include "text/options.h"
+
+#include <cblas.h>
+#include <sched.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { MAX_ROUNDS = 255 };
+
+static json_t *cases;
+static const char *only;
+static bool as_json;
+
+bool is_wanted(const char *name)
+{
+    return !only || strstr(name, only);
+}
+
+static int ascending(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+double median(double *values, size_t count)
+{
+    qsort(values, count, sizeof *values, ascending);
+    return values[count / 2];
+}
+
+void compare(const char *name, workload ours, const char *baseline_name, workload baseline,
+             size_t rounds)
+{
+    double our_times[MAX_ROUNDS], their_times[MAX_ROUNDS];
+    if (!is_wanted(name))
+        return;
+    for (size_t i = 0; i < rounds; i++) {
+        our_times[i] = ours.round(ours.context);
+        their_times[i] = baseline.round(baseline.context);
+    }
+    const double ns = median(our_times, rounds), baseline_ns = median(their_times, rounds);
+    json_array_append_new(cases, json_pack("{sssfsssf}", "name", name, "ns", ns, "baseline",
+                                           baseline_name, "baseline_ns", baseline_ns));
+    if (!as_json)
+        printf("%-20s %14.2f %14.2f %7.2f  %s\n", name, ns, baseline_ns, ns / baseline_ns,
+               baseline_name);
+    fflush(stdout);
+}
+
+stored_payload *make_payloads(const nrcsi_plan *plan, report_shape shape)
+{
+    stored_payload *payloads = calloc(PAYLOADS, sizeof *payloads);
+    nrcsi_uci *uci = nrcsi_uci_new(1);
+    rng random = {1};
+    if (!payloads || !uci)
+        die("out of memory");
+    const bool has_room = nrcsi_plan_get(plan, NRCSI_PLAN_PART1_BITS, 0) > 12;
+    for (size_t i = 0; i < PAYLOADS;) {
+        random_payload(&random, uci, plan, shape, &payloads[i]);
+        size_t twin = 0;
+        while (has_room && twin < i &&
+               memcmp(payloads[twin].part1, payloads[i].part1, sizeof payloads->part1) != 0)
+            twin++;
+        i += !has_room || twin == i;
+    }
+    nrcsi_uci_free(uci);
+    return payloads;
+}
+
+/* Children inherit this, so a daemon shares the core with its client, as the echo does. */
+static void stay_on_this_core(void)
+{
+    cpu_set_t one;
+    CPU_ZERO(&one);
+    CPU_SET((size_t)MAX(sched_getcpu(), 0), &one);
+    if (sched_setaffinity(0, sizeof one, &one))
+        die("cannot pin itself to a core");
+    openblas_set_num_threads(1);
+}
+
+int main(int argc, char **argv)
+{
+    uint64_t log_size = 0;
+    const option_spec options[] = {
+        {"json", NULL, "print {\"cases\": [{\"name\", \"ns\", \"baseline\", \"baseline_ns\"}]}",
+         .flag = &as_json},
+        {"case", "TEXT", "only the cases with this in their name", .text = &only},
+        {"log-mb", "N", "also replay logs of this size, written to $TMPDIR", .number = &log_size,
+         .min = 1, .max = 100000},
+        {0},
+    };
+    options_parse(&(command_line){"nrcsi bench", "",
+                                  "Times each case against its baseline, on one core.",
+                                  .options = {options}},
+                  argc, argv);
+    stay_on_this_core();
+    cases = json_array();
+    if (!as_json)
+        printf("%s kernels; OpenBLAS on its %s kernels\n%-20s %14s %14s %7s  %s\n",
+               nrcsi_isa_name(nrcsi_isa_get()), openblas_get_corename(), "case", "ns",
+               "baseline ns", "ratio", "baseline");
+    /* First, since a child's peak memory starts from its parent's. */
+    if (log_size)
+        bench_replay(log_size);
+    bench_decoding();
+    bench_pairing();
+    bench_sockets();
+    bench_ue_table();
+    if (as_json)
+        json_print_line(json_pack("{sssssO}", "isa", nrcsi_isa_name(nrcsi_isa_get()), "openblas",
+                                  openblas_get_corename(), "cases", cases),
+                        stdout);
+    json_decref(cases);
+    return EXIT_SUCCESS;
+}

@@ -1,0 +1,130 @@
+"""What each request does, through `nrcsi decode`."""
+
+from support.harness import FOUR_PORTS, RANK1, RANK2, Case, decode, json_lines, nrcsi
+
+SUBBANDS = FOUR_PORTS | {"pmi_format": "subband", "cqi_format": "subband", "bwp_size": 24, "subband_size": 8}
+RSRP = {"id": 1, "type": "periodic", "quantity": "cri-RSRP"}
+
+
+def configure(*reports, rnti=1):
+    return {"configure": {"rnti": rnti, "reports": reports}}
+
+
+def uci(part1, rnti=1, **more):
+    return {"uci": {"rnti": rnti, "part1": part1} | more}
+
+
+def statuses(requests):
+    return [answer["status"] for answer in decode(requests)]
+
+
+class Decoding(Case):
+    def test_configure_replaces_the_list_or_changes_nothing_and_release_forgets(self):
+        self.assertEqual(
+            statuses([uci(RANK1), configure(FOUR_PORTS), configure(RSRP, RSRP), uci(RANK1), configure(RSRP), uci(RANK1, reports=[0]), {"release": {"rnti": 1}}, uci("1000000")]),
+            ["unknown_ue", "ok", "bad_config", "ok", "ok", "unknown_report", "ok", "unknown_ue"])
+
+    def test_reports_must_be_named_once_each_unless_there_is_one(self):
+        self.assertEqual(statuses([configure(FOUR_PORTS, RSRP), uci(RANK1), uci(RANK1 * 2, reports=[0, 0]), uci("1000000" + RANK1, reports=[0, 1])]),
+                         ["ok", "bad_request", "bad_request", "ok"])
+
+    def test_an_inline_configuration_leaves_no_state_and_all_is_echoed(self):
+        answer, info = decode([{"id": 7} | uci(RANK1, cell=2, frame=1023, slot=19, configs=[FOUR_PORTS]), {"info": {}}])
+        self.assertEqual([answer[key] for key in ("id", "cell", "rnti", "frame", "slot")], [7, 2, 1, 1023, 19])
+        self.assertEqual(answer["reports"][0]["link"], [{"modulation_order": 6, "code_rate": 466, "efficiency": 2.73046875, "mcs": 18}])
+        self.assertEqual(info["ues"], 0)
+
+    def test_packed_bits_come_in_either_order_and_must_be_all_there(self):
+        forms = [RANK2, {"data": "7720", "length": 11}, {"data": "ee04", "length": 11, "lsb_first": True}, {"data": "77", "length": 11}]
+        answers = decode([uci(form, configs=[FOUR_PORTS]) for form in forms])
+        self.assertEqual(answers[:2], answers[1:3])
+        self.assertEqual(answers[3]["message"], "part1 has 1 bytes; its length of 11 bits needs 2")
+
+    def test_one_bad_uci_does_not_spoil_a_batch(self):
+        ucis = [uci(RANK1), uci("1"), uci("012"), uci(RANK1, rnti=2), uci(RANK2)]
+        answers = decode([configure(FOUR_PORTS), {"batch": {"frame": 3, "slot": 4, "ucis": [u["uci"] for u in ucis]}}])[1]["answers"]
+        self.assertEqual([a["status"] for a in answers], ["ok", "part1_length", "bad_request", "unknown_ue", "ok"])
+        self.assertEqual((answers[4]["slot"], answers[4]["reports"][0]["rank"]), (4, 2))
+
+    def test_each_output_format(self):
+        def first_layer(**output):
+            report = decode([uci("00000001010", configs=[FOUR_PORTS], output=output)])[0]["reports"][0]
+            return report["precoders"][0]["w"][0] if "precoders" in report else None
+
+        self.assertIsNone(first_layer(indices_only=True))
+        self.assertEqual(first_layer(format="q15"), [[16384, 0]] * 4)
+        self.assertEqual(first_layer(format="q15_unit_ports"), [[32767, 0]] * 4)
+        self.assertEqual(first_layer(format="float16"), [[0.5, 0]] * 4)
+        self.assertEqual(first_layer(format="oran", iq_width=8), "010380" + "4000" * 4 + "00")
+        self.assertEqual(first_layer(format="oran_bfp", iq_width=8), "01038108" + "4000" * 4)
+
+    def test_bad_lines_are_answered_and_set_the_exit_status(self):
+        done = nrcsi("decode", stdin='{"info": {}}\n\nnonsense\n{"uci": {"prat1": "1"}}\n' + "[" * 100000 + "\n" + " " * (9 << 20) + '\n{"info": {}}')
+        answers = json_lines(done.out)
+        self.assertEqual([a["status"] for a in answers], ["ok"] + ["bad_request"] * 4 + ["ok"])
+        self.assertIn("standard input:4: uci.prat1 is an unknown key; did you mean part1?", answers[2]["message"])
+        self.assertIn("too long", answers[4]["message"])
+        self.assertEqual((done.returncode, nrcsi("decode", "missing").returncode, nrcsi("decode", "--bogus").returncode), (1, 2, 2))
+
+    def test_a_configuration_file_also_serves_through_a_daemon(self):
+        answers = decode([uci(RANK1, rnti=9)], "--config", self.config(FOUR_PORTS), "--server", self.daemon().address)
+        self.assertEqual(answers[0]["status"], "ok")
+
+
+class EncodingAndSizing(Case):
+    REPORT = {"id": 0, "rank": 1, "cqi": [10], "subband_cqi": [[9, 10, 12]], "pmi": {"i11": 5, "i2": [1, 2, 3]}}
+
+    def encode(self, report, **more):
+        answer = decode([{"encode": {"configs": [SUBBANDS], "reports": [report]} | more}])[0]
+        return (answer["part1"], answer["part2"]) if answer["status"] == "ok" else (answer["status"], answer["field"])
+
+    def test_a_report_written_by_hand_whole_and_cut(self):
+        self.assertEqual(self.encode(self.REPORT), ("001010110010", "101" "0111" "10"))
+        self.assertEqual(self.encode(self.REPORT, levels=1)[1], "101")
+        self.assertEqual(self.encode(self.REPORT, part2_bits=8)[1], "1010111")
+        self.assertEqual(self.encode(self.REPORT, levels=0)[1], "")
+
+    def test_an_illegal_report_is_refused_by_field(self):
+        for change, field in (({"rank": 5}, "rank"), ({"cqi": [16]}, "cqi"), ({"subband_cqi": [[9, 10, 13]]}, "subband_cqi1"), ({"pmi": {"i2": [1, 2]}}, "i2"), ({"omitted": [1]}, "omitted")):
+            self.assertEqual(self.encode(self.REPORT | change), ("invalid_field", field))
+
+    def test_a_wideband_fallback_encodes_back(self):
+        report = decode([uci(RANK1, configs=[SUBBANDS], pucch_format=2)])[0]["reports"][0]
+        self.assertEqual(self.encode(report), (RANK1, ""))
+
+    def test_sizing(self):
+        def size(**more):
+            return decode([{"sizing": {"configs": [SUBBANDS]} | more}])[0]
+
+        self.assertEqual(size(), {"status": "ok", "part1_bits": 12})
+        self.assertEqual(size(part1="001010110010")["level_bits"], [3, 7, 9])
+        # 36 REs at 0.7 bits: Part 1 and its CRC take 26 of them, which leaves just 7 bits.
+        answer = size(part1="001010110010", pucch={"format": 3, "symbols": 5, "max_code_rate": 0.35})
+        self.assertEqual((answer["levels"], answer["part2_bits"]), (2, 7))
+        self.assertEqual(size(pucch={"format": 2, "symbols": 1, "max_code_rate": 0.35})["dropped"], [0])
+        pusch = {"prbs": 10, "symbols": 14, "dmrs_symbols": [2], "modulation_order": 2, "code_rate": 308, "tbs": 928}
+        self.assertEqual(size(part1="001010110010", pusch=pusch)["part2_bits"], 9)
+        self.assertEqual(size(part1="001010110010", pusch=pusch | {"dmrs_symbols": [14]})["field"], "pusch.dmrs_symbols")
+
+
+class Pairing(Case):
+    def pair(self, **request):
+        ues = {1: "00000001111", 2: "00100001111", 3: "00010001111"}
+        set_up = [configure(FOUR_PORTS | {"bwp_start": 7, "bwp_size": 50}, rnti=rnti) for rnti in (1, 2, 3, 4)]
+        reports = [uci(bits, rnti=rnti, frame=1020 if rnti < 3 else 900, slot=0) for rnti, bits in ues.items()]
+        return decode(set_up + reports + [{"pair": request}])[-1]
+
+    def test_a_group_and_the_reasons_for_the_rest(self):
+        answer = self.pair(rntis=[2, 3, 1, 4, 5], frame=2, slot=0)
+        self.assertEqual(answer["excluded"], [{"rnti": 3, "reason": "stale"}, {"rnti": 4, "reason": "no_csi"}, {"rnti": 5, "reason": "unknown_ue"}])
+        self.assertEqual([None if c is None else round(c, 4) for c in answer["correlation"][0]], [1, None, 0, None, None])
+        [group] = answer["groups"]
+        self.assertEqual((group["rntis"], group["layers"], group["mcs"]), ([2, 1], [1, 1], [[24, 24]]))
+        [precoder] = group["precoders"]
+        self.assertEqual((group["bwp_start"], precoder["prb_start"], precoder["prb_count"]), (7, 0, 50))
+        self.assertAlmostEqual(precoder["w"][0][1][0], -(0.125**0.5), 5)
+
+    def test_bad_requests_are_named(self):
+        for request, field in (({"rntis": [1, 1]}, "rntis"), ({"rntis": list(range(257))}, "rntis"), ({"rntis": [1], "max_layers": 17}, "max_layers"),
+                               ({"rntis": [1], "weights": [-1]}, "weights"), ({"rntis": [1], "regularization": -1}, "regularization")):
+            self.assertEqual(self.pair(**request)["field"], field)
