@@ -1,0 +1,93 @@
+"""The package, and the ways to build against the library, all outside the checkout."""
+
+import json
+import os
+import pathlib
+import re
+import shutil
+import subprocess
+import tempfile
+import unittest
+
+from support.harness import BUILD, RANK2, ROOT, wait_until
+
+PROJECT = """cmake_minimum_required(VERSION 3.21)
+project(user C)
+%s
+foreach(library %s)
+    add_executable(with_${library} decode.c)
+    target_link_libraries(with_${library} PRIVATE nrcsi::${library})
+endforeach()
+"""
+DECODED = "rank 2, CQI 9, w[0][0] = 0.3536\n"
+
+
+def run(*command, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
+    return done.stdout
+
+
+class Package(unittest.TestCase):
+    @classmethod
+    def setUpClass(cls):
+        cls.folder = pathlib.Path(tempfile.mkdtemp(prefix="nrcsi-"))
+        cls.addClassCleanup(shutil.rmtree, cls.folder)
+        run("cpack", "--config", BUILD / "CPackConfig.cmake", "-B", cls.folder / "deb", cwd=cls.folder)
+        [cls.deb] = (cls.folder / "deb").glob("*.deb")
+        run("dpkg", "-x", cls.deb, cls.folder / "root")
+        cls.usr = cls.folder / "root" / "usr"
+        [cls.library] = cls.usr.glob("lib/**/libnrcsi.so.1")
+        cls.env = os.environ | {"LD_LIBRARY_PATH": str(cls.library.parent), "PKG_CONFIG_PATH": str(cls.library.parent / "pkgconfig")}
+
+    def test_the_main_job_runs_from_it(self):
+        path = self.folder / "socket"
+        with subprocess.Popen([self.usr / "bin" / "nrcsid", "--listen", f"unix:{path}", "--config", self.usr / "share/nrcsi/configs/type1-4-ports.yaml"], stderr=subprocess.DEVNULL) as daemon:
+            try:
+                wait_until(path.exists, "the daemon")
+                answer = json.loads(run(self.usr / "bin" / "nrcsi", "decode", "--server", f"unix:{path}", input=json.dumps({"uci": {"part1": RANK2}}), cwd=self.folder))
+            finally:
+                daemon.terminate()
+        self.assertEqual(len(answer["reports"][0]["precoders"][0]["w"]), 2)
+
+    def test_it_holds_the_rest_and_does_not_need_openblas(self):
+        for path in ("share/nrcsi/proto/nrcsi/v1/nrcsi.proto", "share/man/man1/nrcsi.1", "share/man/man8/nrcsid.8", "lib/systemd/system/nrcsid.service", "share/doc/nrcsi/docs/decoding.md"):
+            self.assertTrue((self.usr / path).is_file(), path)
+        self.assertRegex(run("dpkg", "-f", self.deb, "Depends"), r"^(?!.*blas).*libevent")
+
+    def test_the_libraries_export_the_public_api_and_nothing_else(self):
+        headers = {path.name: set(re.findall(r"NRCSI_API [^;(]*?(nrcsi_\w+)\(", path.read_text())) for path in (self.usr / "include/nrcsi").glob("*.h")}
+        client = headers.pop("client.h")
+        for name, declared in (("libnrcsi", set().union(*headers.values())), ("libnrcsi-client", client)):
+            for file, flags in ((name + ".so.1", ["--dynamic"]), (name + ".a", ["--extern-only"])):
+                symbols = run("nm", "--defined-only", *flags, self.library.parent / file)
+                self.assertEqual(set(re.findall(r" [B-Z] (\w+)", symbols)), declared, file)
+        self.assertEqual(set(re.findall(r"NEEDED +(\S+)", run("objdump", "-p", self.library))), {"libm.so.6", "libc.so.6"})
+
+    def test_pkg_config_and_c_plus_plus(self):
+        source = self.folder / "user.cpp"
+        source.write_text("#include <nrcsi/client.h>\n#include <nrcsi/nrcsi.h>\nint main() { nrcsi_client_free(nrcsi_client_new(nullptr, nullptr)); return *nrcsi_version() != '1'; }\n")
+        flags = run("pkg-config", "--cflags", "--libs", "nrcsi", "nrcsi-client", env=self.env).split()
+        run("c++", "-std=c++11", "-Wall", "-Wextra", "-pedantic", "-Werror", source, "-o", self.folder / "user", *flags)
+        run(self.folder / "user", env=self.env)
+
+    def build(self, name, preamble, libraries, *options):
+        folder = self.folder / name
+        folder.mkdir()
+        shutil.copy(ROOT / "examples" / "decode.c", folder)
+        (folder / "CMakeLists.txt").write_text(PROJECT % (preamble, " ".join(libraries)))
+        run("cmake", "-S", folder, "-B", folder / "build", *options)
+        run("cmake", "--build", folder / "build", "--parallel", "2")
+        self.assertEqual([run(folder / "build" / f"with_{library}") for library in libraries], [DECODED] * len(libraries))
+        return (folder / "build" / "CMakeCache.txt").read_text()
+
+    def test_find_package(self):
+        self.build("found", "find_package(nrcsi 1 REQUIRED)", ["nrcsi", "nrcsi_static"], f"-DCMAKE_PREFIX_PATH={self.usr}")
+
+    def test_fetch_content_needs_neither_libevent_nor_protobuf(self):
+        repository = self.folder / "repository"
+        shutil.copytree(ROOT, repository, ignore=shutil.ignore_patterns(".git", "build*", BUILD.name))
+        for command in (["init", "-b", "main"], ["add", "."], ["-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m", "Copy"]):
+            run("git", *command, cwd=repository)
+        preamble = f"include(FetchContent)\nFetchContent_Declare(nrcsi GIT_REPOSITORY file://{repository} GIT_TAG main)\nFetchContent_MakeAvailable(nrcsi)"
+        self.assertNotRegex(self.build("fetched", preamble, ["nrcsi", "nrcsi_static"]), "(?i)libevent|protobuf|protoc|PKG_CONFIG_EXECUTABLE")
