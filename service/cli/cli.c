@@ -45,7 +45,7 @@ size_t config_plans(const loaded_config *c, const char *numbers,
                     const nrcsi_plan *plans[MAX_UCI_REPORTS])
 {
     const report_list *list = engine_reports(c->engine, c->cell, c->rnti);
-    uint32_t wanted[MAX_UCI_REPORTS];
+    uint32_t wanted[MAX_UCI_REPORTS] = {0};
     size_t count = 0;
     if (!parse_list("reports", numbers, wanted, COUNT(wanted), &count))
         return 0;

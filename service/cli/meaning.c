@@ -148,7 +148,7 @@ static void split_i2(const row *r, const uint8_t *bytes, const nrcsi_trace *t)
 {
     const unsigned count = 2 * (unsigned)nrcsi_plan_get(r->plan, NRCSI_PLAN_BEAMS, 0),
                    all = count * nrcsi_report_rank(r->report);
-    for (unsigned k = 0; k < 2 * all; k++) {
+    for (unsigned k = 0; all && k < 2 * all; k++) {
         const unsigned layer = k % all / count, i = k % count;
         const nrcsi_i2_slot slot = nrcsi_report_i2_slot(r->report, layer, i);
         const unsigned shift = k < all ? slot.phase_shift : slot.amplitude_shift,

@@ -292,9 +292,10 @@ bool answer_csi(engine *e, buffer *out, unsigned body, const ue *u, uint64_t sin
     p = open_nested(p, body);
     const size_t start = commit(out, p);
     p = put_uint(put_uint(p, UE_CELL, u->entry.key >> 32), UE_RNTI, (uint32_t)u->entry.key);
-    const kept *newest = u->csi_count ? &u->csi[u->csi_count - 1] : NULL;
-    if (newest && newest->has_slot)
+    if (u->csi_count && u->csi[u->csi_count - 1].has_slot) {
+        const kept *newest = &u->csi[u->csi_count - 1];
         p = put_uint(put_uint(p, UE_FRAME, newest->frame), UE_SLOT, newest->slot);
+    }
     commit(out, body == RESPONSE(PUSH) ? put_uint(p, CSI_MISSED, missed) : p);
 
     unsigned warnings = 0;

@@ -200,6 +200,13 @@ static void read_row(reader *r, state *s, const char *const *row)
         emit(r, &found);
 }
 
+/* A row may also start with a spreadsheet's error, such as #N/A or #DIV/0!. */
+static bool is_comment(const char *text)
+{
+    const size_t name = *text == '#' ? strspn(text + 1, "ABCDEFGHIJKLMNOPQRSTUVWXYZ/0") : 0;
+    return *text == '#' && (name < 3 || !strchr("!?,;\t|", text[1 + name]) || !text[1 + name]);
+}
+
 static void read_line(reader *r, line *l)
 {
     state *s = r->state;
@@ -209,7 +216,7 @@ static void read_line(reader *r, line *l)
     }
     char *cells[MAX_COLUMNS];
     const char *row[COLUMNS];
-    const size_t count = *l->text == '#' ? 0 : split(l->text, s->separator, cells);
+    const size_t count = is_comment(l->text) ? 0 : split(l->text, s->separator, cells);
     bool is_empty = true;
     for (size_t c = 0; c < COLUMNS; c++) {
         row[c] = s->place[c] && s->place[c] <= count ? cells[s->place[c] - 1] : "";

@@ -3,7 +3,9 @@
 #include "text/scan.h"
 
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 static bool scan_then(const char **text, uint32_t *value, char separator)
 {
@@ -23,8 +25,14 @@ static bool scan_date(const char **text, double *seconds)
     return true;
 }
 
-log_time log_time_parse(const char *text)
+log_time log_time_parse(const char *given)
 {
+    char copy[64];
+    snprintf(copy, sizeof copy, "%s", given);
+    char *comma = strrchr(copy, ','); /* a decimal one */
+    if (comma)
+        *comma = '.';
+    const char *text = copy;
     log_time t = {TIME_NONE, 0};
     if (parse_real(text, &t.seconds))
         return (log_time){TIME_SECONDS, t.seconds};

@@ -16,10 +16,11 @@ void replay_note(replay *r, uint64_t line_number, const char *text)
     const size_t length = strlen(text);
     if (table_count(&r->notes) == MAX_NOTES || table_find_bytes(&r->notes, text, length))
         return;
-    table_entry *entry = calloc(1, sizeof *entry + length);
-    if (entry && !table_add_bytes(&r->notes, entry, memcpy(entry + 1, text, length), length))
+    table_entry *entry = calloc(1, sizeof *entry + length + 1);
+    const char *key = entry ? memcpy(entry + 1, text, length + 1) : NULL;
+    if (!key || !table_add_bytes(&r->notes, entry, key, length))
         free(entry);
-    progress_hide();
+    progress_hide(); /* NOLINT(clang-analyzer-unix.Malloc): the table owns the entry */
     complain("%s:%zu: note: %s%s", r->file, (size_t)line_number, text,
              table_count(&r->notes) == MAX_NOTES ? " (and no more notes)" : "");
 }

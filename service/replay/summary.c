@@ -46,24 +46,23 @@ void count_outcome(replay *r, seen_ue *ue, const outcome *o)
 static void print_mean(uint64_t sum, uint64_t count, FILE *out)
 {
     if (count)
-        fprintf(out, " %9.2f", (double)sum / (double)count);
+        fprintf(out, " %10.2f", (double)sum / (double)count);
     else
-        fprintf(out, " %9s", "-");
+        fprintf(out, " %10s", "-");
 }
 
 static void print_ues(const replay *r, FILE *out)
 {
     size_t listed = 0, more = 0;
-    fputs("\n  cell     rnti  payloads   reports   omitted   refused PHY failed mean rank  mean "
-          "CQI\n",
-          out);
+    fprintf(out, "\n%6s %8s %9s %9s %9s %9s %11s %10s %10s\n", "cell", "rnti", "payloads",
+            "reports", "omitted", "refused", "PHY failed", "mean rank", "mean CQI");
     for (const seen_ue *ue = table_first(&r->ues); ue; ue = table_next(&ue->entry)) {
         const tally *t = &ue->tally;
         more += t->payloads && listed == UES_LISTED;
         if (!t->payloads || listed == UES_LISTED)
             continue;
         listed++;
-        fprintf(out, "%6u   0x%04x %9zu %9zu %9zu %9zu %10zu", (uint32_t)(ue->entry.key >> 32),
+        fprintf(out, "%6u   0x%04x %9zu %9zu %9zu %9zu %11zu", (uint32_t)(ue->entry.key >> 32),
                 (uint32_t)ue->entry.key, (size_t)t->payloads, (size_t)t->reports,
                 (size_t)t->omitted, (size_t)t->refused, (size_t)t->undecoded);
         print_mean(t->rank_sum, t->rank_count, out);

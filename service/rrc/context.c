@@ -67,7 +67,7 @@ static void release_up_to(update *u, item_kind last)
 static item *put(update *u, item_kind kind, long id)
 {
     release(u, kind, id);
-    item *items = realloc(u->ue->items, (u->ue->count + 1) * sizeof *items);
+    item *items = reallocarray(u->ue->items, u->ue->count + 1, sizeof *items);
     if (!items) {
         u->failed = true;
         return NULL;

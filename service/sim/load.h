@@ -78,8 +78,8 @@ static inline uint64_t id_of(const load *l, ticket t)
 
 static inline ticket ticket_of(const load *l, uint64_t id)
 {
-    return (ticket){(id - 1) / 2 / l->options->cells, (id - 1) / 2 % l->options->cells,
-                    (id - 1) % 2};
+    const size_t cells = MAX(l->options->cells, 1);
+    return (ticket){(id - 1) / 2 / cells, (id - 1) / 2 % cells, (id - 1) % 2};
 }
 
 /* judge.c: each returns how many answers were wrong. */

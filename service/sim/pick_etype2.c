@@ -146,7 +146,8 @@ static void set_coefficients(const projection *p, const sparse *s, const layer_c
         strongest[MAX_TYPE2_RANK];
     size_t ones = 0, terms = 0;
     size_t order[MAX_CELLS];
-    for (size_t position = 0, count = list_cells(p, s, order); position < count; position++) {
+    for (size_t position = 0, count = list_cells(p, s, order); p->rank && position < count;
+         position++) {
         const size_t l = order[position] % p->rank, cell = order[position] / p->rank;
         if (!layers[l].kept[cell])
             continue;

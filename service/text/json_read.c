@@ -109,7 +109,7 @@ static bool read_bool(const reader *r, const json_t *json, protobuf_c_boolean *t
     *to = json_is_true(json);
     for (size_t i = 0; json_is_string(json) && i < COUNT(words); i++)
         if (same_name(json_string_value(json), words[i])) {
-            *to = i % 2;
+            *to = i % 2 == 1;
             return true;
         }
     return json_is_boolean(json) || mismatch(r, json, "true or false");

@@ -230,19 +230,22 @@ static bool convert(source *s)
     return true;
 }
 
-/* Makes every line end a newline, turns NULs into spaces and removes colour codes. */
+/* Makes every line end a newline, turns NULs and no-break spaces into spaces, and removes colour
+ * codes. */
 static void clean(source *s, size_t from)
 {
     uint8_t *in = s->text.data + from, *out = in, *end = s->text.data + s->text.size;
     const size_t size = (size_t)(end - in);
     if (s->state == IN_TEXT && !memchr(in, '\r', size) && !memchr(in, '\033', size) &&
-        !memchr(in, 0, size))
+        !memchr(in, 0, size) && !memchr(in, 0xa0, size))
         return;
     for (; in < end; in++) {
         const uint8_t c = *in;
         const bool in_code = s->state >= AFTER_ESC && c >= ' ';
         if (in_code)
             s->state = (s->state == AFTER_ESC ? c == '[' : c < '@') ? IN_COLOUR : IN_TEXT;
+        else if (c == 0xa0 && out > s->text.data && out[-1] == 0xc2)
+            out[-1] = ' ';
         else if (c != '\033' && !(c == '\n' && s->state == AFTER_CR))
             *out++ = c == '\r' ? '\n' : c ? c : ' ';
         if (!in_code)

@@ -56,7 +56,7 @@ INLINE bool rank_indicator(cursor *c)
 {
     const nrcsi_plan *plan = c->report->plan;
     for (unsigned code = 0; c->report->rank && code < MAX_RANK; code++)
-        if (plan->rank_of_ri[code] == c->report->rank) {
+        if (plan->rank_of_ri[code] == rank_of(c->report)) {
             c->used[NRCSI_FIELD_RANK] = 1;
             put(c, plan->ri_bits, code);
             return true;

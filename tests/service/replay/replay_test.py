@@ -92,6 +92,7 @@ class OrdinaryFiles(Case):
             "crlf": lambda t: t.replace("\n", "\r\n").encode(), "cr": lambda t: t.replace("\n", "\r").encode(),
             "colours": lambda t: "".join(f"\033[1;32m{line}\033[0m\n" for line in t.splitlines()).encode(),
             "title": lambda t: ("# Tuesday's run\n\n" + t + "\n\n").encode(), "no last newline": lambda t: t.rstrip().encode(),
+            "no-break spaces": lambda t: t.replace(" ", "\u00a0").encode(),
             "two gzip members": lambda t: gzip.compress(t[:50].encode()) + gzip.compress(t[50:].encode()),
         }
         config = FOUR[1].read_text()
@@ -103,6 +104,11 @@ class OrdinaryFiles(Case):
     def test_a_spreadsheets_csv(self):
         text = f'sep=;\nMeasurements;;\nRNTI;Part1;"Note"\n0X4601;="{RANK1}";"a;b"\n;;\n17921;\'{RANK2};\n'
         self.assertEqual([(a["rnti"], a["part1"]) for a in replay(*FOUR, stdin=text)], [(0x4601, RANK1), (0x4601, RANK2)])
+
+    def test_a_spreadsheets_error_is_no_comment_and_its_times_may_have_a_decimal_comma(self):
+        text = f"time;part1\n0,25;{RANK1}\n#0,5;{RANK1}\n0,75;{RANK2}\n"
+        self.assertEqual([a["part1"] for a in replay(*FOUR, stdin=text + f"#DIV/0!;{RANK1}\n")], [RANK1, RANK2, RANK1])
+        self.assertEqual([a["part1"] for a in replay(*FOUR, "--from", "0.4", stdin=text)], [RANK2])
 
     def test_a_cut_off_end_is_a_note(self):
         whole = srsran_line(RANK1) * 3

@@ -79,7 +79,8 @@ static void fill_search(search *s, nrcsi_report *const *reports)
         for (size_t k = 0; k < (size_t)BANDS * rank * PORTS; k++)
             h[k / PORTS / rank][2 * u + k / PORTS % rank][k % PORTS] =
                 sqrtf((float)rank) * to_cf(w[k]);
-        s->gain[2 * u] = s->gain[2 * u + 1] = rate ? (exp2(rate->efficiency) - 1) * rank : 0;
+        s->gain[2 * u] = s->gain[2 * u + 1] =
+            rate ? (exp2((double)rate->efficiency) - 1) * rank : 0;
     }
     for (size_t band = 0; band < BANDS; band++)
         for (size_t i = 0; i < COUNT(*h); i++)
