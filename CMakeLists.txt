@@ -9,6 +9,7 @@ project(nrcsi VERSION ${version} LANGUAGES C DESCRIPTION "5G NR CSI decoder: UCI
 option(NRCSI_SERVICE "Build nrcsid, nrcsi and libnrcsi-client" ${PROJECT_IS_TOP_LEVEL})
 option(NRCSI_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(NRCSI_INSTALL "Add install rules" ${PROJECT_IS_TOP_LEVEL})
+option(NRCSI_LTO "With GCC, optimize nrcsid at link time" ON)
 option(NRCSI_WERROR "Treat warnings in the source as errors" OFF)
 option(NRCSI_SANITIZE "Build with ASan and UBSan" OFF)
 option(NRCSI_FUZZ "Build the libFuzzer targets (needs clang)" OFF)
@@ -34,6 +35,16 @@ if(NRCSI_SANITIZE OR NRCSI_FUZZ)
 endif()
 if(NRCSI_FUZZ)
     add_compile_options(-fsanitize=fuzzer-no-link)
+endif()
+
+# Answering a report makes many small calls into the library, which only the linker can inline. The
+# objects also hold ordinary code, so that nothing but the daemon has to wait for that.
+if(PROJECT_IS_TOP_LEVEL AND CMAKE_BUILD_TYPE MATCHES "^Rel" AND NOT NRCSI_SANITIZE AND NOT NRCSI_FUZZ)
+    add_compile_options(-O3)
+    if(CMAKE_C_COMPILER_ID STREQUAL GNU AND NRCSI_SERVICE AND NRCSI_LTO)
+        add_compile_options(-flto -ffat-lto-objects)
+        add_link_options($<IF:$<STREQUAL:$<TARGET_PROPERTY:NAME>,nrcsid>,-flto=auto,-fno-lto>)
+    endif()
 endif()
 
 include(GNUInstallDirs)

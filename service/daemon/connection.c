@@ -7,6 +7,7 @@
 
 /* One read per turn of the loop, so that a busy client cannot starve the others. */
 #define READ_SIZE (64 * KIB)
+#define TURNS 8
 /* Answers are sent as soon as this much is ready, even in the middle of a pipeline. */
 #define SEND_SIZE (256 * KIB)
 /* An idle connection keeps buffers up to this size. */
@@ -227,13 +228,33 @@ static bool wait_for_more(connection *c)
     return stream_watch(&c->stream, reading, c->sent < c->out.size);
 }
 
+static bool may_read(const connection *c)
+{
+    return (c->state == SERVING && !is_full(c)) || c->state == LINGERING;
+}
+
+/* A client that was waiting for its answer has often asked again by the time that it is sent. */
+static bool converse(connection *c)
+{
+    for (unsigned turn = 0; turn < TURNS && may_read(c); turn++) {
+        const size_t before = c->in.size;
+        if (!receive(c))
+            return false;
+        const size_t got = c->in.size - before;
+        if (!drain(c))
+            return false;
+        if (!got || c->in.size)
+            break;
+    }
+    return true;
+}
+
 static void on_ready(int fd, short events, void *context)
 {
     (void)fd;
     connection *c = context;
-    const bool read =
-        events & EV_READ && ((c->state == SERVING && !is_full(c)) || c->state == LINGERING);
-    if ((read && !receive(c)) || !drain(c) || !end_when_sent(c) || !wait_for_more(c))
+    const bool served = events & EV_READ && may_read(c) ? converse(c) : drain(c);
+    if (!served || !end_when_sent(c) || !wait_for_more(c))
         connection_close(c);
 }
 

@@ -101,8 +101,8 @@ static uint8_t *put_mask(uint8_t *p, unsigned field, unsigned mask, unsigned fir
     return p;
 }
 
-static uint8_t *put_raw(uint8_t *p, const ProtobufCFieldDescriptor *place,
-                        const nrcsi_report *report, nrcsi_field field)
+static inline uint8_t *put_raw(uint8_t *p, const ProtobufCFieldDescriptor *place,
+                               const nrcsi_report *report, nrcsi_field field)
 {
     int64_t values[MAX_LIST];
     const size_t count = nrcsi_report_get(report, field, values, COUNT(values));
@@ -110,6 +110,9 @@ static uint8_t *put_raw(uint8_t *p, const ProtobufCFieldDescriptor *place,
         return p;
     if (place->label != PROTOBUF_C_LABEL_REPEATED)
         return put_uint(p, place->id, (uint64_t)values[0]);
+    if (place->type == PROTOBUF_C_TYPE_SFIXED64)
+        return mempcpy(put_length(p, place->id, count * sizeof *values), values,
+                       count * sizeof *values);
     uint8_t *start = p = open_nested(p, place->id);
     for (size_t i = 0; i < count; i++)
         p = put_zigzag(p, values[i]);
@@ -185,7 +188,7 @@ static uint8_t *put_indices(const engine *e, uint8_t *p, const nrcsi_report *rep
     return nrcsi_plan_get(plan, NRCSI_PLAN_IS_FALLBACK, 0) ? put_uint(p, REPORT_FALLBACK, 1) : p;
 }
 
-static uint8_t *put_bands(uint8_t *p, const nrcsi_report *report, size_t count)
+static uint8_t *spell_bands(uint8_t *p, const nrcsi_report *report, size_t count)
 {
     nrcsi_band bands[MAX_LIST];
     p = put_length(p, PRECODERS_SOURCE, count);
@@ -202,6 +205,17 @@ static uint8_t *put_bands(uint8_t *p, const nrcsi_report *report, size_t count)
     return close_nested(list, p);
 }
 
+static uint8_t *put_bands(band_fields *last, uint8_t *p, const nrcsi_report *report, size_t count)
+{
+    const nrcsi_plan *plan = nrcsi_report_plan(report);
+    if (nrcsi_report_omitted(report))
+        return spell_bands(p, report, count);
+    if (last->plan != plan)
+        last->size = (size_t)(spell_bands(last->bytes, report, count) - last->bytes);
+    last->plan = plan;
+    return mempcpy(p, last->bytes, last->size);
+}
+
 static bool reserve_weights(engine *e, size_t count)
 {
     if (count > e->weight_capacity) {
@@ -210,6 +224,25 @@ static bool reserve_weights(engine *e, size_t count)
         e->weight_capacity = e->weights ? count : 0;
     }
     return count <= e->weight_capacity;
+}
+
+/* Floats are built where they will be sent from. NULL without memory. */
+static uint8_t *put_weights(engine *e, uint8_t *p, const nrcsi_report *report, size_t vectors,
+                            size_t ports, output how, unsigned *warnings)
+{
+    enum { KEY_AND_LENGTH = 5 };
+    const size_t bytes = vectors * nrcsi_weights_size(how.format, how.iq_width, ports);
+    p = put_aligning_uint(p, PRECODERS_FORMAT, (uint8_t)how.format, KEY_AND_LENGTH);
+    p = open_nested(p, PRECODERS_W);
+    if (how.format == NRCSI_FLOAT32) {
+        nrcsi_precoders(report, (nrcsi_complex *)p, vectors * ports, warnings);
+    } else {
+        if (!reserve_weights(e, vectors * ports))
+            return NULL;
+        nrcsi_precoders(report, e->weights, e->weight_capacity, warnings);
+        nrcsi_weights_pack(how.format, how.iq_width, e->weights, vectors, ports, p, bytes);
+    }
+    return close_nested(p, p + bytes);
 }
 
 /* `when`, unless NULL, dates the report. */
@@ -221,7 +254,7 @@ static bool write_report(engine *e, buffer *out, unsigned field, const nrcsi_rep
     const size_t ports = nrcsi_plan_config(nrcsi_report_plan(report))->ports;
     const size_t bytes = count * rank * nrcsi_weights_size(how.format, how.iq_width, ports);
     uint8_t *p = buffer_room(out, REPORT_ROOM + bytes);
-    if (!p || !reserve_weights(e, count * rank * ports))
+    if (!p)
         return false;
     uint8_t *start = open_nested(p, field);
     p = put_indices(e, start, report);
@@ -230,11 +263,11 @@ static bool write_report(engine *e, buffer *out, unsigned field, const nrcsi_rep
     if (count) {
         uint8_t *precoders = open_nested(p, REPORT_PRECODERS);
         p = put_uint(put_uint(precoders, PRECODERS_LAYERS, rank), PRECODERS_PORTS, ports);
-        p = put_bands(put_uint(p, PRECODERS_FORMAT, how.format), report, count);
-        p = put_length(p, PRECODERS_W, bytes);
-        nrcsi_precoders(report, e->weights, e->weight_capacity, warnings);
-        nrcsi_weights_pack(how.format, how.iq_width, e->weights, count * rank, ports, p, bytes);
-        p = close_nested(precoders, p + bytes);
+        p = put_weights(e, put_bands(&e->bands, p, report, count), report, count * rank, ports, how,
+                        warnings);
+        if (!p)
+            return false;
+        close_nested(precoders, p);
     }
     commit(out, close_nested(start, p));
     return true;

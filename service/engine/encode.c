@@ -17,8 +17,8 @@ static bool set_raw(nrcsi_report *report, nrcsi_field field, const void *message
             return REFUSE(why, INVALID_FIELD, place->name,
                           "%s has %zu values; no report has so many", place->name, count);
         for (size_t i = 0; i < count; i++)
-            values[i] = place->type == PROTOBUF_C_TYPE_SINT64 ? ((const int64_t *)list)[i]
-                                                              : ((const int32_t *)list)[i];
+            values[i] = place->type == PROTOBUF_C_TYPE_SFIXED64 ? ((const int64_t *)list)[i]
+                                                                : ((const int32_t *)list)[i];
     } else {
         values[0] = *(const uint32_t *)value;
         count = values[0] != 0;

@@ -1,5 +1,6 @@
 /* The engine's life, and the way from a request to its handler. */
 #include "engine/answer.h"
+#include "engine/request.h"
 
 #include <stdlib.h>
 
@@ -159,7 +160,9 @@ bool engine_handle(engine *e, session *s, const Request *request, buffer *out)
 
 bool engine_handle_bytes(engine *e, session *s, const uint8_t *bytes, size_t size, buffer *out)
 {
-    const Request *request = message_unpack(DESCRIPTOR(request), bytes, size, &e->memory);
+    const Request *request = unpack_usual_request(bytes, size, &e->memory);
+    if (!request)
+        request = message_unpack(DESCRIPTOR(request), bytes, size, &e->memory);
     if (request)
         return engine_handle(e, s, request, out);
     problem why;

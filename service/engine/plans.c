@@ -148,6 +148,7 @@ void plan_release(engine *e, shared_plan *plan)
 {
     if (--plan->holders)
         return;
+    e->bands.plan = NULL; /* another may get its address */
     nrcsi_plan_free(plan->plan);
     table_delete(&e->plans, &plan->entry);
 }

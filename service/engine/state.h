@@ -44,6 +44,13 @@ typedef struct scope {
     size_t count;
 } scope;
 
+/* The PRBs and sources of a plan's whole reports, as they go on the wire. A cell has few plans. */
+typedef struct band_fields {
+    const nrcsi_plan *plan; /* or NULL */
+    size_t size;
+    uint8_t bytes[256]; /* 5 for each of up to 38 precoders, and 3 keys and lengths */
+} band_fields;
+
 struct engine {
     engine_options options;
     engine_stats stats;
@@ -59,6 +66,7 @@ struct engine {
     nrcsi_pairing *pairing;
     nrcsi_complex *weights;
     size_t weight_capacity;
+    band_fields bands; /* of the last plan answered */
     raw_field raw[RAW_FIELDS];
     int8_t mcs[4][16]; /* by CQI table and CQI */
 };

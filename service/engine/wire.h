@@ -53,6 +53,16 @@ static inline uint8_t *open_nested(uint8_t *p, unsigned field)
     return put_varint(p, field << 3 | WIRE_BYTES) + 4;
 }
 
+/* A number below 128, spelled long enough that what lies `gap` bytes on is aligned for floats. */
+static inline uint8_t *put_aligning_uint(uint8_t *p, unsigned field, uint8_t value, size_t gap)
+{
+    p = put_varint(p, field << 3 | WIRE_VARINT);
+    for (; (uintptr_t)(p + 1 + gap) % sizeof(float); value = 0)
+        *p++ = value | 0x80;
+    *p++ = value;
+    return p;
+}
+
 static inline uint8_t *close_nested(uint8_t *start, uint8_t *end)
 {
     const size_t size = (size_t)(end - start);

@@ -21,7 +21,7 @@ size_t element_size(ProtobufCType type)
     case PROTOBUF_C_TYPE_MESSAGE: return sizeof(void *);
     case PROTOBUF_C_TYPE_BYTES: return sizeof(ProtobufCBinaryData);
     default:
-        return type == PROTOBUF_C_TYPE_UINT64 || type == PROTOBUF_C_TYPE_SINT64 ||
+        return type == PROTOBUF_C_TYPE_UINT64 || type == PROTOBUF_C_TYPE_SFIXED64 ||
                        type == PROTOBUF_C_TYPE_DOUBLE
                    ? 8
                    : 4;
@@ -74,7 +74,7 @@ static bool read_integer(const reader *r, const ProtobufCFieldDescriptor *field,
                          void *to)
 {
     const bool is_signed =
-                   field->type == PROTOBUF_C_TYPE_SINT32 || field->type == PROTOBUF_C_TYPE_SINT64,
+                   field->type == PROTOBUF_C_TYPE_SINT32 || field->type == PROTOBUF_C_TYPE_SFIXED64,
                wide = element_size(field->type) == 8;
     const int64_t min = is_signed ? -1 : 0, max = wide        ? INT64_MAX
                                                   : is_signed ? INT32_MAX

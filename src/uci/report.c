@@ -157,15 +157,19 @@ static int absolute_cqi(const nrcsi_report *report, int wideband, int code)
 {
     if (report->plan->config.subband_cqi_bits == 4)
         return code;
-    const int cqi = wideband + (code == 3 ? -1 : code);
-    return cqi < 0 ? 0 : MIN(cqi, 15);
+    const int cqi = wideband + ((code + 1) & 3) - 1;
+    return MIN(MAX(cqi, 0), 15);
 }
 
 int nrcsi_report_subband_cqi(const nrcsi_report *report, size_t codeword, size_t subband)
 {
-    const int wideband = nrcsi_report_cqi(report, codeword);
-    const int code = (int)nrcsi_report_value(report, subband_field(codeword), subband);
-    return wideband < 0 || code < 0 ? NRCSI_ABSENT : absolute_cqi(report, wideband, code);
+    if (codeword >= report->count[NRCSI_FIELD_CQI] ||
+        subband >= report->count[subband_field(codeword)])
+        return NRCSI_ABSENT;
+    const int8_t *codes = codeword ? report->subband_cqi2 : report->subband_cqi1;
+    return report->cqi[codeword] < 0 || codes[subband] < 0
+               ? NRCSI_ABSENT
+               : absolute_cqi(report, report->cqi[codeword], codes[subband]);
 }
 
 static int64_t subband_code(const nrcsi_report *report, int wideband, int cqi)

@@ -1,7 +1,10 @@
 /* The request handler: the input is a client's stream of frames. */
 #include "engine/engine.h"
+#include "engine/request.h"
 #include "fuzz/fuzz.h"
 #include "text/json.h"
+
+#include <string.h>
 
 static void ignore(void *context)
 {
@@ -24,6 +27,19 @@ static size_t check_frames(const buffer *out, arena *memory)
     return count;
 }
 
+static void check_shortcut(const uint8_t *bytes, size_t size, arena *memory)
+{
+    const Request *ours = unpack_usual_request(bytes, size, memory),
+                  *theirs = message_unpack(DESCRIPTOR(request), bytes, size, memory);
+    buffer a = {0}, b = {0};
+    require(!ours ||
+                (theirs && message_frame(&ours->base, &a) && message_frame(&theirs->base, &b) &&
+                 a.size == b.size && memcmp(a.data, b.data, a.size) == 0),
+            "the shortcut unpacks what protobuf-c does");
+    buffer_free(&a);
+    buffer_free(&b);
+}
+
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     engine *e = engine_new((engine_options){.max_ues = 8});
@@ -32,6 +48,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     arena memory = {0};
     for (size_t at = 0, length; size - at >= FRAME_HEADER; at += FRAME_HEADER + length) {
         length = MIN(frame_length(data + at), size - at - FRAME_HEADER);
+        check_shortcut(data + at + FRAME_HEADER, length, &memory);
         out.size = 0;
         require(engine_handle_bytes(e, s, data + at + FRAME_HEADER, length, &out) &&
                     check_frames(&out, &memory) == 1,
