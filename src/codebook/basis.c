@@ -25,11 +25,14 @@ static void choose_beams(const nrcsi_report *r, basis *out)
     const nrcsi_plan *plan = r->plan;
     const unsigned n1 = plan->config.n1, i11 = (unsigned)r->i11;
     const unsigned q1 = plan->config.n2 > 1 ? i11 / 4 : i11, q2 = plan->config.n2 > 1 ? i11 % 4 : 0;
+    const nrcsi_complex *centres =
+        plan->panel.beams + plan->panel.a * plan->panel.b * plan->panel.elements;
     uint8_t n[MAX_BEAMS];
     nrcsi_unrank((uint32_t)r->i12, plan->panel.elements, plan->beams, n);
     for (unsigned i = 0; i < plan->beams; i++) {
         out->beam[i] = (uint8_t)((O1 * (n[i] % n1) + q1) * plan->panel.b + 4 * (n[i] / n1) + q2);
         out->vector[i] = plan->panel.beams + (size_t)out->beam[i] * plan->panel.elements;
+        out->centre[i] = centres[out->beam[i]];
     }
 }
 
@@ -61,8 +64,13 @@ void nrcsi_basis_combine(const nrcsi_report *report, const basis *basis, const c
 {
     const nrcsi_plan *plan = report->plan;
     const size_t ports = plan->config.ports;
-    for (size_t pol = 0; pol < 2; pol++)
-        kernels()->combine(w + layer * ports + pol * ports / 2, rank_of(report) * ports,
-                           rows + pol * plan->beams, basis->vector, plan->beams, ports / 2,
-                           plan->pieces);
+    const size_t stride = rank_of(report) * ports;
+    w += layer * ports;
+    for (size_t pol = 0; pol < 2; pol++, w += ports / 2, rows += plan->beams)
+        if (plan->panel.beams)
+            kernels()->combine_beams(w, stride, rows, basis->vector, basis->centre, plan->beams,
+                                     ports / 2, plan->pieces);
+        else
+            kernels()->combine(w, stride, rows, basis->vector, plan->beams, ports / 2,
+                               plan->pieces);
 }

@@ -18,7 +18,9 @@ void nrcsi_type1_build(const nrcsi_report *report, nrcsi_complex *w);
 /* basis.c: the L beams or ports that every Type II family combines. */
 typedef struct basis {
     const nrcsi_complex *vector[MAX_BEAMS];
-    uint8_t beam[MAX_BEAMS]; /* B l + m; unset for port selection */
+    /* Unset for port selection: */
+    nrcsi_complex centre[MAX_BEAMS];
+    uint8_t beam[MAX_BEAMS]; /* B l + m */
 } basis;
 
 void nrcsi_basis_plan(nrcsi_plan *plan, unsigned rank);

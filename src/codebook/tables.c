@@ -103,7 +103,7 @@ const nrcsi_complex *nrcsi_beam_table(unsigned n1, unsigned n2)
     if (table)
         return table;
     const unsigned a = O1 * n1, b = n2 > 1 ? 4 * n2 : 1, elements = n1 * n2;
-    table = zeroed((a * b * elements + TILE) * sizeof *table);
+    table = zeroed((a * b * (elements + 1) + TILE) * sizeof *table);
     if (!table)
         return NULL;
     for (unsigned beam = 0; beam < a * b; beam++)
@@ -112,6 +112,11 @@ const nrcsi_complex *nrcsi_beam_table(unsigned n1, unsigned n2)
                 turn(k / n2 * (beam / b) * b + k % n2 * (beam % b) * a, a * b);
             table[beam * elements + k] = (nrcsi_complex){(float)z.re, (float)z.im};
         }
+    for (unsigned beam = 0; beam < a * b; beam++) {
+        const precise_complex z =
+            turn((n1 - 1) * (beam / b) * b + (n2 - 1) * (beam % b) * a, 2 * a * b);
+        table[a * b * elements + beam] = (nrcsi_complex){(float)z.re, (float)z.im};
+    }
     return publish(&tables[n1][n2], table);
 }
 

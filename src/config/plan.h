@@ -53,7 +53,7 @@ typedef struct rank_plan {
 typedef struct panel {
     unsigned a, b;              /* N1 O1 and N2 O2 */
     unsigned elements;          /* N1 N2 */
-    const nrcsi_complex *beams; /* [a][b][elements] */
+    const nrcsi_complex *beams; /* [a][b][elements], then [a][b]: their phases at the centre */
 } panel;
 
 struct nrcsi_plan {

@@ -32,6 +32,10 @@ INLINE vf vf_swap(vf x)
 {
     return _mm256_permute_ps(x, 0xb1);
 }
+INLINE vf vf_reverse(vf x)
+{
+    return (vf)_mm256_permute4x64_pd((__m256d)x, 0x1b);
+}
 INLINE vf vf_lookup(const float *table, vi index)
 {
     return _mm256_permutevar8x32_ps(vf_load(table), (__m256i)index);

@@ -32,6 +32,10 @@ INLINE vf vf_swap(vf x)
 {
     return _mm512_permute_ps(x, 0xb1);
 }
+INLINE vf vf_reverse(vf x)
+{
+    return (vf)_mm512_permutexvar_pd(_mm512_set_epi64(0, 1, 2, 3, 4, 5, 6, 7), (__m512d)x);
+}
 INLINE vf vf_lookup(const float *table, vi index)
 {
     return _mm512_permutexvar_ps((__m512i)index, _mm512_castps256_ps512(_mm256_loadu_ps(table)));

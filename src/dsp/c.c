@@ -73,6 +73,14 @@ static void combine(nrcsi_complex *w, size_t stride, const coef_row *rows,
         }
 }
 
+static void combine_beams(nrcsi_complex *w, size_t stride, const coef_row *rows,
+                          const nrcsi_complex *const *beams, const nrcsi_complex *centres,
+                          size_t count, size_t length, size_t pieces)
+{
+    (void)centres;
+    combine(w, stride, rows, beams, count, length, pieces);
+}
+
 static float saturate(float x, float low, float high)
 {
     return isnan(x) ? 0 : MIN(MAX(x, low), high);
@@ -124,9 +132,9 @@ INLINE vf vf_sqrt(vf x)
     return sqrtf(x);
 }
 
-INLINE vf vf_log2(vf x)
+INLINE vf vf_log2_ratio(vf a, vf b)
 {
-    return log2f(x);
+    return log2f(a / b);
 }
 
 INLINE vf vf_if_less(vf a, vf b, vf then, vf otherwise)
@@ -136,5 +144,5 @@ INLINE vf vf_if_less(vf a, vf b, vf then, vf otherwise)
 
 #include "dsp/pairing_kernels.h"
 
-const dsp nrcsi_dsp_c = {NRCSI_ISA_C, spread, expand,  sum_taps,  normalize,
-                         combine,     to_q15, to_half, correlate, zf_try};
+const dsp nrcsi_dsp_c = {NRCSI_ISA_C,   spread, expand,  sum_taps,  normalize, combine,
+                         combine_beams, to_q15, to_half, correlate, zf_try};

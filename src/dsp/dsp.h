@@ -99,6 +99,10 @@ typedef struct dsp {
      * is readable in whole vectors. */
     void (*combine)(nrcsi_complex *w, size_t stride, const coef_row *rows,
                     const nrcsi_complex *const *basis, size_t count, size_t length, size_t pieces);
+    /* The same for DFT beams, given each one's phase at the centre of the panel. */
+    void (*combine_beams)(nrcsi_complex *w, size_t stride, const coef_row *rows,
+                          const nrcsi_complex *const *beams, const nrcsi_complex *centres,
+                          size_t count, size_t length, size_t pieces);
     /* Both round to nearest even, saturate, and turn NaN into 0. */
     void (*to_q15)(int16_t *out, const float *in, size_t count, float scale);
     void (*to_half)(uint16_t *out, const float *in, size_t count);

@@ -33,6 +33,10 @@ INLINE vf vf_swap(vf x)
 }
 
 /* TBL picks bytes, so each index becomes the offsets of its float's four. */
+INLINE vf vf_reverse(vf x)
+{
+    return vextq_f32(x, x, 2);
+}
 INLINE vf vf_lookup(const float *table, vi index)
 {
     const uint8x16x2_t bytes = {

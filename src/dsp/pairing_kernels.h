@@ -5,27 +5,34 @@
 #include "dsp/dsp.h"
 
 /* UEs compared with a vector of others at once: enough sums in flight to fill the FMA units. */
-enum { BLOCK = 4 };
+enum { BLOCK = LANES == 8 ? 2 : 4 }; /* AVX2 has half the registers */
 
-/* Raises peak[r] to |a^H b|^2, for a in lane i + r of one tile and b in lanes j... of another. */
+/*
+ * Raises peak[r] to |a^H b|^2, for a in lane i + r of one tile and b in lanes j... of another. A
+ * complex product takes three multiplications here, as Gauss had it.
+ */
 INLINE void raise_peaks(vf peak[BLOCK], const tile_row *a, size_t i, const tile_row *b, size_t j,
                         size_t ports)
 {
-    vf re[BLOCK], im[BLOCK];
+    vf rr[BLOCK], ii[BLOCK], mixed[BLOCK];
 #pragma GCC unroll 4
     for (size_t r = 0; r < BLOCK; r++)
-        re[r] = im[r] = vf_set(0);
+        rr[r] = ii[r] = mixed[r] = vf_set(0);
     for (size_t p = 0; p < ports; p++) {
-        const vf b_re = vf_load(b[p].re + j), b_im = vf_load(b[p].im + j);
+        const vf b_re = vf_load(b[p].re + j), b_im = vf_load(b[p].im + j), b_sum = b_re + b_im;
 #pragma GCC unroll 4
         for (size_t r = 0; r < BLOCK; r++) {
-            re[r] = re[r] + b_re * a[p].re[i + r] + b_im * a[p].im[i + r];
-            im[r] = im[r] + b_im * a[p].re[i + r] - b_re * a[p].im[i + r];
+            const vf a_re = vf_set(a[p].re[i + r]), a_im = vf_set(a[p].im[i + r]);
+            rr[r] += a_re * b_re;
+            ii[r] += a_im * b_im;
+            mixed[r] += (a_re - a_im) * b_sum;
         }
     }
 #pragma GCC unroll 4
-    for (size_t r = 0; r < BLOCK; r++)
-        peak[r] = vf_max(peak[r], re[r] * re[r] + im[r] * im[r]);
+    for (size_t r = 0; r < BLOCK; r++) {
+        const vf re = rr[r] + ii[r], im = mixed[r] - rr[r] + ii[r];
+        peak[r] = vf_max(peak[r], re * re + im * im);
+    }
 }
 
 INLINE void vf_add_to(float *to, vf x)
@@ -39,7 +46,9 @@ static void correlate(const gram_job *job)
     for (size_t i = 0; i < job->ues; i += BLOCK)
         for (size_t j = i - i % LANES; j < job->ues; j += LANES) {
             const tile_row *a = job->h + i / TILE * job->ports, *b = job->h + j / TILE * job->ports;
-            vf peak[BLOCK] = {vf_set(0), vf_set(0), vf_set(0), vf_set(0)};
+            vf peak[BLOCK];
+            for (size_t r = 0; r < BLOCK; r++)
+                peak[r] = vf_set(0);
             for (size_t la = 0; la < job->layers; la++)
                 for (size_t lb = 0; lb < job->layers; lb++)
                     raise_peaks(peak, a + la * plane, i % TILE, b + lb * plane, j % TILE,
@@ -113,12 +122,12 @@ static void zf_try(const zf_step *step, zf_tile *tile, const zf_lanes *lanes)
         const vf own_loss = 1 / residual;
         vf worst = own_loss;
         vf rate = vf_load(lanes->weight + lane) *
-                  vf_log2(1 + vf_load(lanes->gain + lane) * share * residual);
+                  vf_log2_ratio(1 + vf_load(lanes->gain + lane) * share * residual, vf_set(1));
         for (size_t k = 0; k < step->members; k++) {
             const vc x = vc_load(&tile->x[k], lane);
             const vf loss = step->inverse[k] + (x.re * x.re + x.im * x.im) * own_loss;
             worst = vf_max(worst, loss);
-            rate += step->weight[k] * vf_log2(1 + step->gain[k] * share / loss);
+            rate += step->weight[k] * vf_log2_ratio(loss + step->gain[k] * share, loss);
         }
         const vf width = vf_load(lanes->cover + lane) * step->width;
         vf_add_to(lanes->rate + lane,

@@ -19,6 +19,8 @@ INLINE vf vf_if_less(vf a, vf b, vf then, vf otherwise);
 INLINE uint64_t vf_less_bits(vf a, vf b);
 /* Exchanges re and im of interleaved complex numbers. */
 INLINE vf vf_swap(vf x);
+/* Interleaved complex numbers in the opposite order. */
+INLINE vf vf_reverse(vf x);
 /* table[index] in each lane, for 8 entries. */
 INLINE vf vf_lookup(const float *table, vi index);
 /* The first `count` floats: a multiple of 4, below LANES. */
@@ -46,13 +48,21 @@ INLINE vf vf_times_j(vf x)
     return vf_swap(x) * vf_load(signs);
 }
 
-/* For finite x >= 1, within 1e-5: the exponent, and the series for atanh about sqrt(2). */
-INLINE vf vf_log2(vf x)
+INLINE vf vf_conjugate(vf x)
 {
-    const vf exponent = __builtin_convertvector(((vi)x >> 23) - 127, vf);
-    const vf mantissa = (vf)(((vi)x & 0x007fffff) | 0x3f800000);
-    const vf s = (mantissa - 1.41421356F) / (mantissa + 1.41421356F), s2 = s * s;
-    return exponent + 0.5F + s * (2.88539008F + s2 * (0.96179669F + s2 * 0.57707802F));
+    static const float signs[TILE] = {0, -0.F, 0, -0.F, 0, -0.F, 0, -0.F,
+                                      0, -0.F, 0, -0.F, 0, -0.F, 0, -0.F};
+    return (vf)((vi)x ^ (vi)vf_load(signs));
+}
+
+/* log2(a / b) for normal a >= b > 0, within 1e-5: the nearest power of 2, and the series for atanh.
+ */
+INLINE vf vf_log2_ratio(vf a, vf b)
+{
+    const vi exponent = ((vi)a - (vi)b + (1 << 22)) >> 23;
+    const vf near = (vf)((vi)b + (exponent << 23)), s = (a - near) / (a + near), s2 = s * s;
+    return __builtin_convertvector(exponent, vf) +
+           s * (2.88539008F + s2 * (0.96179669F + s2 * 0.57707802F));
 }
 
 /* Half of a small precoder's layer is shorter than a wide vector, so this works in 128 bits. */
@@ -147,6 +157,22 @@ static uint64_t normalize(coef_row *rows, size_t count, size_t pieces, float nor
     return weak_pieces & ((1ULL << pieces) - 1);
 }
 
+typedef struct products {
+    vf of_re, of_im;
+} products;
+
+/* The vectors b times piece t's coefficients, summed. The two parts add up to the result. */
+INLINE products weigh(const vf *b, const vf *jb, const coef_row *rows, size_t count, size_t t)
+{
+    products sum = {b[0] * rows[0].re[t], jb[0] * rows[0].im[t]};
+#pragma GCC unroll 6
+    for (size_t i = 1; i < count; i++) {
+        sum.of_re += b[i] * rows[i].re[t];
+        sum.of_im += jb[i] * rows[i].im[t];
+    }
+    return sum;
+}
+
 /* With `count` known, the basis and j times it stay in registers across the whole band. */
 INLINE void combine_n(nrcsi_complex *w, size_t stride, const coef_row *rows,
                       const nrcsi_complex *const *basis, size_t count, size_t length, size_t pieces)
@@ -159,16 +185,11 @@ INLINE void combine_n(nrcsi_complex *w, size_t stride, const coef_row *rows,
             jb[i] = vf_times_j(b[i]);
         }
         for (size_t t = 0; t < pieces; t++) {
-            vf from_re = b[0] * rows[0].re[t], from_im = jb[0] * rows[0].im[t];
-#pragma GCC unroll 6
-            for (size_t i = 1; i < count; i++) {
-                from_re += b[i] * rows[i].re[t];
-                from_im += jb[i] * rows[i].im[t];
-            }
+            const products sum = weigh(b, jb, rows, count, t);
             if (k + LANES / 2 <= length)
-                vf_store(&w[t * stride + k].re, from_re + from_im);
+                vf_store(&w[t * stride + k].re, sum.of_re + sum.of_im);
             else
-                vf_store_some(&w[t * stride + k].re, from_re + from_im, 2 * (length - k));
+                vf_store_some(&w[t * stride + k].re, sum.of_re + sum.of_im, 2 * (length - k));
         }
     }
 }
@@ -183,6 +204,50 @@ static void combine(nrcsi_complex *w, size_t stride, const coef_row *rows,
     case 4: combine_n(w, stride, rows, basis, 4, length, pieces); break;
     case 6: combine_n(w, stride, rows, basis, 6, length, pieces); break;
     default: combine_n(w, stride, rows, basis, count, length, pieces);
+    }
+}
+
+/*
+ * With its phase at the centre of the panel moved into its coefficient, the second half of a beam
+ * is the conjugate of the first, backwards. So the same products give both halves.
+ */
+INLINE void combine_halves(nrcsi_complex *w, size_t stride, const coef_row *given,
+                           const nrcsi_complex *const *beams, const nrcsi_complex *centres,
+                           size_t count, size_t length, size_t pieces)
+{
+    coef_row rows[6];
+    for (size_t t = 0; t < pieces; t += LANES)
+        for (size_t i = 0; i < count; i++) {
+            const vf re = vf_load(given[i].re + t), im = vf_load(given[i].im + t);
+            vf_store(rows[i].re + t, re * centres[i].re - im * centres[i].im);
+            vf_store(rows[i].im + t, re * centres[i].im + im * centres[i].re);
+        }
+    for (size_t k = 0; k < length / 2; k += LANES / 2) {
+        vf b[COUNT(rows)], jb[COUNT(rows)];
+#pragma GCC unroll 6
+        for (size_t i = 0; i < count; i++) {
+            const vf beam = vf_load(&beams[i][k].re);
+            b[i] = beam * centres[i].re - vf_times_j(beam) * centres[i].im;
+            jb[i] = vf_times_j(b[i]);
+        }
+        for (size_t t = 0; t < pieces; t++) {
+            const products sum = weigh(b, jb, rows, count, t);
+            vf_store(&w[t * stride + k].re, sum.of_re + sum.of_im);
+            vf_store(&w[t * stride + length - LANES / 2 - k].re,
+                     vf_reverse(vf_conjugate(sum.of_re - sum.of_im)));
+        }
+    }
+}
+
+static void combine_beams(nrcsi_complex *w, size_t stride, const coef_row *rows,
+                          const nrcsi_complex *const *beams, const nrcsi_complex *centres,
+                          size_t count, size_t length, size_t pieces)
+{
+    /* With few beams or pieces, moving the phases costs more than it saves. */
+    switch (length % LANES || pieces < 4 ? 0 : count) {
+    case 4: combine_halves(w, stride, rows, beams, centres, 4, length, pieces); break;
+    case 6: combine_halves(w, stride, rows, beams, centres, 6, length, pieces); break;
+    default: combine(w, stride, rows, beams, count, length, pieces);
     }
 }
 
@@ -213,7 +278,8 @@ static void to_half(uint16_t *out, const float *in, size_t count)
 
 #define VECTOR_KERNELS(isa)                                                                        \
     {                                                                                              \
-        isa, spread, expand, sum_taps, normalize, combine, to_q15, to_half, correlate, zf_try      \
+        isa, spread, expand, sum_taps, normalize, combine, combine_beams, to_q15, to_half,         \
+            correlate, zf_try                                                                      \
     }
 
 #endif

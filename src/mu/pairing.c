@@ -16,8 +16,11 @@ void *nrcsi_reserve(reserve *r, size_t size)
 
 nrcsi_pairing *nrcsi_pairing_new(void)
 {
-    nrcsi_pairing *p = aligned_alloc(alignof(nrcsi_pairing), sizeof *p);
-    return p ? memset(p, 0, sizeof *p) : NULL;
+    nrcsi_pairing *p = calloc(1, sizeof *p);
+    for (unsigned table = 0; p && table < COUNT(p->sinr_of_cqi); table++)
+        for (unsigned cqi = 1; cqi < COUNT(p->sinr_of_cqi[0]); cqi++)
+            p->sinr_of_cqi[table][cqi] = exp2f(nrcsi_cqi_rate(table + 1, cqi)->efficiency) - 1;
+    return p;
 }
 
 void nrcsi_pairing_free(nrcsi_pairing *p)
@@ -26,6 +29,7 @@ void nrcsi_pairing_free(nrcsi_pairing *p)
         return;
     for (size_t g = 0; g < COUNT(p->groups); g++)
         free(p->groups[g].arrays.memory);
+    free(p->precoder_memory.memory);
     free(p->band_memory.memory);
     free(p->correlation_memory.memory);
     free(p->sum_memory.memory);

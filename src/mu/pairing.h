@@ -66,8 +66,8 @@ struct nrcsi_pairing {
     group_store groups[MAX_CANDIDATES / 2];
     uint8_t best_first[MAX_CANDIDATES / 2];
 
-    reserve band_memory, correlation_memory, sum_memory;
-    alignas(64) nrcsi_complex precoders[MAX_PIECES * MAX_RANK * MAX_PORTS];
+    reserve precoder_memory, band_memory, correlation_memory, sum_memory;
+    float sinr_of_cqi[4][16]; /* by table: where Shannon's capacity is the CQI's efficiency */
 };
 
 /* Where no UE has a BWP, the one segment has no PRBs but must still count. */

@@ -52,11 +52,12 @@ static void invert(square *a, size_t n)
             if (i == p)
                 continue;
             const double re = a->re[i][p], im = a->im[i][p];
-            a->re[i][p] = a->im[i][p] = 0;
             for (size_t j = 0; j < K; j++) {
                 a->re[i][j] -= re * row_re[j] - im * row_im[j];
                 a->im[i][j] -= re * row_im[j] + im * row_re[j];
             }
+            a->re[i][p] = -re * scale;
+            a->im[i][p] = -im * scale;
         }
     }
 }

@@ -70,20 +70,20 @@ static nrcsi_status lay_out(nrcsi_pairing *p, nrcsi_error *error)
     return NRCSI_OK;
 }
 
-/* The SINR at which Shannon's capacity is the CQI's efficiency, times the rank it was shared by. */
-static float layer_gain(const nrcsi_report *r, size_t piece, unsigned layer)
+/* The CQI's SINR, times the rank that it was shared by. */
+static float layer_gain(const nrcsi_pairing *p, const nrcsi_report *r, size_t piece, unsigned layer)
 {
     const nrcsi_plan *plan = r->plan;
     const size_t codeword = r->rank > 4 && layer >= rank_of(r) / 2; /* TS 38.211 7.3.1.3 */
     int cqi = NRCSI_ABSENT;
-    for (size_t s = 0; plan->subband_cqi && r->precoders == plan->pieces && plan->subband_pmi &&
-                       s < plan->subbands;
-         s++)
-        if (plan->piece[piece].prb_start - plan->subband[s].prb_start < plan->subband[s].prb_count)
-            cqi = nrcsi_report_subband_cqi(r, codeword, s);
+    if (plan->subband_cqi && plan->subband_pmi && r->precoders == plan->pieces) {
+        size_t s = MIN(piece, plan->subbands - 1U);
+        while (plan->subband[s].prb_start > plan->piece[piece].prb_start)
+            s--;
+        cqi = nrcsi_report_subband_cqi(r, codeword, s);
+    }
     cqi = cqi < 0 ? nrcsi_report_cqi(r, codeword) : cqi;
-    const nrcsi_rate *rate = nrcsi_cqi_rate(plan->config.cqi_table, (unsigned)cqi);
-    return rate ? (exp2f(rate->efficiency) - 1) * (float)r->rank : 0;
+    return cqi < 0 ? 0 : p->sinr_of_cqi[plan->config.cqi_table - 1][cqi] * (float)r->rank;
 }
 
 static bool has_zero_layer(const nrcsi_complex *w, size_t rank, size_t ports)
@@ -98,15 +98,27 @@ static bool has_zero_layer(const nrcsi_complex *w, size_t rank, size_t ports)
     return false;
 }
 
-static void place_precoder(const nrcsi_pairing *p, segment *s, size_t u, size_t piece)
+/* Marks the segments that a UE covers, and with which of its precoders `w`. */
+static void cover_segments(nrcsi_pairing *p, size_t u, const nrcsi_complex *w)
 {
     const nrcsi_report *r = p->ue[u].report;
-    const nrcsi_complex *w = p->precoders + piece * rank_of(r) * p->ports;
-    if (has_zero_layer(w, rank_of(r), p->ports))
-        return;
+    segment *s = p->segment, *end = s + p->segments;
+    for (size_t t = 0; t < r->precoders; t++, w += rank_of(r) * p->ports) {
+        const nrcsi_band band = band_of(r, t);
+        const bool usable = !has_zero_layer(w, rank_of(r), p->ports);
+        for (; s < end && (!band.prb_count || s->band.prb_start < band.prb_start + band.prb_count);
+             s++) {
+            s->cover[u] = usable && (!band.prb_count || s->band.prb_start >= band.prb_start);
+            s->piece[u] = (uint8_t)(s->cover[u] != 0 ? t : 0);
+        }
+    }
+}
+
+static void place_layers(const nrcsi_pairing *p, segment *s, size_t u, const nrcsi_complex *w)
+{
+    const nrcsi_report *r = p->ue[u].report;
     const float to_unit = sqrtf(r->rank);
-    s->cover[u] = 1;
-    s->piece[u] = (uint8_t)piece;
+    w += s->piece[u] * rank_of(r) * p->ports;
     for (unsigned l = 0; l < rank_of(r); l++, w += p->ports) {
         const size_t column = l * p->pitch + u;
         tile_row *rows = s->h + column / TILE * p->ports;
@@ -114,22 +126,27 @@ static void place_precoder(const nrcsi_pairing *p, segment *s, size_t u, size_t 
             rows[k].re[u % TILE] = to_unit * w[k].re;
             rows[k].im[u % TILE] = to_unit * w[k].im;
         }
-        s->gain[column] = layer_gain(r, piece, l);
+        s->gain[column] = layer_gain(p, r, s->piece[u], l);
     }
 }
 
-static void place_ue(nrcsi_pairing *p, size_t u)
+/* A tile's UEs share cache lines, so they are placed together, segment by segment. */
+static void load_tile(nrcsi_pairing *p, size_t first, nrcsi_complex *room)
 {
-    const nrcsi_report *r = p->ue[u].report;
-    nrcsi_precoders(r, p->precoders, COUNT(p->precoders), NULL);
-    segment *s = p->segment, *end = s + p->segments;
-    for (size_t t = 0; t < r->precoders; t++) {
-        const nrcsi_band band = band_of(r, t);
-        for (; s < end && (!band.prb_count || s->band.prb_start < band.prb_start + band.prb_count);
-             s++)
-            if (!band.prb_count || s->band.prb_start >= band.prb_start)
-                place_precoder(p, s, u, t);
+    const size_t count = MIN(TILE, p->ues - first);
+    const nrcsi_complex *w[TILE];
+    for (size_t i = 0; i < count; i++) {
+        const nrcsi_report *r = p->ue[first + i].report;
+        const size_t size = r->precoders * rank_of(r) * p->ports;
+        nrcsi_precoders(r, room, size, NULL);
+        cover_segments(p, first + i, room);
+        w[i] = room;
+        room += size;
     }
+    for (segment *s = p->segment; s < p->segment + p->segments; s++)
+        for (size_t i = 0; i < count; i++)
+            if (s->cover[first + i] != 0)
+                place_layers(p, s, first + i, w[i]);
 }
 
 nrcsi_status nrcsi_load_segments(nrcsi_pairing *p, nrcsi_error *error)
@@ -139,8 +156,12 @@ nrcsi_status nrcsi_load_segments(nrcsi_pairing *p, nrcsi_error *error)
         return NRCSI_OK;
     TRY(cut_segments(p, error));
     TRY(lay_out(p, error));
-    for (size_t u = 0; u < p->ues; u++)
-        place_ue(p, u);
+    nrcsi_complex *room =
+        nrcsi_reserve(&p->precoder_memory, TILE * MAX_PIECES * p->layers * p->ports * sizeof *room);
+    if (!room)
+        return FAIL(error, NRCSI_NO_MEMORY, "", "out of memory for the candidates' precoders");
+    for (size_t first = 0; first < p->ues; first += TILE)
+        load_tile(p, first, room);
     return NRCSI_OK;
 }
 
