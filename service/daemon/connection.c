@@ -5,9 +5,9 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-/* One read per turn of the loop, so that a busy client cannot starve the others. */
+/* A client is read this much at a time, and for this long, so that it cannot starve the others. */
 #define READ_SIZE (64 * KIB)
-#define TURNS 8
+#define TURN_NS 100000
 /* Answers are sent as soon as this much is ready, even in the middle of a pipeline. */
 #define SEND_SIZE (256 * KIB)
 /* An idle connection keeps buffers up to this size. */
@@ -22,6 +22,7 @@ typedef struct connection {
     struct event *nudge; /* calls on_ready() on the next turn of the loop */
     buffer in, out;
     size_t sent; /* of `out` */
+    int64_t answered_ns;
     enum {
         SERVING,
         ENDING,    /* no more is read; what has been is answered */
@@ -124,7 +125,8 @@ static bool answer(connection *c, const uint8_t *request, size_t size)
         log_line(LOG_ERROR, "closing a connection: out of memory for its answer");
         return false;
     }
-    const uint64_t ns = (uint64_t)(now_ns() - start);
+    c->answered_ns = now_ns();
+    const uint64_t ns = (uint64_t)(c->answered_ns - start);
     const int bucket = ns <= 1000 ? 0 : 64 - __builtin_clzll((ns - 1) / 1000);
     counters->latency[MIN(bucket, LATENCY_BUCKETS - 1)]++;
     counters->latency_ns += ns;
@@ -236,15 +238,15 @@ static bool may_read(const connection *c)
 /* A client that was waiting for its answer has often asked again by the time that it is sent. */
 static bool converse(connection *c)
 {
-    for (unsigned turn = 0; turn < TURNS && may_read(c); turn++) {
+    const int64_t start = now_ns();
+    for (bool more = true; more; more &= may_read(c) && c->answered_ns - start < TURN_NS) {
         const size_t before = c->in.size;
         if (!receive(c))
             return false;
-        const size_t got = c->in.size - before;
+        more = c->in.size > before;
         if (!drain(c))
             return false;
-        if (!got || c->in.size)
-            break;
+        more &= c->in.size == 0;
     }
     return true;
 }
