@@ -62,7 +62,9 @@ void nrcsi_type1_plan(nrcsi_plan *plan, unsigned rank)
 {
     const nrcsi_config *c = &plan->config;
     rank_plan *at = &plan->by_rank[rank];
-    at->scale = (float)(1 / sqrt(rank * c->ports));
+    const float scale = (float)(1 / sqrt(rank * c->ports));
+    for (unsigned k = 0; k < COUNT(at->roots); k++)
+        at->roots[k] = (nrcsi_complex){scale * eighth_root(k).re, scale * eighth_root(k).im};
     at->i2_bits = rank == 1 ? 2 : 1;
     if (c->ports == 2)
         return;
@@ -132,18 +134,38 @@ bool nrcsi_type1_restricted(const nrcsi_report *report)
     return false;
 }
 
-INLINE nrcsi_complex scaled_root(float scale, unsigned eighths)
+INLINE nrcsi_complex scaled_root(const rank_plan *at, unsigned eighths)
 {
-    const nrcsi_complex root = eighth_root(eighths);
-    return (nrcsi_complex){scale * root.re, scale * root.im};
+    return at->roots[eighths % 8];
 }
 
 /* Table 5.2.2.2.1-1. */
 static void two_ports(const nrcsi_report *r, unsigned n, nrcsi_complex *w)
 {
     for (unsigned l = 0; l < rank_of(r); l++) {
-        *w++ = scaled_root(at_rank(r)->scale, 0);
-        *w++ = scaled_root(at_rank(r)->scale, 2 * n + 4 * l);
+        *w++ = scaled_root(at_rank(r), 0);
+        *w++ = scaled_root(at_rank(r), 2 * n + 4 * l);
+    }
+}
+
+/*
+ * On the (2,1) panel every weight is an eighth root. The last layer is written again up to rank 4,
+ * which costs less than a mispredicted branch.
+ */
+INLINE void four_ports(const nrcsi_report *r, unsigned i2, nrcsi_complex *w)
+{
+    const struct layers *layers = &layers_at[r->rank];
+    const rank_plan *at = at_rank(r);
+    const beam_step *steps = at->steps[r->i13];
+    const choice first = choose(r, i2);
+    const size_t last = rank_of(r) - 1;
+    for (size_t i = 0; i < 4; i++) {
+        const size_t l = MIN(i, last);
+        const unsigned beam = first.l + steps[l].l, phi = 2 * (first.n + layers->flip[l]);
+        w[4 * l] = scaled_root(at, 0);
+        w[4 * l + 1] = scaled_root(at, beam);
+        w[4 * l + 2] = scaled_root(at, phi);
+        w[4 * l + 3] = scaled_root(at, beam + phi);
     }
 }
 
@@ -152,13 +174,13 @@ INLINE void single_panel(const nrcsi_report *r, unsigned i2, nrcsi_complex *w)
     const panel *panel = &r->plan->panel;
     const struct layers *layers = &layers_at[r->rank];
     const choice first = choose(r, i2);
-    const float scale = at_rank(r)->scale;
+    const rank_plan *at = at_rank(r);
     beam_block blocks[2 * MAX_RANK], *block = blocks;
     for (unsigned l = 0; l < rank_of(r); l++) {
         const nrcsi_complex *beam = panel->beams + layer_beam(r, first, l) * panel->elements;
-        *block++ = (beam_block){beam, {scale, 0}};
-        *block++ = (beam_block){
-            beam, scaled_root(scale, 2 * (layers->phi[l] * first.n + layers->flip[l]))};
+        *block++ = (beam_block){beam, scaled_root(at, 0)};
+        *block++ =
+            (beam_block){beam, scaled_root(at, 2 * (layers->phi[l] * first.n + layers->flip[l]))};
     }
     kernels()->spread(w, blocks, (size_t)(block - blocks), panel->elements);
 }
@@ -173,7 +195,7 @@ static void split_panel(const nrcsi_report *r, unsigned n, nrcsi_complex *w)
     for (unsigned l = 0; l < rank_of(r); l++) {
         const unsigned theta = (unsigned)r->i13 + 4 * (l % 2), phi = 2 * n + 4 * (l / 2);
         for (unsigned b = 0; b < 4; b++)
-            *block++ = (beam_block){u, scaled_root(at_rank(r)->scale, b % 2 * theta + b / 2 * phi)};
+            *block++ = (beam_block){u, scaled_root(at_rank(r), b % 2 * theta + b / 2 * phi)};
     }
     kernels()->spread(w, blocks, (size_t)(block - blocks), panel->elements / 2);
 }
@@ -201,24 +223,37 @@ static void multi_panel(const nrcsi_report *r, unsigned i2, nrcsi_complex *w)
             panel->beams + layer_beam(r, choose(r, i2), l) * panel->elements;
         for (unsigned b = 0; b < 2 * r->plan->config.ng; b++)
             *block++ = (beam_block){
-                beam, scaled_root(at_rank(r)->scale,
-                                  2 * (phases[b] + b % 2 * layers_at[r->rank].flip[l]))};
+                beam,
+                scaled_root(at_rank(r), 2 * (phases[b] + b % 2 * layers_at[r->rank].flip[l]))};
     }
     kernels()->spread(w, blocks, (size_t)(block - blocks), panel->elements);
 }
 
-void nrcsi_type1_build(const nrcsi_report *report, nrcsi_complex *w)
+INLINE unsigned i2_of(const nrcsi_report *r, unsigned piece)
+{
+    return r->count[NRCSI_FIELD_I2] ? (unsigned)x2_of(r, piece) : 0;
+}
+
+/* Apart, so that the commonest report does not pay for its frame. */
+static __attribute__((noinline)) void build_each(const nrcsi_report *report, nrcsi_complex *w)
 {
     const nrcsi_config *c = &report->plan->config;
     for (unsigned t = 0; t < report->precoders; t++, w += (size_t)rank_of(report) * c->ports) {
-        const unsigned i2 = report->count[NRCSI_FIELD_I2] ? (unsigned)x2_of(report, t) : 0;
         if (c->ports == 2)
-            two_ports(report, i2, w);
+            two_ports(report, i2_of(report, t), w);
         else if (c->ng > 1)
-            multi_panel(report, i2, w);
+            multi_panel(report, i2_of(report, t), w);
         else if (at_rank(report)->split)
-            split_panel(report, i2, w);
+            split_panel(report, i2_of(report, t), w);
         else
-            single_panel(report, i2, w);
+            single_panel(report, i2_of(report, t), w);
     }
+}
+
+void nrcsi_type1_build(const nrcsi_report *report, nrcsi_complex *w)
+{
+    if (report->plan->config.ports == 4 && report->precoders == 1)
+        four_ports(report, i2_of(report, 0), w);
+    else
+        build_each(report, w);
 }

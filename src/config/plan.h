@@ -40,12 +40,13 @@ typedef struct beam_step {
 /* What depends on the rank. A field that a report lacks has no bits and the one value 0. */
 typedef struct rank_plan {
     range li, i11, i12, i13, i15, i16;
-    uint8_t i2_bits; /* Type I */
-    uint8_t padding; /* one-part layout */
-    uint8_t taps;    /* M */
-    bool split;      /* Type I at ranks 3-4 on 16 ports or more: half-length beams */
-    bool fine;       /* Type I mode 2 at ranks 1-2: i2 also picks among four beams */
-    float scale;     /* of each weight (Type I) or each layer's coefficients (Type II) */
+    uint8_t i2_bits;              /* Type I */
+    uint8_t padding;              /* one-part layout */
+    uint8_t taps;                 /* M */
+    bool split;                   /* Type I at ranks 3-4 on 16 ports or more: half-length beams */
+    bool fine;                    /* Type I mode 2 at ranks 1-2: i2 also picks among four beams */
+    float scale;                  /* Type II: of each layer's coefficients */
+    nrcsi_complex roots[8];       /* Type I: the eighth roots of 1, at the size of a weight */
     beam_step steps[4][MAX_RANK]; /* Type I, by i13 and layer */
 } rank_plan;
 
