@@ -4,6 +4,8 @@
 
 #include <stdlib.h>
 
+#define INLINE static inline __attribute__((always_inline))
+
 /* Field numbers of nrcsi.proto. Those of a report's raw fields come from its descriptors. */
 enum { RESPONSE_ID = 1, RESPONSE_STATUS, RESPONSE_MESSAGE, RESPONSE_FIELD };
 enum { UE_CELL = 1, UE_RNTI, UE_FRAME, UE_SLOT }; /* in both UciAnswer and Csi */
@@ -101,8 +103,8 @@ static uint8_t *put_mask(uint8_t *p, unsigned field, unsigned mask, unsigned fir
     return p;
 }
 
-static inline uint8_t *put_raw(uint8_t *p, const ProtobufCFieldDescriptor *place,
-                               const nrcsi_report *report, nrcsi_field field)
+INLINE uint8_t *put_raw(uint8_t *p, const ProtobufCFieldDescriptor *place,
+                        const nrcsi_report *report, nrcsi_field field)
 {
     int64_t values[MAX_LIST];
     const size_t count = nrcsi_report_get(report, field, values, COUNT(values));
@@ -115,29 +117,36 @@ static inline uint8_t *put_raw(uint8_t *p, const ProtobufCFieldDescriptor *place
                        count * sizeof *values);
     uint8_t *start = p = open_nested(p, place->id);
     for (size_t i = 0; i < count; i++)
-        p = put_zigzag(p, values[i]);
+        p = put_varint(p, zigzag(values[i]));
     return close_nested(start, p);
+}
+
+/* Unrolled, so that the library's accessor is inlined for each field's type. */
+INLINE uint8_t *put_raw_run(const engine *e, uint8_t *p, const nrcsi_report *report, bool in_pmi)
+{
+#pragma GCC unroll 32
+    for (nrcsi_field f = 0; (size_t)f < RAW_FIELDS; f++) {
+        const ProtobufCFieldDescriptor *place = in_pmi ? e->raw[f].in_pmi : e->raw[f].in_report;
+        if (nrcsi_report_count(report, f) && place)
+            p = put_raw(p, place, report, f);
+    }
+    return p;
 }
 
 static uint8_t *put_raw_fields(const engine *e, uint8_t *p, const nrcsi_report *report)
 {
-    for (nrcsi_field f = 0; (size_t)f < RAW_FIELDS; f++)
-        if (e->raw[f].in_report)
-            p = put_raw(p, e->raw[f].in_report, report, f);
-    uint8_t *start = open_nested(p, REPORT_PMI), *end = start;
-    for (nrcsi_field f = 0; (size_t)f < RAW_FIELDS; f++)
-        if (e->raw[f].in_pmi)
-            end = put_raw(end, e->raw[f].in_pmi, report, f);
+    p = put_raw_run(e, p, report, false);
+    uint8_t *start = open_nested(p, REPORT_PMI), *end = put_raw_run(e, start, report, true);
     return end == start ? p : close_nested(start, end);
 }
 
-/* The subband CQIs of a codeword; with a table, the MCS for each. */
+/* The subband CQIs of a codeword; with a table, the MCS for each. All take one byte. */
 static uint8_t *put_subbands(uint8_t *p, unsigned field, const int *cqis, size_t count,
                              const int8_t *mcs)
 {
     p = put_length(p, field, count);
     for (size_t s = 0; s < count; s++)
-        p = put_zigzag(p, mcs && cqis[s] >= 0 ? mcs[cqis[s]] : cqis[s]);
+        *p++ = (uint8_t)zigzag(mcs && cqis[s] >= 0 ? mcs[cqis[s]] : cqis[s]);
     return p;
 }
 

@@ -21,9 +21,9 @@ static inline uint8_t *put_varint(uint8_t *p, uint64_t value)
     return p;
 }
 
-static inline uint8_t *put_zigzag(uint8_t *p, int64_t value)
+static inline uint64_t zigzag(int64_t value)
 {
-    return put_varint(p, (uint64_t)value << 1 ^ (uint64_t)(value >> 63));
+    return (uint64_t)value << 1 ^ (uint64_t)(value >> 63);
 }
 
 static inline uint8_t *put_uint(uint8_t *p, unsigned field, uint64_t value)
