@@ -13,8 +13,7 @@ typedef struct nrcsi_rate {
 /* CQI tables 1-4 (TS 38.214 5.2.2.1). NULL for CQI 0, "out of range", and outside the tables. */
 NRCSI_API const nrcsi_rate *nrcsi_cqi_rate(unsigned table, unsigned cqi);
 
-/* PDSCH MCS tables 1-4 (5.1.3.1), which go with the CQI table of the same number. NULL if reserved.
- */
+/* PDSCH MCS tables 1-4 (5.1.3.1), each for the CQI table of its number. NULL if reserved. */
 NRCSI_API const nrcsi_rate *nrcsi_mcs_rate(unsigned table, unsigned mcs);
 
 /* The highest MCS whose efficiency does not exceed the one given; -1 if even MCS 0 does. */

@@ -69,8 +69,7 @@ typedef struct nrcsi_size_parameter {
 NRCSI_API size_t nrcsi_size_parameters(const nrcsi_plan *plan, nrcsi_size_parameter *parameters,
                                        size_t capacity);
 
-/* The size of Part 2 for the parameters joined, the first most significant; 0 if they are illegal.
- */
+/* The size of Part 2 for the parameters joined, the first most significant; 0 if illegal. */
 NRCSI_API size_t nrcsi_size_lookup(const nrcsi_plan *plan, uint32_t index);
 
 #endif

@@ -1,5 +1,4 @@
-/* Where a tool's requests go: an engine in this process, or a daemon. Both answer in the same
- * bytes. */
+/* Where a tool's requests go: an engine in this process, or a daemon. Both answer alike. */
 #ifndef SERVICE_BACKEND_BACKEND_H
 #define SERVICE_BACKEND_BACKEND_H
 
@@ -37,8 +36,7 @@ bool backend_open(backend *b, const server_options *options, problem *why);
 void backend_close(backend *b);
 
 bool backend_send(backend *b, const Request *request, problem *why);
-/* `*answer` lasts until the next call, and is NULL if none came in time. Negative waits for ever.
- */
+/* `*answer` lasts until the next call; NULL if none came in time. Negative waits for ever. */
 bool backend_receive(backend *b, int64_t timeout_us, const Response **answer, problem *why);
 /* The next answer, which must come within 30 s; or NULL. */
 const Response *backend_await(backend *b, problem *why);

@@ -104,8 +104,7 @@ static int print_outcome(const nrcsi_uci *uci, bool all)
     return EXIT_SUCCESS;
 }
 
-/* Hex without a length has the one that the configuration or Part 1 implies, if its bytes fit that.
- */
+/* Hex without a length has the one that the configuration or Part 1 implies, if it fits. */
 static int explain(const explain_options *o, const nrcsi_plan *const *plans, size_t count,
                    nrcsi_uci *uci, char *const *parts)
 {

@@ -217,8 +217,7 @@ static bool wait_for_more(connection *c)
                reading = (c->state == SERVING && !blocked) || c->state == LINGERING;
     c->server->counters.pushed_back += blocked && !c->blocked;
     c->blocked = blocked;
-    /* The clock runs from a frame's first byte, so trickling gains nothing; but not while we wait.
-     */
+    /* The clock runs from a frame's first byte, so trickling gains nothing, unless we wait. */
     if (c->state <= ENDING && !(reading && (c->in.size || !c->stream.secured)))
         clear_timer(c);
     else if (!c->timing)

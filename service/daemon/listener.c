@@ -92,8 +92,7 @@ static const char *bind_to(listener *l, const struct sockaddr *where, socklen_t 
     return l->socket ? NULL : strerror(errno);
 }
 
-/* A socket that nobody listens on is left over from a crash. Anything else is not ours to remove.
- */
+/* A socket that nobody listens on is left from a crash. Anything else is not ours to remove. */
 static const char *clear_stale(const struct sockaddr_un *local)
 {
     struct stat info;

@@ -113,8 +113,7 @@ static void read_sized_pdu(const reader *r, cursor *c, uint32_t cell, record *fo
         c->broken |= body.broken || body.end - body.at > (c->variant & SIZE_PADDED ? 3 : 0);
 }
 
-/* Returns where the message ends, or NULL if it does not add up. With a time, emits its payloads.
- */
+/* Returns where the message ends, or NULL if it does not add up. With a time, also emits. */
 static const uint8_t *read_message(reader *r, cursor c, uint32_t cell, const char *time)
 {
     air_time at = {.known = true};

@@ -111,8 +111,7 @@ void plot_timeline(const history *h, FILE *out)
     fputs("</svg>", out);
 }
 
-/* A layer's array gain towards (u, v) at half-wavelength spacing, summed over polarizations and
- * band. */
+/* A layer's gain towards (u, v) at half-wavelength spacing, over polarizations and band. */
 static double gain_towards(const history *h, size_t layer, double u, double v)
 {
     const nrcsi_config *c = &h->config;

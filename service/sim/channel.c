@@ -32,8 +32,7 @@ static cf port_gain(const nrcsi_config *c, size_t port, double u, double v)
         const size_t x = port / (2 * elements) * c->n1 + port % elements / c->n2;
         return turn(-((double)x * u + (double)(port % c->n2) * v) / 2);
     }
-    /* Port selection presumes beamformed CSI-RS: each port is one DFT beam of a line of elements.
-     */
+    /* Port selection presumes beamformed CSI-RS: each port is a DFT beam of a line array. */
     cf sum = 0;
     for (size_t x = 0; x < half; x++)
         sum += turn((double)x * ((double)(port % half) / (double)half - u / 2));

@@ -55,8 +55,7 @@ bool load_prepare(load *l, const load_options *options, problem *why);
 bool load_drive(load *l, backend *b, problem *why);
 void load_free(load *l);
 
-/* cells.c: what happens when is a function of the seed, so the sender and the judge need share
- * nothing. */
+/* cells.c: the schedule follows from the seed, so the sender and the judge share nothing. */
 bool is_cut(const load *l, uint64_t slot, size_t ue);
 /* Writes the indices, within their cell, of a slot's candidates. Returns how many. */
 size_t candidates_at(const load *l, uint64_t slot, size_t cell, uint32_t *indices);

@@ -1,5 +1,4 @@
-/* Release 16 and 17: from pieces to delay taps, then the M best taps and the largest coefficients.
- */
+/* Release 16 and 17: from pieces to taps, then the M best taps and the largest coefficients. */
 #include "sim/projection.h"
 
 #include <math.h>

@@ -70,8 +70,7 @@ static void orthonormalize(cf vectors[][MAX_PORTS], size_t index, size_t length)
         v[i] /= norm;
 }
 
-/* Orthogonal iteration: each round turns the vectors towards the strongest eigenvectors of F^H F.
- */
+/* Orthogonal iteration: each round turns the vectors towards F^H F's strongest eigenvectors. */
 static void iterate(const response *f, size_t rank, cf v[][MAX_PORTS], int rounds)
 {
     for (; rounds > 0; rounds--)
@@ -89,8 +88,7 @@ static void iterate(const response *f, size_t rank, cf v[][MAX_PORTS], int round
         }
 }
 
-/* Starting each piece from the band's layers keeps them smooth across it, as true eigenvectors are
- * not. */
+/* Starting each piece from the band's layers keeps them smooth, as true eigenvectors are not. */
 static void ideal_layers(const measurement *m, size_t rank,
                          cf v[MAX_PIECES][MAX_TYPE2_RANK][MAX_PORTS])
 {

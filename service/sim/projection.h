@@ -1,5 +1,4 @@
-/* The first step of every Type II family: the channel's best layers, on the best L beams or ports.
- */
+/* The first step of every Type II family: the best layers, on the best L beams or ports. */
 #ifndef SERVICE_SIM_PROJECTION_H
 #define SERVICE_SIM_PROJECTION_H
 

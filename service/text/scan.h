@@ -26,8 +26,7 @@ static inline const char *skip_blanks(const char *text)
 /* Cuts white space from both ends. */
 char *trim(char *text);
 
-/* Reads digits in base 10 or 16 and moves past them. "0x" makes it 16. False if none, or too many.
- */
+/* Reads and passes digits in base 10 or 16; "0x" makes it 16. False if none, or too many. */
 bool scan_number(const char **text, unsigned base, uint64_t *value);
 bool scan_u32(const char **text, unsigned base, uint32_t *value);
 /* The whole text, in decimal or with "0x". */

@@ -230,8 +230,7 @@ static bool convert(source *s)
     return true;
 }
 
-/* Makes every line end a newline, turns NULs and no-break spaces into spaces, and removes colour
- * codes. */
+/* Makes line ends newlines, and NULs and no-break spaces spaces. Removes colour codes. */
 static void clean(source *s, size_t from)
 {
     uint8_t *in = s->text.data + from, *out = in, *end = s->text.data + s->text.size;

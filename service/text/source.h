@@ -1,5 +1,4 @@
-/* The one place that reads files: gzip, byte-order marks, UTF-16 and -32, line ends, colour codes.
- */
+/* The one place that reads files: gzip, byte-order marks, UTF-16 and -32, line ends, colours. */
 #ifndef SERVICE_TEXT_SOURCE_H
 #define SERVICE_TEXT_SOURCE_H
 

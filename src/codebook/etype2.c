@@ -114,8 +114,7 @@ typedef struct block {
     uint8_t members; /* two bits each */
 } block;
 
-/* Finds the layer, coefficient and tap of each set bit. Returns a byte per layer: how many it has.
- */
+/* Finds the layer, coefficient and tap of each set bit. Returns their count, a byte per layer. */
 static uint32_t locate_bits(nrcsi_report *r)
 {
     static const divider by_count[] = {{1, 65537}, {2, 32769}, {3, 21846}, {4, 16385}};

@@ -55,8 +55,7 @@ INLINE vf vf_conjugate(vf x)
     return (vf)((vi)x ^ (vi)vf_load(signs));
 }
 
-/* log2(a / b) for normal a >= b > 0, within 1e-5: the nearest power of 2, and the series for atanh.
- */
+/* log2(a / b) for normal a >= b > 0, within 1e-5: a power of 2, and the series for atanh. */
 INLINE vf vf_log2_ratio(vf a, vf b)
 {
     const vi exponent = ((vi)a - (vi)b + (1 << 22)) >> 23;

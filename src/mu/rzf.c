@@ -1,5 +1,4 @@
-/* Regularized zero forcing for one group: W = H (H^H H + lambda I)^-1, with equal power per layer.
- */
+/* Regularized zero forcing for a group: W = H (H^H H + lambda I)^-1, with equal layer powers. */
 #include "mu/pairing.h"
 
 #include <math.h>
@@ -35,8 +34,7 @@ typedef struct square {
     double re[K][K], im[K][K];
 } square;
 
-/* Gauss-Jordan in place. The matrix is positive definite, so its pivots are real and need no
- * choosing. */
+/* Gauss-Jordan in place. The matrix is positive definite, so its diagonal serves as pivots. */
 static void invert(square *a, size_t n)
 {
     for (size_t p = 0; p < n; p++) {

@@ -1,5 +1,4 @@
-/* nrcsi-bench: each case against its baseline, in one run on one core. docs/performance.md has the
- * method. */
+/* nrcsi-bench: each case against its baseline. docs/performance.md has the method. */
 #ifndef TESTS_BENCH_BENCH_H
 #define TESTS_BENCH_BENCH_H
 

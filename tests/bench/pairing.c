@@ -1,5 +1,4 @@
-/* From 64 decoded Type II reports to their correlations, the best group of up to 16 layers, and its
- * weights. */
+/* From 64 decoded Type II reports to their correlations, the best group and its weights. */
 #include "bench/bench.h"
 
 #include <cblas.h>

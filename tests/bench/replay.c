@@ -42,8 +42,7 @@ static double command_round(void *context)
     return (double)(now_ns() - start) / c->bytes;
 }
 
-/* At debug level each payload has its details and the scheduler's lines; at info level, one line.
- */
+/* At debug level a payload has its details and the scheduler's lines; at info level, one line. */
 static int write_entry(FILE *log, size_t n, const stored_payload *payload, bool debug)
 {
     char bits[64], stamp[64];

@@ -1,5 +1,4 @@
-/* Round trips through nrcsid, against a process that only reads a frame and writes as many bytes
- * back. */
+/* Round trips through nrcsid, against a process that reads a frame and writes as much back. */
 #include "bench/bench.h"
 #include "support/requests.h"
 

@@ -31,8 +31,7 @@ static double handle_round(void *context)
     return (double)(end - start) / (double)count;
 }
 
-/* Every UE has reported once. Then they report in a random order, which is hardest on the caches.
- */
+/* Every UE has reported once. Then they report in random order, which is hardest on caches. */
 static population populate(uint32_t ues, const nrcsi_config *config, const stored_payload *payloads)
 {
     population p = {.engine = engine_new((engine_options){0})};

@@ -1,5 +1,4 @@
-/* Compares every instruction set with plain C. It does without cmocka, so that it cross-compiles.
- */
+/* Compares every instruction set with plain C. It does without cmocka, to cross-compile. */
 #include "support/generate.h"
 
 #include <math.h>

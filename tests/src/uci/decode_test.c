@@ -101,8 +101,7 @@ TEST(explain_accounts_for_every_bit)
     nrcsi_uci_free(uci);
 }
 
-/* Pure noise seldom gets past Type II's checks, so half of the payloads are legal ones with a few
- * bits flipped. */
+/* Noise seldom passes Type II's checks, so half the payloads are legal ones with bits flipped. */
 static bool decode_noise(rng *random, nrcsi_uci *uci, const nrcsi_plan *plan)
 {
     stored_payload s = {0};

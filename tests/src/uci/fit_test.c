@@ -50,8 +50,7 @@ static size_t on_pusch(sized s, nrcsi_pusch pusch)
 
 TEST(with_data_on_both_sides_of_each_crc_size)
 {
-    /* With the sum of K_r at `k`, ceil(4 * 312 / k) + ceil((O + L) * 312 / k) is 157, one too many.
-     */
+    /* With `k` for the sum of K_r, ceil(4 * 312 / k) + ceil((O + L) * 312 / k) is 157: one over. */
     static const struct {
         const char *band;
         unsigned n2, k, whole, cut;
