@@ -108,8 +108,10 @@ static void cover_segments(nrcsi_pairing *p, size_t u, const nrcsi_complex *w)
         const bool usable = !has_zero_layer(w, rank_of(r), p->ports);
         for (; s < end && (!band.prb_count || s->band.prb_start < band.prb_start + band.prb_count);
              s++) {
-            s->cover[u] = usable && (!band.prb_count || s->band.prb_start >= band.prb_start);
-            s->piece[u] = (uint8_t)(s->cover[u] != 0 ? t : 0);
+            if (usable && (!band.prb_count || s->band.prb_start >= band.prb_start)) {
+                s->cover[u] = 1;
+                s->piece[u] = (uint8_t)t;
+            }
         }
     }
 }
