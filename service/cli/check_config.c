@@ -22,8 +22,7 @@ static void print_sizes(const nrcsi_plan *plan)
             printf("  rank %u: %zu bits, in one part\n", rank, part1);
     }
     if (nrcsi_plan_on_format2(plan) != plan && c->type <= NRCSI_SEMI_PERSISTENT_ON_PUCCH)
-        printf("  on PUCCH format 2: %zu bits, in one part\n",
-               nrcsi_plan_get(nrcsi_plan_on_format2(plan), NRCSI_PLAN_PART1_BITS, 0));
+        printf("  on PUCCH format 2: %zu bits, in one part\n", plan_part1_bits(plan, 2));
 }
 
 static void print_list(const report_list *list)
@@ -71,12 +70,9 @@ int run_check_config(int argc, char **argv)
     const option_spec options[] = {
         {"config", "FILE", "the same as naming it as an operand", .text = &path}, {0}};
     char **paths = options_parse(
-        &(command_line){"nrcsi check-config",
-                        "FILE...",
+        &(command_line){"nrcsi check-config", "FILE...",
                         "Prints each report's sizes per rank, or the file, line and key at fault.",
-                        0,
-                        SIZE_MAX,
-                        {options}},
+                        0, SIZE_MAX, options},
         argc, argv);
     int status = path || !*paths ? check(path) : EXIT_SUCCESS;
     for (; *paths; paths++) {

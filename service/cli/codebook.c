@@ -16,12 +16,9 @@ typedef struct listing {
     size_t written;
 } listing;
 
-static void write_fapi(const listing *l, size_t number, const nrcsi_complex *w, size_t rank,
-                       size_t ports)
+static void write_fapi(size_t number, const uint8_t *weights, size_t rank, size_t ports)
 {
     const uint16_t header[] = {(uint16_t)number, (uint16_t)rank, (uint16_t)ports};
-    uint8_t weights[8 * 32 * 4];
-    nrcsi_weights_pack(l->weight_format, 0, w, rank, ports, weights, sizeof weights);
     fwrite(header, sizeof header, 1, stdout);
     fwrite(weights, 4 * rank, ports, stdout);
 }
@@ -67,7 +64,7 @@ static void write_codeword(listing *l, json_t *word, const nrcsi_complex *w, siz
                                          nrcsi_weights_size(l->weight_format, 0, ports),
                                          l->weight_format));
     if (l->as == AS_FAPI) {
-        write_fapi(l, (size_t)json_integer_value(json_object_get(word, "index")), w, rank, ports);
+        write_fapi((size_t)json_integer_value(json_object_get(word, "index")), packed, rank, ports);
     } else if (l->as == AS_CSV) {
         write_csv(l, word);
     } else {
@@ -221,7 +218,7 @@ int run_codebook(int argc, char **argv)
     };
     options_parse(&(command_line){"nrcsi codebook", "",
                                   "Lists a whole Type I codebook, or an IEEE 802.16m one.",
-                                  .options = {options}},
+                                  .options = options},
                   argc, argv);
     l.as = same_name(l.format, "fapi") ? AS_FAPI : same_name(l.format, "csv") ? AS_CSV : AS_JSON;
     l.weight_format = l.as == AS_FAPI ? NRCSI_Q15 : NRCSI_FLOAT32;

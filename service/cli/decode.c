@@ -178,12 +178,9 @@ int run_decode(int argc, char **argv)
         {0},
     };
     char **files = options_parse(
-        &(command_line){"nrcsi decode",
-                        "[FILE]",
-                        "Reads requests in JSON Lines, and prints one JSON answer for each.",
-                        0,
-                        1,
-                        {options}},
+        &(command_line){"nrcsi decode", "[FILE]",
+                        "Reads requests in JSON Lines, and prints one JSON answer for each.", 0, 1,
+                        options},
         argc, argv);
     loaded_config config = {0};
     decoder d = {.memory.limit = 256 * MIB};

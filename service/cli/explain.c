@@ -8,7 +8,8 @@
 #include <string.h>
 
 typedef struct explain_options {
-    const char *config, *reports, *order;
+    const char *config, *reports;
+    bit_order order;
     uint64_t pucch_format;
     bool hex, all;
 } explain_options;
@@ -16,7 +17,7 @@ typedef struct explain_options {
 /* Bits, or hex with its length after a slash. `expected` is the length if there is none. */
 static bool read_part(const explain_options *o, const char *text, size_t expected, bit_string *out)
 {
-    const bool lsb_first = o->order && same_name(o->order, "lsb");
+    const bool lsb_first = o->order == ORDER_LSB;
     char digits[2 * MAX_BITS];
     size_t count = 0;
     for (const char *c = text; *c && *c != '/' && count + 1 < sizeof digits; c++)
@@ -114,8 +115,7 @@ static int explain(const explain_options *o, const nrcsi_plan *const *plans, siz
     nrcsi_payload payload = {one.bytes, 0, two.bytes, 0,
                              o->pucch_format == 2 ? NRCSI_PUCCH_FORMAT_2 : 0};
     for (size_t i = 0; i < count; i++)
-        payload.part1_bits += nrcsi_plan_get(
-            payload.flags ? nrcsi_plan_on_format2(plans[i]) : plans[i], NRCSI_PLAN_PART1_BITS, 0);
+        payload.part1_bits += plan_part1_bits(plans[i], o->pucch_format);
     if (!read_part(o, parts[0], payload.part1_bits, &one))
         return usage_error("Part 1 is %.40s; %s", parts[0], expected);
     payload.part1_bits = one.length;
@@ -144,31 +144,28 @@ static int explain(const explain_options *o, const nrcsi_plan *const *plans, siz
 int run_explain(int argc, char **argv)
 {
     explain_options o = {0};
+    const char *order = NULL;
     const option_spec options[] = {
         {"config", "FILE", "the configuration", .text = &o.config},
         {"reports", "N,N...", "the reports in the payload (all in the file)", .text = &o.reports},
         {"pucch-format", "N", "matters only when it is 2", .number = &o.pucch_format, .max = 4},
         {"hex", NULL, "the parts are hex, even if they have only 0s and 1s", .flag = &o.hex},
         {"bit-order", "msb|lsb", "a0 is leftmost, or highest in its byte (msb); or the reverse",
-         .text = &o.order},
+         .text = &order},
         {"all", NULL, "print every subband's matrix, not only the first", .flag = &o.all},
         {0},
     };
     char **parts = options_parse(
         &(command_line){
-            "nrcsi explain",
-            "PART1 [PART2]",
+            "nrcsi explain", "PART1 [PART2]",
             "Shows each field of a payload, what was omitted, and the matrix.\nA part is bits "
             "(11010111100) or hex, with its length if need be (0xd780, d780/11).",
-            1,
-            2,
-            {options}},
+            1, 2, options},
         argc, argv);
-    bit_order order;
     loaded_config config = {0};
     const nrcsi_plan *plans[MAX_UCI_REPORTS];
     const size_t count =
-        parse_order("bit-order", o.order, &order) && !config_open(&config, o.config)
+        parse_order("bit-order", order, &o.order) && !config_open(&config, o.config)
             ? config_plans(&config, o.reports, plans)
             : 0;
     nrcsi_uci *uci = nrcsi_uci_new(count);

@@ -73,12 +73,9 @@ int run_fapi_map(int argc, char **argv)
         {0},
     };
     char **operands = options_parse(
-        &(command_line){"nrcsi fapi-map",
-                        "[FILE]",
-                        "Writes, as JSON, how the size of Part 2 follows from Part 1.",
-                        0,
-                        1,
-                        {options}},
+        &(command_line){"nrcsi fapi-map", "[FILE]",
+                        "Writes, as JSON, how the size of Part 2 follows from Part 1.", 0, 1,
+                        options},
         argc, argv);
     bool known = !target;
     for (size_t i = 0; target && i < COUNT(phys); i++)

@@ -105,14 +105,11 @@ int run_import(int argc, char **argv)
         {0},
     };
     char **paths = options_parse(
-        &(command_line){"nrcsi import",
-                        "[FILE]...",
+        &(command_line){"nrcsi import", "[FILE]...",
                         "Writes the configuration that RRC messages add up to. A file is "
                         "Wireshark's text or JSON,\nASN.1 value notation, srsRAN's JSON, hex "
                         "(through tshark), or a log with any of these.",
-                        0,
-                        SIZE_MAX,
-                        {options}},
+                        0, SIZE_MAX, options},
         argc, argv);
     importer im = {0};
     uint32_t rnti;

@@ -129,7 +129,7 @@ int run_load(int argc, char **argv)
         &(command_line){"nrcsi load", "",
                         "Simulates cells of UEs, and drives a daemon with their reports slot by "
                         "slot.\nWithout --server, it drives an engine in this process.",
-                        .options = {options}},
+                        .options = options},
         argc, argv);
     loaded_config config = {0};
     int status = path && config_open(&config, path) ? EXIT_USAGE : EXIT_SUCCESS;

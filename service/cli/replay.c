@@ -82,13 +82,10 @@ int run_replay(int argc, char **argv)
         SERVER_OPTIONS(&o.server),
         {0},
     };
-    char **paths = options_parse(&(command_line){"nrcsi replay",
-                                                 "[LOG]...",
+    char **paths = options_parse(&(command_line){"nrcsi replay", "[LOG]...",
                                                  "Decodes every CSI report in logs or captures, "
                                                  "which may be gzipped or on standard input.",
-                                                 0,
-                                                 SIZE_MAX,
-                                                 {options}},
+                                                 0, SIZE_MAX, options},
                                  argc, argv);
     return settle(&w, &o) ? replay_files(&o, *paths ? paths : (char *const[]){"-", NULL})
                           : EXIT_USAGE;

@@ -42,7 +42,7 @@ int run_watch(int argc, char **argv)
     };
     options_parse(&(command_line){"nrcsi watch", "",
                                   "Prints each report that a daemon decodes, as JSON Lines.",
-                                  .options = {options}},
+                                  .options = options},
                   argc, argv);
     uint32_t rntis[256];
     nrcsi_weight_format format = NRCSI_FLOAT32;

@@ -119,4 +119,10 @@ static inline uint32_t plan_number(const nrcsi_plan *plan)
     return (uint32_t)nrcsi_plan_get(plan, NRCSI_PLAN_NUMBER, 0);
 }
 
+static inline size_t plan_part1_bits(const nrcsi_plan *plan, uint64_t pucch_format)
+{
+    return nrcsi_plan_get(pucch_format == 2 ? nrcsi_plan_on_format2(plan) : plan,
+                          NRCSI_PLAN_PART1_BITS, 0);
+}
+
 #endif

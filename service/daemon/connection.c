@@ -60,6 +60,11 @@ static bool is_full(const connection *c)
     return backlog(c) >= c->server->settings.max_output;
 }
 
+static bool may_read(const connection *c)
+{
+    return (c->state == SERVING && !is_full(c)) || c->state == LINGERING;
+}
+
 static void set_timer(connection *c, double seconds)
 {
     const int64_t us = (int64_t)(seconds * 1e6);
@@ -213,8 +218,7 @@ static bool end_when_sent(connection *c)
 
 static bool wait_for_more(connection *c)
 {
-    const bool blocked = is_full(c),
-               reading = (c->state == SERVING && !blocked) || c->state == LINGERING;
+    const bool blocked = is_full(c), reading = may_read(c);
     c->server->counters.pushed_back += blocked && !c->blocked;
     c->blocked = blocked;
     /* The clock runs from a frame's first byte, so trickling gains nothing, unless we wait. */
@@ -227,11 +231,6 @@ static bool wait_for_more(connection *c)
     shrink(&c->in);
     shrink(&c->out);
     return stream_watch(&c->stream, reading, c->sent < c->out.size);
-}
-
-static bool may_read(const connection *c)
-{
-    return (c->state == SERVING && !is_full(c)) || c->state == LINGERING;
 }
 
 /* A client that was waiting for its answer has often asked again by the time that it is sent. */

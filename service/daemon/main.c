@@ -190,7 +190,7 @@ int main(int argc, char **argv)
     };
     options_parse(&(command_line){"nrcsid", "",
                                   "Decodes 5G NR CSI reports for clients on a socket.",
-                                  .options = {options}},
+                                  .options = options},
                   argc, argv);
     const char *mistake = check_settings(o, &addresses, mode, level);
     if (mistake)

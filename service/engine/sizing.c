@@ -50,9 +50,7 @@ static bool size_part1(scope *s, const SizingRequest *request, SizingAnswer *ans
 {
     nrcsi_fit fit = {.kept = s->count};
     for (size_t i = 0; i < s->count; i++)
-        fit.bits += nrcsi_plan_get(request->pucch_format == 2 ? nrcsi_plan_on_format2(s->plans[i])
-                                                              : s->plans[i],
-                                   NRCSI_PLAN_PART1_BITS, 0);
+        fit.bits += plan_part1_bits(s->plans[i], request->pucch_format);
     if (pucch_of(request)) {
         const nrcsi_pucch pucch = library_pucch(request->pucch);
         nrcsi_error error;

@@ -38,10 +38,7 @@ static void try_set(search *s, uint64_t set)
 
 static size_t part1_bits(const search *s, size_t i)
 {
-    const nrcsi_plan *plan = s->eligible[i]->plan;
-    return nrcsi_plan_get(s->outcome->request.pucch_format == 2 ? nrcsi_plan_on_format2(plan)
-                                                                : plan,
-                          NRCSI_PLAN_PART1_BITS, 0);
+    return plan_part1_bits(s->eligible[i]->plan, s->outcome->request.pucch_format);
 }
 
 /* Tries each way to add `more` reports from `pool` that fills `bits` exactly. */

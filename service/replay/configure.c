@@ -16,13 +16,6 @@ static void note_remark(void *context, bool loses, const char *text)
     replay_note(place->replay, place->line, text);
 }
 
-static void fail_for_memory(replay *r)
-{
-    problem why;
-    (void)NO_MEMORY(&why);
-    replay_fail(r, &why);
-}
-
 void replay_take_rrc(void *context, uint64_t line_number, identity who, bool fresh,
                      const node *message)
 {
@@ -31,14 +24,14 @@ void replay_take_rrc(void *context, uint64_t line_number, identity who, bool fre
     const owner *o = owners_apply(&r->owners, who, fresh, message, &to);
     resolved unused; /* for its remarks, which belong to this line */
     if (!o || !owners_resolve(&r->owners, o, &to, &unused))
-        fail_for_memory(r);
+        replay_fail_for_memory(r);
 }
 
 static void apply(replay *r, seen_ue *ue, identity who, const owner *from, const remarks *to)
 {
     resolved list;
     if (!owners_resolve(&r->owners, from, to, &list)) {
-        fail_for_memory(r);
+        replay_fail_for_memory(r);
         return;
     }
     ConfigureRequest request = INIT(CONFIGURE_REQUEST);

@@ -32,6 +32,13 @@ void replay_fail(replay *r, const problem *why)
     r->failed = true;
 }
 
+void replay_fail_for_memory(replay *r)
+{
+    problem why;
+    (void)NO_MEMORY(&why);
+    replay_fail(r, &why);
+}
+
 static void take_remark(void *context, severity level, uint64_t line_number, const char *text)
 {
     replay *r = context;
@@ -49,11 +56,11 @@ static seen_ue *wanted_ue(replay *r, identity who)
     bool wanted = !r->options->rnti_count;
     for (size_t i = 0; i < r->options->rnti_count; i++)
         wanted |= r->options->rntis[i] == who.rnti;
-    seen_ue *ue =
-        wanted && !r->failed ? table_obtain(&r->ues, ue_key(who.cell, who.rnti), sizeof *ue) : NULL;
-    problem why;
-    if (!ue && wanted && !r->failed && !NO_MEMORY(&why))
-        replay_fail(r, &why);
+    if (!wanted || r->failed)
+        return NULL;
+    seen_ue *ue = table_obtain(&r->ues, ue_key(who.cell, who.rnti), sizeof *ue);
+    if (!ue)
+        replay_fail_for_memory(r);
     return ue;
 }
 

@@ -82,6 +82,7 @@ typedef struct outcome {
 void replay_note(replay *r, uint64_t line, const char *text);
 /* Prints the problem, and ends the replay. */
 void replay_fail(replay *r, const problem *why);
+void replay_fail_for_memory(replay *r);
 
 /* choose.c: works out which reports a payload holds, and decodes it. */
 void choose_and_decode(replay *r, seen_ue *ue, outcome *o);

@@ -71,11 +71,10 @@ static long lag(const seen_ue *ue, const claim *ours, const claim *theirs)
 
 static unverified *state_of(replay *r, seen_ue *ue)
 {
-    problem why;
     if (!ue->unverified)
         ue->unverified = calloc(1, sizeof *ue->unverified);
-    if (!ue->unverified && !NO_MEMORY(&why))
-        replay_fail(r, &why);
+    if (!ue->unverified)
+        replay_fail_for_memory(r);
     return ue->unverified;
 }
 

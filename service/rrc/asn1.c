@@ -6,12 +6,6 @@
 /* "name choice: value" is three words. Any before the last few are a title or a log's prefix. */
 enum { MAX_WORDS = 4 };
 
-typedef struct parser {
-    char *at;
-    arena *memory;
-    problem *why;
-} parser;
-
 static char peek(parser *p)
 {
     for (;;) {
@@ -64,8 +58,7 @@ static bool parse_block(parser *p, node *parent, unsigned depth)
         return refuse_depth(p->why);
     for (p->at++; peek(p) != '}'; p->at += *p->at == ',') {
         if (!*p->at)
-            return REFUSE(p->why, BAD_CONFIG, "",
-                          "the RRC message is cut off: a brace is never closed");
+            return refuse_unclosed(p->why);
         if (!parse_element(p, parent, depth))
             return false;
     }

@@ -6,12 +6,6 @@
 
 #include <string.h>
 
-typedef struct parser {
-    char *at;
-    arena *memory;
-    problem *why;
-} parser;
-
 static char peek(parser *p)
 {
     while ((*p->at > 0 && *p->at <= ' ') || *p->at == ',')
@@ -97,8 +91,7 @@ static bool parse_contents(parser *p, node *parent, unsigned depth)
     const bool in_object = *p->at++ == '{';
     for (char c; (c = peek(p)) != '}' && c != ']';) {
         if (!c)
-            return REFUSE(p->why, BAD_CONFIG, "",
-                          "the RRC message is cut off: a brace is never closed");
+            return refuse_unclosed(p->why);
         if (!parse_element(p, parent, in_object, depth))
             return false;
     }

@@ -261,5 +261,7 @@ void rrc_read_report(const node *n, rrc_report *out)
         out->ranks = indicated_ranks(indication);
     else if (out->config.quantity == QUANTITY(cri_RI_CQI))
         out->ranks = 0;
-    out->unsupported = find_unsupported(n) ? find_unsupported(n) : out->unsupported;
+    const char *feature = find_unsupported(n);
+    if (feature)
+        out->unsupported = feature;
 }

@@ -59,6 +59,11 @@ bool refuse_depth(problem *why)
                   MAX_TREE_DEPTH);
 }
 
+bool refuse_unclosed(problem *why)
+{
+    return REFUSE(why, BAD_CONFIG, "", "the RRC message is cut off: a brace is never closed");
+}
+
 const node *child_named(const node *n, const char *name)
 {
     FOR_EACH_CHILD (child, n)

@@ -26,9 +26,17 @@ const node *rrc_parse(char *text, arena *memory, problem *why);
 bool parse_json_dump(char *text, node *root, arena *memory, problem *why);
 bool parse_asn1(char *text, node *root, arena *memory, problem *why);
 bool parse_wireshark_text(char *text, node *root, arena *memory, problem *why);
+/* Where a parser of nested braces stands. */
+typedef struct parser {
+    char *at;
+    arena *memory;
+    problem *why;
+} parser;
+
 /* NULL without memory. With no parent, the node is in no tree. */
 node *node_add(node *parent, const char *name, arena *memory);
 bool refuse_depth(problem *why);
+bool refuse_unclosed(problem *why);
 
 static inline const node *first_child(const node *n)
 {

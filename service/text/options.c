@@ -95,9 +95,8 @@ char **options_parse(const command_line *command, int argc, char **argv)
     bool help = false, version = false;
     option_spec specs[MAX_OPTIONS];
     size_t count = 0;
-    for (size_t i = 0; i < COUNT(command->options) && command->options[i]; i++)
-        for (const option_spec *o = command->options[i]; o->name; o++)
-            specs[count++] = *o;
+    for (const option_spec *o = command->options; o && o->name; o++)
+        specs[count++] = *o;
     specs[count++] = (option_spec){"isa", "NAME", "force c, avx2, avx512 or neon", .text = &isa};
     specs[count++] = (option_spec){"version", NULL, "print the version", .flag = &version};
     specs[count++] = (option_spec){"help", NULL, "print this", .flag = &help};

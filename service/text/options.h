@@ -28,7 +28,7 @@ typedef struct command_line {
     const char *operands; /* as the usage line shows them */
     const char *summary;
     size_t min_operands, max_operands;
-    const option_spec *options[3]; /* lists, each ending with a zeroed entry */
+    const option_spec *options; /* ends with a zeroed entry; NULL for none */
 } command_line;
 
 /*

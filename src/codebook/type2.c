@@ -118,13 +118,11 @@ static void layer_coefficients(const nrcsi_report *r, unsigned layer, coef_row *
     const nrcsi_plan *plan = r->plan;
     const layer_bits at = layer_bits_of(r, layer);
     uint32_t bits[2 * TILE] = {0};
-    for (size_t t = 0; t < plan->pieces; t++) {
-        const uint64_t x2 = (uint64_t)r->i2[t];
+    for (unsigned t = 0; t < plan->pieces; t++) {
+        const uint64_t x2 = x2_of(r, t);
         bits[t] =
             (uint32_t)(x2 >> at.phase_shift) << PHASES_AT | (uint8_t)(x2 >> at.amplitude_shift);
     }
-    for (size_t t = 1; !has_group(r, 2) && t < plan->pieces; t += 2)
-        bits[t] = bits[t - 1];
     nrcsi_i2_slot slots[MAX_COEFFICIENTS];
     coef_code codes[MAX_COEFFICIENTS];
     place_coefficients(r, layer, slots);

@@ -32,11 +32,11 @@ INLINE vf vf_swap(vf x)
     return vrev64q_f32(x);
 }
 
-/* TBL picks bytes, so each index becomes the offsets of its float's four. */
 INLINE vf vf_reverse(vf x)
 {
     return vextq_f32(x, x, 2);
 }
+/* TBL picks bytes, so each index becomes the offsets of its float's four. */
 INLINE vf vf_lookup(const float *table, vi index)
 {
     const uint8x16x2_t bytes = {

@@ -92,7 +92,7 @@ int main(int argc, char **argv)
     };
     options_parse(&(command_line){"nrcsi bench", "",
                                   "Times each case against its baseline, on one core.",
-                                  .options = {options}},
+                                  .options = options},
                   argc, argv);
     stay_on_this_core();
     cases = json_array();

@@ -9,7 +9,7 @@ import subprocess
 import tempfile
 import unittest
 
-from support.harness import BUILD, RANK2, ROOT, wait_until
+from support.harness import BUILD, RANK2, ROOT, run, wait_until
 
 PROJECT = """cmake_minimum_required(VERSION 3.21)
 project(user C)
@@ -20,12 +20,6 @@ foreach(library %s)
 endforeach()
 """
 DECODED = "rank 2, CQI 9, w[0][0] = 0.3536\n"
-
-
-def run(*command, **options):
-    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
-    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
-    return done.stdout
 
 
 class Package(unittest.TestCase):

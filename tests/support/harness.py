@@ -35,6 +35,12 @@ def nrcsi(*args, stdin=b"", env=None):
     return done
 
 
+def run(*command, **options):
+    done = subprocess.run(list(map(str, command)), capture_output=True, text=True, **options)
+    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
+    return done.stdout
+
+
 def json_lines(text):
     return [json.loads(line) for line in text.splitlines()]
 

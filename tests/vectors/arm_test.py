@@ -1,11 +1,10 @@
 """NEON: the library cross-compiled for AArch64, and run under qemu-user."""
 
 import platform
-import subprocess
 import unittest
 
 from support.expectation import failures
-from support.harness import BUILD, ROOT, json_lines, pb, vectors
+from support.harness import BUILD, ROOT, json_lines, pb, run, vectors
 
 ARM = BUILD / "arm"
 QEMU = ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"]
@@ -53,12 +52,6 @@ def as_report(raw):
 def as_answer(raw):
     warnings = [name for bit, name in enumerate(WARNINGS) if raw["warnings"] >> bit & 1]
     return raw | {"status": STATUSES[raw["status"]], "warnings": warnings, "reports": [as_report(report) for report in raw["reports"]]}
-
-
-def run(*command, **options):
-    done = subprocess.run(command, capture_output=True, text=True, **options)
-    assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
-    return done.stdout
 
 
 @unittest.skipIf(platform.machine() == "aarch64", "the other tests run NEON here")
