@@ -5,7 +5,7 @@ add_library(nrcsi_objects OBJECT
     config/plan.c config/restriction.c config/subbands.c config/validate.c
     dsp/c.c dsp/dsp.c dsp/weights.c
     link/link.c
-    mu/greedy.c mu/pairing.c mu/rzf.c mu/segments.c
+    mu/correlate.c mu/greedy.c mu/known.c mu/lanes.c mu/pairing.c mu/rzf.c mu/segments.c
     uci/decode.c uci/decode_word.c uci/encode.c uci/fit.c uci/measure.c uci/report.c uci/uci.c)
 target_include_directories(nrcsi_objects PRIVATE . ../include)
 target_compile_options(nrcsi_objects PRIVATE -fno-math-errno -ffp-contract=fast -fno-semantic-interposition)

@@ -2,6 +2,7 @@
 
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define QUOTE(x) #x
@@ -57,4 +58,14 @@ nrcsi_status nrcsi_import_struct(void *to, size_t size, const void *from, nrcsi_
                         "the struct sets members that libnrcsi %s does not know", nrcsi_version());
     memcpy(to, from, MIN(size, given));
     return NRCSI_OK;
+}
+
+void *nrcsi_reserve(reserve *r, size_t size)
+{
+    if (r->memory && size <= r->size)
+        return r->memory;
+    free(r->memory);
+    r->size = (size / 64 + 1) * 64;
+    r->memory = aligned_alloc(64, r->size);
+    return r->memory;
 }

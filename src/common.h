@@ -45,6 +45,15 @@ COLD void nrcsi_set_error(nrcsi_error *error, nrcsi_status status, const char *f
 /* Copies a caller's struct, which starts with its size, into today's version. NULL gives zeros. */
 nrcsi_status nrcsi_import_struct(void *to, size_t size, const void *from, nrcsi_error *error);
 
+/* Memory that is kept from call to call, and only grows. */
+typedef struct reserve {
+    void *memory;
+    size_t size;
+} reserve;
+
+/* At least `size` bytes, aligned for any vector, with unspecified contents. NULL without memory. */
+void *nrcsi_reserve(reserve *r, size_t size);
+
 /* ceil(log2 n), and 0 for n = 1. */
 static inline unsigned lg(uint32_t n)
 {

@@ -4,7 +4,10 @@
 
 #include <nrcsi/precoder.h>
 
-/* Working memory and results. It grows as needed and is meant to be used again. */
+/*
+ * Working memory and results, meant to be used again. It keeps the layers and correlations of the
+ * last 1,024 reports, which it knows by their contents. What it has kept never changes a result.
+ */
 typedef struct nrcsi_pairing nrcsi_pairing;
 
 NRCSI_API nrcsi_pairing *nrcsi_pairing_new(void);
@@ -16,6 +19,9 @@ typedef struct nrcsi_pair_options {
     unsigned max_groups;    /* (as many as can be formed) */
     double max_correlation; /* between any two members (0.5); DBL_MIN admits only orthogonal UEs */
     double regularization;  /* 0 is plain zero forcing */
+    /* Unless NULL, asked every few tens of microseconds. False ends the work with what is found. */
+    bool (*keep_going)(void *context);
+    void *context;
 } nrcsi_pair_options;
 
 /*
@@ -25,6 +31,9 @@ typedef struct nrcsi_pair_options {
 NRCSI_API nrcsi_status nrcsi_pair(nrcsi_pairing *pairing, const nrcsi_report *const *reports,
                                   const double *weights, size_t count,
                                   const nrcsi_pair_options *options, nrcsi_error *error);
+
+/* Whether keep_going() ended the last call. Correlations not yet computed are then NRCSI_ABSENT. */
+NRCSI_API bool nrcsi_pairing_cut_short(const nrcsi_pairing *pairing);
 
 /* "Other" is measured against what most candidates have; on a tie, the earliest. */
 typedef enum nrcsi_exclusion {

@@ -182,10 +182,14 @@ bool handle_pair(engine *e, const PairRequest *request, Response *response, prob
     candidates c;
     for (size_t i = 0; i < request->n_rntis; i++)
         find_csi(e, request, i, &c);
-    const nrcsi_pair_options options = {sizeof options, request->max_layers, request->max_groups,
+    const nrcsi_pair_options options = {sizeof options,
+                                        request->max_layers,
+                                        request->max_groups,
                                         request->max_correlation == 0 ? DBL_MIN
                                                                       : request->max_correlation,
-                                        request->regularization};
+                                        request->regularization,
+                                        NULL,
+                                        NULL};
     nrcsi_error error;
     if (!succeeded(nrcsi_pair(e->pairing, c.report, request->n_weights ? request->weights : NULL,
                               request->n_rntis, &options, &error),

@@ -65,6 +65,8 @@ static void plan_part1(nrcsi_plan *plan)
 
 static nrcsi_status compile(nrcsi_plan *plan, const nrcsi_config *config, nrcsi_error *error)
 {
+    static _Atomic uint64_t plans_made;
+    plan->serial = ++plans_made;
     plan->config = *config;
     plan->config.reporting_band = plan->config.subset_restriction = NULL;
     plan->family = nrcsi_config_family(config);

@@ -67,6 +67,7 @@ struct nrcsi_plan {
     uint8_t rank_of_ri[MAX_RANK]; /* 0 where the code is not allowed */
     unsigned part1_bits;
     unsigned priority;
+    uint64_t serial; /* no other plan of this process has had it, whatever its address */
     nrcsi_config config;
     const nrcsi_plan *on_format2;
 

@@ -145,4 +145,4 @@ INLINE vf vf_if_less(vf a, vf b, vf then, vf otherwise)
 #include "dsp/pairing_kernels.h"
 
 const dsp nrcsi_dsp_c = {NRCSI_ISA_C,   spread, expand,  sum_taps,  normalize, combine,
-                         combine_beams, to_q15, to_half, correlate, zf_try};
+                         combine_beams, to_q15, to_half, correlate, zf_try,    zf_solve};

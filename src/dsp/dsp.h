@@ -6,6 +6,7 @@
 
 #include <stdalign.h>
 #include <stdatomic.h>
+#include <string.h>
 
 enum {
     TILE = 16,      /* floats in the widest vector */
@@ -47,40 +48,59 @@ typedef struct tile_row {
     float im[TILE];
 } tile_row;
 
-/* The candidates' unit-norm layers on one run of PRBs, as h[layer][tile][port]. */
-typedef struct gram_job {
-    const tile_row *h;
-    const float *cover; /* [tiles * TILE]: 1 for a UE that covers these PRBs, else 0 */
-    size_t ports, layers, tiles, ues;
-    float width;
-    float *sum, *overlap; /* [tiles * TILE] squared; the upper triangles are added to */
-} gram_job;
-
-/* What zero forcing would make of TILE candidate layers, given the members so far (H). */
+/* One layer of each of TILE candidates, on one run of PRBs. H stands for a group's members. */
 typedef struct zf_tile {
-    tile_row dot[MAX_GROUP_LAYERS]; /* H^H h */
-    tile_row x[MAX_GROUP_LAYERS];   /* (H^H H)^-1 H^H h */
-    float residual[TILE];           /* the squared norm of h outside the members' span */
+    tile_row x[MAX_GROUP_LAYERS]; /* (H^H H)^-1 H^H h */
+    float residual[TILE];         /* the squared norm of h outside the members' span */
+    float cover[TILE];            /* 1 where there is such a layer; else 0, as are the rest */
+    float gain[TILE];             /* its SINR if it had all the power */
+    tile_row h[];                 /* by port, at unit norm */
 } zf_tile;
+
+/* A UE against the lanes of a tile. */
+typedef struct gram_row {
+    const nrcsi_complex *h; /* [rank][ports], on the PRBs in hand */
+    size_t rank;            /* 0 if it has no precoder there */
+    double sum[TILE], overlap[TILE];
+} gram_row;
+
+typedef struct gram_job {
+    const zf_tile *tile[MAX_RANK]; /* by layer */
+    size_t layers, ports;
+    float width;
+} gram_job;
 
 /* A group on one run of PRBs, just after it has gained its last member. */
 typedef struct zf_step {
-    size_t ports, members;
+    size_t offset; /* in bytes, of this run's zf_tile from the first run's */
     float width;
-    nrcsi_complex h[MAX_PORTS], x[MAX_GROUP_LAYERS]; /* the last member's, before it joined */
+    bool ends_product;                 /* see ZF_PRODUCT */
+    nrcsi_complex *q;                  /* the last member's h outside the others' span */
+    nrcsi_complex x[MAX_GROUP_LAYERS]; /* the last member's, before it joined; then -1 */
     float residual;
     float inverse[MAX_GROUP_LAYERS]; /* the diagonal of (H^H H)^-1 */
-    float gain[MAX_GROUP_LAYERS], weight[MAX_GROUP_LAYERS];
+    float gain[MAX_GROUP_LAYERS];
 } zf_step;
 
-/* TILE candidate layers: what they bring, and their sums over the band if they joined. */
-typedef struct zf_lanes {
-    const tile_row *h;
-    const float *cover, *gain, *weight;
-    float *rate, *width;
-} zf_lanes;
+/* Up to so many runs of one width share a logarithm. A factor is below 2^12, so floats hold it. */
+enum { ZF_PRODUCT = 10 };
 
-/* A layer that would lose more than this to zero forcing (24 dB) makes the rate hugely negative. */
+/* A group on all the runs of PRBs that its members cover. */
+typedef struct zf_group {
+    zf_step *steps;
+    size_t count, ports, members;
+    float weight[MAX_GROUP_LAYERS];
+} zf_group;
+
+/* Regularized zero forcing on one run of PRBs. */
+typedef struct zf_system {
+    size_t layers, ports;
+    float lambda;
+    const nrcsi_complex *h[MAX_GROUP_LAYERS];
+    float gain[TILE];
+} zf_system;
+
+/* A layer that would lose more than this to zero forcing (24 dB) makes the rate 0. */
 #define MAX_ZF_LOSS 256.0F
 
 typedef struct dsp {
@@ -106,10 +126,13 @@ typedef struct dsp {
     /* Both round to nearest even, saturate, and turn NaN into 0. */
     void (*to_q15)(int16_t *out, const float *in, size_t count, float scale);
     void (*to_half)(uint16_t *out, const float *in, size_t count);
-    /* Adds width * the largest |a^H b| of each pair of UEs. */
-    void (*correlate)(const gram_job *job);
-    /* Brings `tile` up to the step's members, and adds the rate if each lane were the next. */
-    void (*zf_try)(const zf_step *step, zf_tile *tile, const zf_lanes *lanes);
+    /* Adds width * the largest |a^H b| to each of up to TILE rows. No order of the two UEs, and no
+     * way of cutting the band, changes a bit of the sums. */
+    void (*correlate)(const gram_job *job, gram_row *rows, size_t count);
+    /* Brings a tile up to the group's members, and gives the rate if each lane were the next. */
+    void (*zf_try)(const zf_group *group, zf_tile *first, const float *weight, float *rate);
+    /* Writes w[layer][port], with equal shares of a power of 1, and sinr[TILE]. */
+    void (*zf_solve)(const zf_system *system, nrcsi_complex *w, float *sinr);
 } dsp;
 
 extern const dsp nrcsi_dsp_c, nrcsi_dsp_avx2, nrcsi_dsp_avx512, nrcsi_dsp_neon;

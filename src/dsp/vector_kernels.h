@@ -278,7 +278,7 @@ static void to_half(uint16_t *out, const float *in, size_t count)
 #define VECTOR_KERNELS(isa)                                                                        \
     {                                                                                              \
         isa, spread, expand, sum_taps, normalize, combine, combine_beams, to_q15, to_half,         \
-            correlate, zf_try                                                                      \
+            correlate, zf_try, zf_solve                                                            \
     }
 
 #endif

@@ -4,22 +4,11 @@
 #include <math.h>
 #include <stdlib.h>
 
-void *nrcsi_reserve(reserve *r, size_t size)
-{
-    if (r->memory && size <= r->size)
-        return r->memory;
-    free(r->memory);
-    r->size = (size / 64 + 1) * 64;
-    r->memory = aligned_alloc(64, r->size);
-    return r->memory;
-}
-
 nrcsi_pairing *nrcsi_pairing_new(void)
 {
     nrcsi_pairing *p = calloc(1, sizeof *p);
-    for (unsigned table = 0; p && table < COUNT(p->sinr_of_cqi); table++)
-        for (unsigned cqi = 1; cqi < COUNT(p->sinr_of_cqi[0]); cqi++)
-            p->sinr_of_cqi[table][cqi] = exp2f(nrcsi_cqi_rate(table + 1, cqi)->efficiency) - 1;
+    if (p)
+        nrcsi_known_init(&p->known);
     return p;
 }
 
@@ -29,10 +18,11 @@ void nrcsi_pairing_free(nrcsi_pairing *p)
         return;
     for (size_t g = 0; g < COUNT(p->groups); g++)
         free(p->groups[g].arrays.memory);
-    free(p->precoder_memory.memory);
-    free(p->band_memory.memory);
+    nrcsi_known_free(&p->known);
+    free(p->lanes.tiles.memory);
+    free(p->piece_memory.memory);
+    free(p->step_memory.memory);
     free(p->correlation_memory.memory);
-    free(p->sum_memory.memory);
     free(p);
 }
 
@@ -94,10 +84,20 @@ static void admit(nrcsi_pairing *p, const nrcsi_report *const *reports)
             continue;
         const bool has_cqi = nrcsi_report_cqi(reports[i], 0) > 0;
         p->exclusion[i] = has_cqi ? NRCSI_INCLUDED : NRCSI_NO_CQI;
-        p->ue[p->ues++] = (ue){reports[i], i, has_cqi};
+        p->ue[p->ues++] = (ue){.candidate = i, .free = has_cqi};
         p->layers = MAX(p->layers, rank_of(reports[i]));
     }
-    p->pitch = CEIL_DIV(p->ues, TILE) * TILE;
+}
+
+static nrcsi_status recall(nrcsi_pairing *p, const nrcsi_report *const *reports, nrcsi_error *error)
+{
+    p->known.call++;
+    for (size_t u = 0; u < p->ues && (u % TILE || goes_on(p)); u++) {
+        p->ue[u].known = nrcsi_known_recall(&p->known, reports[p->ue[u].candidate]);
+        if (!p->ue[u].known)
+            return FAIL(error, NRCSI_NO_MEMORY, "", "out of memory for the candidates' precoders");
+    }
+    return NRCSI_OK;
 }
 
 static nrcsi_status take_weights(nrcsi_pairing *p, const double *weights, nrcsi_error *error)
@@ -109,9 +109,8 @@ static nrcsi_status take_weights(nrcsi_pairing *p, const double *weights, nrcsi_
     p->weight_scale = weights ? 1e-300 : 1;
     for (size_t u = 0; weights && u < p->ues; u++)
         p->weight_scale = fmax(p->weight_scale, weights[p->ue[u].candidate]);
-    memset(p->weight, 0, sizeof p->weight);
     for (size_t u = 0; u < p->ues; u++)
-        p->weight[u] = weights ? (float)(weights[p->ue[u].candidate] / p->weight_scale) : 1;
+        p->ue[u].weight = weights ? (float)(weights[p->ue[u].candidate] / p->weight_scale) : 1;
     return NRCSI_OK;
 }
 
@@ -136,11 +135,11 @@ static selection next_group(nrcsi_pairing *p, float *merit)
     float untried[MAX_CANDIDATES];
     memcpy(untried, merit, sizeof untried);
     selection best = {0};
-    for (size_t tries = p->ues <= TILE ? 4 : 1; tries;) {
+    for (size_t tries = p->ues <= TILE ? 4 : 1; tries && goes_on(p);) {
         const int seed = take_seed(p, untried);
         if (seed < 0)
             break;
-        const selection grown = nrcsi_grow_group(p, (uint32_t)seed);
+        const selection grown = nrcsi_grow_group(p, (size_t)seed);
         if (grown.count)
             tries--;
         else
@@ -165,17 +164,31 @@ static void rank_last_group(nrcsi_pairing *p)
 static nrcsi_status form_groups(nrcsi_pairing *p, nrcsi_error *error)
 {
     float merit[MAX_CANDIDATES] = {0};
-    for (uint32_t u = 0; u < p->ues; u++)
-        merit[u] = nrcsi_rate_alone(p, &(selection){.count = 1, .column = {u}}, u, 1);
+    for (size_t u = 0; u < p->ues; u++)
+        merit[u] = nrcsi_rate_alone(p, NULL, u, 1);
+    TRY(nrcsi_prepare_search(p, error));
     while (p->group_count < p->options.max_groups) {
+        if (p->group_count)
+            nrcsi_lanes_drop_taken(p);
         const selection chosen = next_group(p, merit);
         if (!chosen.count)
             break;
         TRY(nrcsi_solve_group(p, &chosen, &p->groups[p->group_count], error));
         rank_last_group(p);
         for (size_t k = 0; k < chosen.count; k++)
-            p->ue[chosen.column[k] % p->pitch].free = false;
+            p->ue[chosen.member[k].ue].free = false;
     }
+    return NRCSI_OK;
+}
+
+static nrcsi_status clear_correlations(nrcsi_pairing *p, nrcsi_error *error)
+{
+    const size_t cells = p->candidates * p->candidates;
+    p->correlation = nrcsi_reserve(&p->correlation_memory, cells * sizeof *p->correlation);
+    if (!p->correlation)
+        return FAIL(error, NRCSI_NO_MEMORY, "", "out of memory for the correlations");
+    for (size_t i = 0; i < cells; i++)
+        p->correlation[i] = NRCSI_ABSENT;
     return NRCSI_OK;
 }
 
@@ -183,6 +196,7 @@ nrcsi_status nrcsi_pair(nrcsi_pairing *p, const nrcsi_report *const *reports, co
                         size_t count, const nrcsi_pair_options *options, nrcsi_error *error)
 {
     p->candidates = p->group_count = 0;
+    p->cut_short = false;
     if (count > MAX_CANDIDATES)
         return FAIL(error, NRCSI_NO_SPACE, "rntis", "there are %zu candidates; expected at most %d",
                     count, MAX_CANDIDATES);
@@ -190,9 +204,19 @@ nrcsi_status nrcsi_pair(nrcsi_pairing *p, const nrcsi_report *const *reports, co
     p->candidates = count;
     admit(p, reports);
     TRY(take_weights(p, weights, error));
-    TRY(nrcsi_load_segments(p, error));
-    TRY(nrcsi_correlate(p, error));
-    return form_groups(p, error);
+    TRY(clear_correlations(p, error));
+    TRY(recall(p, reports, error));
+    if (!p->ues || p->cut_short)
+        return NRCSI_OK;
+    TRY(nrcsi_cut_segments(p, error));
+    TRY(nrcsi_lanes_fill(p, error));
+    nrcsi_correlate(p);
+    return p->cut_short ? NRCSI_OK : form_groups(p, error);
+}
+
+bool nrcsi_pairing_cut_short(const nrcsi_pairing *p)
+{
+    return p->cut_short;
 }
 
 nrcsi_exclusion nrcsi_pairing_exclusion(const nrcsi_pairing *p, size_t candidate)

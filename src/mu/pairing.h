@@ -1,41 +1,46 @@
-/* The state of one nrcsi_pair() call. */
+/* The state of nrcsi_pair(). Only `known` and `lanes` carry over from one call to the next. */
 #ifndef NRCSI_MU_PAIRING_H
 #define NRCSI_MU_PAIRING_H
 
-#include "codebook/codebook.h"
+#include "mu/known.h"
 
-enum { MAX_CANDIDATES = 256, MAX_SEGMENTS = 512 };
-
-/* Memory that is kept from call to call, and only grows. */
-typedef struct reserve {
-    void *memory;
-    size_t size;
-} reserve;
-
-/* At least `size` bytes, aligned for any vector, with unspecified contents. NULL without memory. */
-void *nrcsi_reserve(reserve *r, size_t size);
+enum { MAX_CANDIDATES = 256, MAX_SEGMENTS = 512, NO_PIECE = UINT8_MAX };
 
 /* A candidate that has correlations. */
 typedef struct ue {
-    const nrcsi_report *report;
-    uint32_t candidate; /* its place in the caller's list */
-    bool free;          /* has a CQI, and is in no group yet */
+    const known *known;
+    const uint8_t *piece; /* by segment: the precoder that applies, or NO_PIECE */
+    uint32_t candidate;   /* its place in the caller's list */
+    uint32_t lane;
+    float weight; /* scaled so that the largest is 1 */
+    bool free;    /* has a CQI, and is in no group yet */
 } ue;
 
-/* A run of PRBs on which no UE's precoder changes. Arrays are by column unless they say. */
-typedef struct segment {
-    nrcsi_band band;
-    tile_row *h;    /* unit-norm layers, as [column / TILE][port] */
-    float *cover;   /* by UE */
-    float *gain;    /* a layer's SINR if it had all the power */
-    uint8_t *piece; /* by UE: the precoder that applies */
-    zf_tile *tiles;
-} segment;
+/* The runs of PRBs on which no UE's precoder changes. */
+typedef struct grid {
+    size_t segments;
+    nrcsi_band band[MAX_SEGMENTS];
+} grid;
 
-/* A set of layers. Layer l of UE u is column l * pitch + u. */
+/* The UEs' layers side by side, for the kernels: zf_tile [layer][lane / TILE][segment]. */
+typedef struct lanes {
+    size_t ports, layers, tiles_per_layer; /* the shape that `tiles` has */
+    grid grid;
+    reserve tiles;
+    uint64_t born[MAX_CANDIDATES]; /* of the report that each lane holds */
+    size_t count;                  /* in use */
+    uint8_t ue[MAX_CANDIDATES];
+    float weight[MAX_CANDIDATES];
+} lanes;
+
+typedef struct member {
+    uint8_t ue, layer;
+} member;
+
+/* A set of layers. */
 typedef struct selection {
     size_t count;
-    uint32_t column[MAX_GROUP_LAYERS];
+    member member[MAX_GROUP_LAYERS];
     float rate; /* weighted */
 } selection;
 
@@ -47,65 +52,91 @@ typedef struct group_store {
 } group_store;
 
 struct nrcsi_pairing {
+    known_set known;
+    lanes lanes;
+
     nrcsi_pair_options options;
+    bool cut_short;
     size_t candidates;
     uint8_t exclusion[MAX_CANDIDATES];
-
-    size_t ues, ports;
-    size_t pitch, layers; /* UEs in whole tiles; the highest rank */
-    ue ue[MAX_CANDIDATES];
-    float weight[MAX_CANDIDATES]; /* by UE, scaled so that the largest is 1 */
-    double weight_scale;
-
-    size_t segments;
-    segment segment[MAX_SEGMENTS];
-    zf_step step[MAX_SEGMENTS];
     float *correlation; /* by candidate */
+
+    size_t ues, ports, layers; /* the highest rank */
+    ue ue[MAX_CANDIDATES];
+    double weight_scale;
+    grid grid;
 
     size_t group_count;
     group_store groups[MAX_CANDIDATES / 2];
     uint8_t best_first[MAX_CANDIDATES / 2];
 
-    reserve precoder_memory, band_memory, correlation_memory, sum_memory;
-    float sinr_of_cqi[4][16]; /* by table: where Shannon's capacity is the CQI's efficiency */
+    reserve piece_memory, step_memory, correlation_memory;
 };
 
+static inline bool goes_on(nrcsi_pairing *p)
+{
+    if (!p->cut_short && p->options.keep_going)
+        p->cut_short = !p->options.keep_going(p->options.context);
+    return !p->cut_short;
+}
+
 /* Where no UE has a BWP, the one segment has no PRBs but must still count. */
-static inline float width_of(const segment *s)
+static inline float width_of(const nrcsi_pairing *p, size_t segment)
 {
-    return (float)MAX(s->band.prb_count, 1);
+    return (float)MAX(p->grid.band[segment].prb_count, 1);
 }
 
-static inline nrcsi_complex lane_of(const tile_row *row, size_t column)
+/* These two are for a segment that the UE covers. */
+static inline const known_piece *piece_of(const nrcsi_pairing *p, size_t u, size_t segment)
 {
-    return (nrcsi_complex){row->re[column % TILE], row->im[column % TILE]};
+    return &p->ue[u].known->piece[p->ue[u].piece[segment]];
 }
 
-static inline void load_column(const nrcsi_pairing *p, const segment *s, size_t column,
-                               nrcsi_complex *h)
+static inline const nrcsi_complex *layer_of(const nrcsi_pairing *p, member m, size_t segment)
 {
-    for (size_t k = 0; k < p->ports; k++)
-        h[k] = lane_of(&s->h[column / TILE * p->ports + k], column);
+    const ue *u = &p->ue[m.ue];
+    return u->known->h + (u->piece[segment] * u->known->rank + m.layer) * p->ports;
 }
 
 /* Whether every member has a precoder on a segment. */
-static inline bool covers(const nrcsi_pairing *p, const selection *group, const segment *s)
+static inline bool covers(const nrcsi_pairing *p, const selection *group, size_t segment)
 {
     for (size_t k = 0; k < group->count; k++)
-        if (s->cover[group->column[k] % p->pitch] == 0)
+        if (p->ue[group->member[k].ue].piece[segment] == NO_PIECE)
             return false;
     return true;
 }
 
-/* segments.c: rebuilds the UEs' precoders onto common segments, and correlates them. */
-nrcsi_status nrcsi_load_segments(nrcsi_pairing *p, nrcsi_error *error);
-nrcsi_status nrcsi_correlate(nrcsi_pairing *p, nrcsi_error *error);
+static inline size_t tile_size(const nrcsi_pairing *p)
+{
+    return sizeof(zf_tile) + p->ports * sizeof(tile_row);
+}
 
-/* greedy.c: the best group that grows from UE `seed`; empty if none beats a member alone. */
-selection nrcsi_grow_group(nrcsi_pairing *p, uint32_t seed);
-/* The weighted rate of a UE alone on at most `layers` layers, on the segments of `group`. */
-float nrcsi_rate_alone(const nrcsi_pairing *p, const selection *group, size_t u, size_t layers);
-/* The best of those among a group's members. */
+static inline zf_tile *tile_of(const nrcsi_pairing *p, size_t layer, size_t lane, size_t segment)
+{
+    const size_t tile = layer * p->lanes.tiles_per_layer + lane / TILE;
+    return (zf_tile *)((char *)p->lanes.tiles.memory +
+                       (tile * p->grid.segments + segment) * tile_size(p));
+}
+
+/* segments.c: sets the grid, and each UE's `piece`. */
+nrcsi_status nrcsi_cut_segments(nrcsi_pairing *p, nrcsi_error *error);
+
+/* lanes.c: gives UE u lane u, and writes those that held another report. */
+nrcsi_status nrcsi_lanes_fill(nrcsi_pairing *p, nrcsi_error *error);
+/* Closes the gaps that UEs no longer free have left, so that the search has fewer tiles. */
+void nrcsi_lanes_drop_taken(nrcsi_pairing *p);
+
+/* correlate.c: computes those that are not kept, and fills in `correlation`. */
+void nrcsi_correlate(nrcsi_pairing *p);
+
+/* greedy.c */
+nrcsi_status nrcsi_prepare_search(nrcsi_pairing *p, nrcsi_error *error);
+/* The best group that grows from UE `seed`; empty if none beats a member alone. */
+selection nrcsi_grow_group(nrcsi_pairing *p, size_t seed);
+/* The weighted rate of a UE alone on at most `layers` layers, on the segments marked or its own. */
+float nrcsi_rate_alone(const nrcsi_pairing *p, const bool *marked, size_t u, size_t layers);
+/* The best of those among a group's members, on the group's segments. */
 float nrcsi_best_member_rate(const nrcsi_pairing *p, const selection *group);
 
 /* rzf.c */

@@ -68,6 +68,21 @@ void nrcsi_report_copy(nrcsi_report *to, const nrcsi_report *from)
     *to = *from;
 }
 
+size_t nrcsi_report_key(const nrcsi_report *r, uint8_t key[MAX_REPORT_KEY])
+{
+    memcpy(key, &r->plan->serial, sizeof r->plan->serial);
+    size_t size = sizeof r->plan->serial;
+    key[size++] = r->omitted;
+    for (nrcsi_field f = 0; (unsigned)f < FIELDS; f++) {
+        const size_t bytes = (size_t)r->count[f] * field_info[f].size;
+        key[size++] = r->count[f];
+        if (bytes)
+            memcpy(key + size, (const char *)r + field_info[f].offset, bytes);
+        size += bytes;
+    }
+    return size;
+}
+
 const nrcsi_plan *nrcsi_report_plan(const nrcsi_report *report)
 {
     return report->plan;

@@ -128,6 +128,10 @@ static inline bool has_group(const nrcsi_report *r, unsigned group)
     return !(r->omitted & ((2U << group) - 1));
 }
 
+/* Writes bytes that are equal for two reports just when the reports are. Returns how many. */
+enum { MAX_REPORT_KEY = sizeof(nrcsi_report) };
+size_t nrcsi_report_key(const nrcsi_report *r, uint8_t key[MAX_REPORT_KEY]);
+
 /* Refuses a field of a report. `format` continues "report 3: ". */
 COLD void nrcsi_refuse_field(const nrcsi_report *r, nrcsi_field field, nrcsi_error *error,
                              const char *format, ...) __attribute__((format(printf, 4, 5)));

@@ -82,7 +82,8 @@ static bool same_pairing(nrcsi_isa isa, rng *random, nrcsi_uci *uci, unsigned ro
         nrcsi_isa_set(k ? isa : NRCSI_ISA_C);
         pairings[k] = nrcsi_pairing_new();
         same &= nrcsi_pair(pairings[k], (const nrcsi_report *const *)reports, NULL, UES,
-                           &(nrcsi_pair_options){sizeof(nrcsi_pair_options), 16, 1, 0, 0},
+                           &(nrcsi_pair_options){sizeof(nrcsi_pair_options), .max_layers = 16,
+                                                 .max_groups = 1},
                            NULL) == NRCSI_OK;
     }
     same = same && same_groups(pairings[0], pairings[1]);

@@ -245,6 +245,115 @@ static void unlike_ues_are_left_out_with_the_reason(void **state)
     assert_near(nrcsi_pairing_correlation(c->pairing)[1], NRCSI_ABSENT, 0);
 }
 
+static void assert_same_results(const nrcsi_pairing *a, const nrcsi_pairing *b, size_t count)
+{
+    assert_memory_equal(nrcsi_pairing_correlation(a), nrcsi_pairing_correlation(b),
+                        count * count * sizeof(float));
+    assert_int_equal(nrcsi_pairing_group_count(a), nrcsi_pairing_group_count(b));
+    for (size_t i = 0; i < nrcsi_pairing_group_count(a); i++) {
+        const nrcsi_group *x = nrcsi_pairing_group(a, i), *y = nrcsi_pairing_group(b, i);
+        assert_true(x->members == y->members && x->band_count == y->band_count &&
+                    x->weighted_rate == y->weighted_rate);
+        assert_memory_equal(x->candidates, y->candidates, x->members * sizeof *x->candidates);
+        assert_memory_equal(x->layers, y->layers, x->members * sizeof *x->layers);
+        assert_memory_equal(x->w, y->w, x->band_count * x->total_layers * 32 * sizeof *x->w);
+    }
+}
+
+static bool count_down(void *left)
+{
+    return (*(size_t *)left)-- > 0;
+}
+
+/* New bits in the old report's memory; at times also a new plan, perhaps in the old one's. */
+static void report_anew(cell *c, size_t i)
+{
+    if (rng_below(&c->random, 4) == 0) {
+        nrcsi_config config = *nrcsi_plan_config(c->plans[i]);
+        config.bwp_start = rng_below(&c->random, 3);
+        nrcsi_plan_free(c->plans[i]);
+        c->plans[i] = plan_of(config);
+    }
+    nrcsi_uci_clear(c->uci);
+    nrcsi_report_copy(c->reports[i],
+                      random_report(&c->random, c->uci, c->plans[i], (report_shape){0}));
+}
+
+/* More reports go by than are kept, among changing candidates, and some calls are cut short. */
+static void what_is_kept_changes_no_bit_of_a_result(void **state)
+{
+    enum { UES = 60 };
+    cell *c = *state;
+    const nrcsi_report *asked[UES];
+    double weights[UES];
+    size_t count = 0, groups = 0;
+    add_mixed(c, UES);
+    for (size_t round = 0; round < 200; round++) {
+        for (size_t n = rng_below(&c->random, 24); n-- > 0;)
+            report_anew(c, rng_below(&c->random, UES));
+        count = round % 3 ? count : 2 + rng_below(&c->random, UES - 1);
+        for (size_t i = 0; i < count; i++) {
+            asked[i] = round % 3 ? asked[i] : c->reports[rng_below(&c->random, UES)];
+            weights[i] = 1 + rng_uniform(&c->random);
+        }
+        size_t patience = rng_below(&c->random, 12);
+        nrcsi_pair_options options = {sizeof options, .keep_going = count_down,
+                                      .context = &patience};
+        if (round % 4 == 0)
+            assert_ok(nrcsi_pair(c->pairing, asked, weights, count, &options, NULL));
+        nrcsi_pairing *fresh = nrcsi_pairing_new();
+        assert_ok(nrcsi_pair(c->pairing, asked, weights, count, NULL, NULL));
+        assert_ok(nrcsi_pair(fresh, asked, weights, count, NULL, NULL));
+        assert_same_results(c->pairing, fresh, count);
+        groups += nrcsi_pairing_group_count(fresh);
+        nrcsi_pairing_free(fresh);
+    }
+    assert_true(groups > 400);
+}
+
+static size_t steps_taken(cell *c)
+{
+    size_t left = SIZE_MAX;
+    pair(c, NULL,
+         (nrcsi_pair_options){.max_layers = 1, .keep_going = count_down, .context = &left});
+    return SIZE_MAX - left;
+}
+
+/* A step is a block of up to 16 UEs against 16, of which 128 UEs have 36. */
+static void only_the_correlations_of_changed_ues_are_computed_again(void **state)
+{
+    cell *c = *state;
+    while (c->count < 128)
+        add(c, type2_config(), NULL);
+    const size_t cold = steps_taken(c), warm = steps_taken(c);
+    assert_int_equal(cold - warm, 36);
+    report_anew(c, 77);
+    assert_int_equal(steps_taken(c) - warm, 8);
+}
+
+static void a_search_cut_short_gives_sound_groups_and_says_so(void **state)
+{
+    cell *c = *state;
+    size_t partial = 0;
+    add_mixed(c, 40);
+    for (size_t patience = 0;; patience++) {
+        size_t left = patience;
+        bool taken[MOST] = {false};
+        const size_t count =
+            pair(c, NULL, (nrcsi_pair_options){.keep_going = count_down, .context = &left});
+        for (size_t i = 0; i < count; i++) {
+            const nrcsi_group *g = nrcsi_pairing_group(c->pairing, i);
+            check_members(c, g, taken);
+            assert_true(worst_leak(c, g, 0, g->bands[0].prb_start) < 1e-3);
+        }
+        assert_int_equal(nrcsi_pairing_cut_short(c->pairing), left == SIZE_MAX);
+        if (left != SIZE_MAX)
+            break;
+        partial += count > 0;
+    }
+    assert_true(partial > 10);
+}
+
 #define WITH_CELL(test) cmocka_unit_test_setup_teardown(test, set_up, tear_down)
 
 RUN_TESTS(WITH_CELL(correlations_follow_their_definition_across_codebooks_and_grids),
@@ -253,4 +362,7 @@ RUN_TESTS(WITH_CELL(correlations_follow_their_definition_across_codebooks_and_gr
           WITH_CELL(regularization_trades_leakage_for_signal),
           WITH_CELL(identical_ues_give_no_group_and_no_nan),
           WITH_CELL(weights_choose_among_equals_and_layers_are_rationed),
+          WITH_CELL(what_is_kept_changes_no_bit_of_a_result),
+          WITH_CELL(only_the_correlations_of_changed_ues_are_computed_again),
+          WITH_CELL(a_search_cut_short_gives_sound_groups_and_says_so),
           WITH_CELL(unlike_ues_are_left_out_with_the_reason))
