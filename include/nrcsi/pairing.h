@@ -42,7 +42,8 @@ typedef enum nrcsi_exclusion {
     NRCSI_OTHER_CARRIER,
     NRCSI_OTHER_PORTS,
     NRCSI_OTHER_CRI,
-    NRCSI_NO_CQI, /* none reported, or 0; it still has correlations */
+    NRCSI_NO_CQI,          /* none reported, or 0; it still has correlations */
+    NRCSI_FILLED_PRECODER, /* some precoder is NRCSI_FILLED: made up, and not what the UE saw */
 } nrcsi_exclusion;
 
 NRCSI_API nrcsi_exclusion nrcsi_pairing_exclusion(const nrcsi_pairing *pairing, size_t candidate);

@@ -15,6 +15,8 @@ NRCSI_API size_t nrcsi_precoder_count(const nrcsi_report *report);
 /* `index` must be below that count. */
 NRCSI_API nrcsi_band nrcsi_precoder_band(const nrcsi_report *report, size_t index);
 NRCSI_API nrcsi_source nrcsi_precoder_source(const nrcsi_report *report, size_t index);
+/* Whether any of them is NRCSI_FILLED. */
+NRCSI_API bool nrcsi_precoders_filled(const nrcsi_report *report);
 
 /*
  * Writes w[precoder][layer][port], each precoder with Frobenius norm 1. `capacity` counts weights;

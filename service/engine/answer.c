@@ -325,6 +325,15 @@ bool answer_uci(engine *e, buffer *out, const UciRequest *request, const nrcsi_u
     return close_with_warnings(out, start, UCI_WARNINGS, warnings);
 }
 
+/* Whether a newer precoder has come, so that a report is kept for pairing alone. */
+static bool is_superseded(const ue *u, const kept *k)
+{
+    for (const kept *newer = k + 1; newer < u->csi + u->csi_count; newer++)
+        if (newer->number == k->number && newer->grade != NO_PRECODER)
+            return true;
+    return false;
+}
+
 bool answer_csi(engine *e, buffer *out, unsigned body, const ue *u, uint64_t since, uint64_t missed,
                 output how)
 {
@@ -343,7 +352,7 @@ bool answer_csi(engine *e, buffer *out, unsigned body, const ue *u, uint64_t sin
     unsigned warnings = 0;
     for (size_t i = 0; i < u->csi_count; i++) {
         const kept *k = &u->csi[i];
-        if (k->sequence < since)
+        if (k->sequence < since || is_superseded(u, k))
             continue;
         warnings |= k->warnings;
         if (!write_report(e, out, CSI_REPORTS, k->report, k, how, &warnings))

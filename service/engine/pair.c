@@ -8,6 +8,10 @@ typedef Nrcsi__V1__Exclusion__Reason Reason;
 
 enum { MAX_CANDIDATES = 256, FRAMES = 1024 };
 
+/* From this age on, a little short of 1,024 frames, only the daemon's clock can tell a CSI's age.
+ */
+enum { WRAP_MS = 10000 };
+
 typedef struct candidates {
     const nrcsi_report *report[MAX_CANDIDATES];
     Reason reason[MAX_CANDIDATES]; /* where there is no report */
@@ -26,6 +30,10 @@ static bool check_request(const PairRequest *r, problem *why)
         return REFUSE(why, BAD_REQUEST, "max_layers", "max_layers is 0; expected 1-16");
     if (r->slots_per_frame < 10 || r->slots_per_frame > 640)
         return REFUSE(why, BAD_REQUEST, "slots_per_frame", "slots_per_frame is %u; expected 10-640",
+                      r->slots_per_frame);
+    if (r->has_frame && r->slot >= r->slots_per_frame)
+        return REFUSE(why, BAD_REQUEST, "slot",
+                      "slot is %u; expected less than slots_per_frame, %u", r->slot,
                       r->slots_per_frame);
     if (r->has_max_age_slots && !r->has_frame)
         return REFUSE(why, BAD_REQUEST, "frame",
@@ -49,24 +57,31 @@ static bool is_stale(const engine *e, const PairRequest *r, const kept *csi)
     const int64_t per_frame = r->slots_per_frame, cycle = FRAMES * per_frame;
     const int64_t elapsed = ((int64_t)r->frame - csi->frame) * per_frame + r->slot - csi->slot;
     const int64_t age = ((elapsed + per_frame) % cycle + cycle) % cycle - per_frame;
-    return age > r->max_age_slots || (!r->has_max_age_ms && age_ms >= 10L * FRAMES);
+    return (age_ms < WRAP_MS ? age : MAX(age, age_ms * per_frame / 10)) > r->max_age_slots;
 }
 
-static void find_csi(const engine *e, const PairRequest *r, size_t i, candidates *c)
+/* The newest precoder that is fresh and that the UE reported whole. */
+static bool find_csi(const engine *e, const PairRequest *r, size_t i, candidates *c, problem *why)
 {
     const ue *u = ue_find(e, r->cell, r->rntis[i]);
     c->report[i] = NULL;
     c->reason[i] = u || e->defaults.count ? REASON(NO_CSI) : REASON(UNKNOWN_UE);
-    for (size_t k = u ? u->csi_count : 0; k-- > 0;) {
+    for (size_t k = u ? u->csi_count : 0; k-- > 0 && !c->report[i];) {
         const kept *csi = &u->csi[k];
-        if (!csi->precoded || (r->has_carrier && csi->number / 48 != r->carrier))
+        if (csi->grade == NO_PRECODER || (r->has_carrier && csi->number / 48 != r->carrier))
             continue;
+        if (r->has_frame && csi->has_slot && csi->slot >= r->slots_per_frame)
+            return REFUSE(why, BAD_REQUEST, "slots_per_frame",
+                          "slots_per_frame is %u; expected more, since rnti %u reported in slot %u",
+                          r->slots_per_frame, r->rntis[i], csi->slot);
         if (is_stale(e, r, csi))
-            c->reason[i] = REASON(STALE);
+            c->reason[i] = c->reason[i] == REASON(FILLED) ? REASON(FILLED) : REASON(STALE);
+        else if (csi->grade == FILLED)
+            c->reason[i] = REASON(FILLED);
         else
             c->report[i] = csi->report;
-        return;
     }
+    return true;
 }
 
 /* An array of new messages, as protobuf-c wants it. NULL without memory. */
@@ -181,7 +196,8 @@ bool handle_pair(engine *e, const PairRequest *request, Response *response, prob
         return NO_MEMORY(why);
     candidates c;
     for (size_t i = 0; i < request->n_rntis; i++)
-        find_csi(e, request, i, &c);
+        if (!find_csi(e, request, i, &c, why))
+            return false;
     const nrcsi_pair_options options = {sizeof options,
                                         request->max_layers,
                                         request->max_groups,

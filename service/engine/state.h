@@ -9,6 +9,9 @@
 
 #define MAX_ANSWER (64 * MIB)
 
+/* How much of a precoder a report has. A report replaces the older ones that have no more. */
+typedef enum grade { NO_PRECODER, FILLED, REPORTED } grade;
+
 /* A report that a UE sent, and when. */
 typedef struct kept {
     nrcsi_report *report;
@@ -17,13 +20,14 @@ typedef struct kept {
     int64_t arrival_ns;
     uint32_t number, frame, slot;
     unsigned warnings;
-    bool has_slot, precoded;
+    bool has_slot;
+    uint8_t grade;
 } kept;
 
 typedef struct ue {
     table_entry entry;
     report_list reports; /* empty if it uses the defaults */
-    kept *csi;           /* oldest first; per report, one with a precoder and one without at most */
+    kept *csi;           /* oldest first; per report, at most one of each grade */
     size_t csi_count;
     bool from_file;
 } ue;

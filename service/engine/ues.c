@@ -158,10 +158,10 @@ bool engine_load(engine *e, const Configuration *file, problem *why)
 }
 
 /* The last place in the list, with storage for a report: that of the one it replaces, or new. */
-static kept *place_for(ue *u, const configured *config, bool precoded)
+static kept *place_for(ue *u, const configured *config, grade has)
 {
     for (size_t i = 0; i < u->csi_count; i++)
-        if (u->csi[i].number == config->number && u->csi[i].precoded == precoded) {
+        if (u->csi[i].number == config->number && u->csi[i].grade == has) {
             const kept replaced = take_csi(u, i);
             u->csi[u->csi_count] = replaced;
             return &u->csi[u->csi_count++];
@@ -171,7 +171,7 @@ static kept *place_for(ue *u, const configured *config, bool precoded)
         return NULL;
     u->csi = grown;
     grown[u->csi_count] =
-        (kept){nrcsi_report_new(), config->owner, .number = config->number, .precoded = precoded};
+        (kept){nrcsi_report_new(), config->owner, .number = config->number, .grade = (uint8_t)has};
     if (!grown[u->csi_count].report)
         return NULL;
     plan_hold(config->owner);
@@ -183,11 +183,13 @@ bool ue_keep(engine *e, ue *u, const report_list *list, const UciRequest *reques
     for (size_t i = 0; i < nrcsi_uci_report_count(e->uci); i++) {
         const nrcsi_report *report = nrcsi_uci_report(e->uci, i);
         const configured *config = list_find(list, plan_number(nrcsi_report_plan(report)));
-        const bool precoded = nrcsi_precoder_count(report) > 0;
-        for (size_t k = u->csi_count; precoded && k-- > 0;)
-            if (u->csi[k].number == config->number && !u->csi[k].precoded)
+        const grade has = !nrcsi_precoder_count(report)    ? NO_PRECODER
+                          : nrcsi_precoders_filled(report) ? FILLED
+                                                           : REPORTED;
+        for (size_t k = u->csi_count; k-- > 0;)
+            if (u->csi[k].number == config->number && u->csi[k].grade < has)
                 drop_csi(e, u, k);
-        kept *latest = place_for(u, config, precoded);
+        kept *latest = place_for(u, config, has);
         if (!latest)
             return NO_MEMORY(why);
         nrcsi_report_copy(latest->report, report);

@@ -91,6 +91,12 @@ nrcsi_source nrcsi_precoder_source(const nrcsi_report *report, size_t index)
                                                                        : NRCSI_REPORTED;
 }
 
+bool nrcsi_precoders_filled(const nrcsi_report *report)
+{
+    return report->precoders &&
+           nrcsi_precoder_source(report, report->precoders > 1) == NRCSI_FILLED;
+}
+
 nrcsi_status nrcsi_precoders(const nrcsi_report *report, nrcsi_complex *w, size_t capacity,
                              unsigned *warnings)
 {

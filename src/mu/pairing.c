@@ -45,11 +45,17 @@ static nrcsi_status read_options(nrcsi_pair_options *o, const nrcsi_pair_options
     return NRCSI_OK;
 }
 
+/* A filled precoder has a co-phase that the UE never chose, so its correlations mean nothing. */
+static nrcsi_exclusion judge(const nrcsi_report *report)
+{
+    if (!report || !report->precoders)
+        return NRCSI_NO_PRECODER;
+    return nrcsi_precoders_filled(report) ? NRCSI_FILLED_PRECODER : NRCSI_INCLUDED;
+}
+
 /* Why two reports' precoders cannot be compared, if they cannot. */
 static nrcsi_exclusion compare(const nrcsi_report *report, const nrcsi_report *reference)
 {
-    if (!report || !reference || !report->precoders || !reference->precoders)
-        return NRCSI_NO_PRECODER;
     if (report->plan->config.carrier != reference->plan->config.carrier)
         return NRCSI_OTHER_CARRIER;
     if (report->plan->config.ports != reference->plan->config.ports)
@@ -57,14 +63,14 @@ static nrcsi_exclusion compare(const nrcsi_report *report, const nrcsi_report *r
     return report->cri != reference->cri ? NRCSI_OTHER_CRI : NRCSI_INCLUDED;
 }
 
-static const nrcsi_report *commonest(const nrcsi_report *const *reports, size_t count)
+static const nrcsi_report *commonest(const nrcsi_pairing *p, const nrcsi_report *const *reports)
 {
     const nrcsi_report *best = NULL;
     size_t most = 0;
-    for (size_t i = 0; i < count && 2 * most < count; i++) {
+    for (size_t i = 0; i < p->candidates && 2 * most < p->candidates; i++) {
         size_t alike = 0;
-        for (size_t j = i; j < count; j++)
-            alike += compare(reports[j], reports[i]) == NRCSI_INCLUDED;
+        for (size_t j = i; !p->exclusion[i] && j < p->candidates; j++)
+            alike += !p->exclusion[j] && compare(reports[j], reports[i]) == NRCSI_INCLUDED;
         if (alike > most) {
             most = alike;
             best = reports[i];
@@ -75,11 +81,14 @@ static const nrcsi_report *commonest(const nrcsi_report *const *reports, size_t 
 
 static void admit(nrcsi_pairing *p, const nrcsi_report *const *reports)
 {
-    const nrcsi_report *reference = commonest(reports, p->candidates);
+    for (size_t i = 0; i < p->candidates; i++)
+        p->exclusion[i] = (uint8_t)judge(reports[i]);
+    const nrcsi_report *reference = commonest(p, reports);
     p->ports = reference ? reference->plan->config.ports : 0;
     p->ues = p->layers = 0;
-    for (uint32_t i = 0; i < p->candidates; i++) {
-        p->exclusion[i] = (uint8_t)compare(reports[i], reference);
+    for (uint32_t i = 0; reference && i < p->candidates; i++) {
+        if (p->exclusion[i] == NRCSI_INCLUDED)
+            p->exclusion[i] = (uint8_t)compare(reports[i], reference);
         if (p->exclusion[i] != NRCSI_INCLUDED)
             continue;
         const bool has_cqi = nrcsi_report_cqi(reports[i], 0) > 0;

@@ -128,3 +128,38 @@ class Pairing(Case):
         for request, field in (({"rntis": [1, 1]}, "rntis"), ({"rntis": list(range(257))}, "rntis"), ({"rntis": [1], "max_layers": 17}, "max_layers"),
                                ({"rntis": [1], "weights": [-1]}, "weights"), ({"rntis": [1], "regularization": -1}, "regularization")):
             self.assertEqual(self.pair(**request)["field"], field)
+
+    def test_a_slot_beyond_the_frame_is_refused(self):
+        self.assertEqual(self.pair(rntis=[1, 2], frame=1021, slot=20)["field"], "slot")
+        requests = [configure(FOUR_PORTS), uci(RANK1, frame=3, slot=79), {"pair": {"rntis": [1], "frame": 4}}, {"pair": {"rntis": [1], "frame": 4, "slots_per_frame": 80}}]
+        refused, taken = decode(requests)[2:]
+        self.assertEqual((refused["field"], taken["status"], taken.get("excluded")), ("slots_per_frame", "ok", None))
+
+
+class MadeUpPrecoders(Case):
+    """Two UEs on beam 0 with a co-phase of 180 degrees on all 3 subbands. A filled one would be orthogonal."""
+
+    WHOLE, ODD_OMITTED, X1_ALONE = "000" + "1010" + "10", "000" + "1010", "000"
+    CONFIG = FOUR_PORTS | {"type": "aperiodic", "pmi_format": "subband", "ranks": [1], "bwp_size": 24, "subband_size": 8}
+    I1 = FOUR_PORTS | {"id": 1, "quantity": "cri-RI-i1-CQI", "ranks": [1]}
+
+    def after(self, *reports):
+        requests = [configure(self.CONFIG, self.I1, rnti=rnti) for rnti in (1, 2)] + [self.report(self.WHOLE, 100, rnti=1), *reports]
+        answers = decode(requests + [{"pair": {"rntis": [1, 2], "frame": 100}}, {"fetch": {"rnti": 2}}])
+        self.assertEqual({answer["status"] for answer in answers}, {"ok"})
+        self.assertEqual(answers[-2].get("groups", []), [])
+        return answers[-2:]
+
+    def report(self, part2, frame, rnti=2):
+        return uci("1111", rnti, reports=[0], part2=part2, frame=frame)
+
+    def test_a_ue_with_only_a_filled_precoder_is_excluded(self):
+        for part2 in (self.X1_ALONE, self.ODD_OMITTED):
+            for before in ([], [self.report(self.WHOLE, 1)]):
+                self.assertEqual(self.after(*before, self.report(part2, 100))[0]["excluded"], [{"rnti": 2, "reason": "filled"}])
+
+    def test_a_newer_filled_precoder_does_not_hide_a_reported_one(self):
+        for newer in (self.report(self.X1_ALONE, 100), self.report(self.ODD_OMITTED, 100), uci("0001111", 2, reports=[1], frame=100)):
+            paired, fetched = self.after(self.report(self.WHOLE, 99), newer)
+            self.assertAlmostEqual(paired["correlation"][0][1], 1, 5)
+            self.assertEqual([r["frame"] for r in fetched["reports"]], [100] if newer["uci"]["reports"] == [0] else [99, 100])
