@@ -77,6 +77,12 @@ NRCSI_API void nrcsi_plan_free(const nrcsi_plan *plan);
 /* The configuration with its defaults filled in. Its two strings are NULL. */
 NRCSI_API const nrcsi_config *nrcsi_plan_config(const nrcsi_plan *plan);
 
+/*
+ * Bytes that are equal for two plans just when they mean the same, however each was spelled. They
+ * hold within one build of the library. Returns their number, and writes them if all fit.
+ */
+NRCSI_API size_t nrcsi_plan_identity(const nrcsi_plan *plan, uint8_t *bytes, size_t capacity);
+
 /* The plan that applies on PUCCH format 2: a wideband twin owned by `plan`, or `plan` itself. */
 NRCSI_API const nrcsi_plan *nrcsi_plan_on_format2(const nrcsi_plan *plan);
 

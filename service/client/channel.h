@@ -6,7 +6,6 @@
 
 #include <openssl/ssl.h>
 
-#define NEVER INT64_MAX
 #define MAX_INBOX (1024 * MIB)
 
 typedef struct tls_files {

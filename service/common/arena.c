@@ -4,7 +4,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define BLOCK_SIZE (256 * KIB)
+static size_t block_size(const arena *a)
+{
+    return a->block ? a->block : 256 * KIB;
+}
 
 typedef struct arena_block {
     struct arena_block *older;
@@ -32,7 +35,7 @@ static bool add_block(arena *a, size_t size)
 void *arena_alloc(arena *a, size_t size)
 {
     size = size < SIZE_MAX / 2 ? (MAX(size, 1) + 7) / 8 * 8 : size;
-    if (size > a->left && !add_block(a, MAX(size, BLOCK_SIZE)))
+    if (size > a->left && !add_block(a, MAX(size, block_size(a))))
         return NULL;
     a->left -= size;
     a->next += size;
@@ -58,13 +61,13 @@ char *arena_string(arena *a, const char *text, size_t length)
 
 void arena_reset(arena *a)
 {
-    while (a->blocks && (a->blocks->older || a->blocks->size > BLOCK_SIZE)) {
+    while (a->blocks && (a->blocks->older || a->blocks->size > block_size(a))) {
         arena_block *block = a->blocks;
         a->blocks = block->older;
         free(block);
     }
     a->next = a->blocks ? a->blocks->bytes : NULL;
-    a->left = a->total = a->blocks ? BLOCK_SIZE : 0;
+    a->left = a->total = a->blocks ? block_size(a) : 0;
     a->failed = false;
 }
 
@@ -72,5 +75,5 @@ void arena_free(arena *a)
 {
     arena_reset(a);
     free(a->blocks);
-    *a = (arena){.limit = a->limit};
+    *a = (arena){.limit = a->limit, .block = a->block};
 }

@@ -9,6 +9,7 @@ typedef struct arena {
     char *next;
     size_t left, total;
     size_t limit; /* on `total`; 0 for none */
+    size_t block; /* taken at a time; 0 for the usual */
     bool failed;  /* something was refused since the last reset */
 } arena;
 

@@ -49,7 +49,7 @@ ALIAS(Warning);
 #define STATUS(NAME) NRCSI__V1__STATUS__STATUS_##NAME
 #define REQUEST(NAME) NRCSI__V1__REQUEST__BODY_##NAME
 #define RESPONSE(NAME) NRCSI__V1__RESPONSE__BODY_##NAME
-#define STATUSES (STATUS(EXHAUSTED) + 1)
+#define STATUSES (STATUS(EXPIRED) + 1)
 
 /* Sets an optional scalar. */
 #define SET(message, field, value) ((message)->has_##field = true, (message)->field = (value))

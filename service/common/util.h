@@ -10,6 +10,12 @@
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
+#define SWAP(a, b)                                                                                 \
+    do {                                                                                           \
+        const __typeof__(a) swapped = (a);                                                         \
+        (a) = (b);                                                                                 \
+        (b) = swapped;                                                                             \
+    } while (0)
 #define PRINTF(format_at) __attribute__((format(printf, format_at, (format_at) + 1)))
 
 #define KIB ((size_t)1024)
@@ -21,6 +27,13 @@ static inline int64_t now_ns(void)
     struct timespec t;
     clock_gettime(CLOCK_MONOTONIC, &t);
     return t.tv_sec * 1000000000 + t.tv_nsec;
+}
+
+#define NEVER INT64_MAX
+
+static inline bool is_past(int64_t time_ns)
+{
+    return time_ns != NEVER && now_ns() >= time_ns;
 }
 
 /* A frame is this many bytes of big-endian length, then a message. */

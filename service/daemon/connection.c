@@ -184,7 +184,12 @@ static bool drain(connection *c)
         if (!answer_frames(c) || !flush(c))
             return false;
         const size_t before = c->out.size;
-        if (c->state <= ENDING && !session_collect(c->session, backlog(c), &c->out))
+        buffer pushes = {0};
+        if (c->state <= ENDING)
+            session_collect(c->session, backlog(c), NEVER, &pushes);
+        const bool kept = buffer_append(&c->out, pushes.data, pushes.size);
+        buffer_free(&pushes);
+        if (!kept)
             return false;
         more = c->out.size > before || (has_frame(c) && !is_full(c));
     }

@@ -84,6 +84,18 @@ bool answer_status(buffer *out, const problem *why)
     return true;
 }
 
+bool answer_refusal(const Request *request, const problem *why, buffer *out)
+{
+    const size_t start = out->size;
+    if (!answer_begin(out, request && request->has_id, request ? request->id : 0) ||
+        !answer_status(out, why)) {
+        out->size = start;
+        return false;
+    }
+    answer_end(out, start);
+    return true;
+}
+
 size_t list_warnings(unsigned warnings, Warning list[MAX_WARNINGS])
 {
     size_t count = 0;

@@ -18,6 +18,9 @@ bool output_of(const Output *given, output *out, problem *why);
 bool answer_begin(buffer *out, bool has_id, uint64_t id);
 void answer_end(buffer *out, size_t start);
 
+/* A whole frame. `request` gives its id, and may be NULL. */
+bool answer_refusal(const Request *request, const problem *why, buffer *out);
+
 /* The status of a Response: a refusal, or `ok` if `why` is NULL. */
 bool answer_status(buffer *out, const problem *why);
 /* Its `uci` body. `uci` is NULL after a refusal. */

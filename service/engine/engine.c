@@ -15,7 +15,7 @@ engine *engine_new(engine_options options)
     e->options = options;
     e->options.max_ues = options.max_ues ? options.max_ues : DEFAULT_MAX_UES;
     e->options.max_batch = options.max_batch ? options.max_batch : DEFAULT_MAX_BATCH;
-    e->memory.limit = MAX_REQUEST_MEMORY;
+    STAILQ_INIT(&e->feed.news);
     for (nrcsi_field f = 0; (size_t)f < RAW_FIELDS; f++)
         e->raw[f] = (raw_field){
             protobuf_c_message_descriptor_get_field_by_name(DESCRIPTOR(report),
@@ -35,13 +35,16 @@ void engine_free(engine *e)
 {
     if (!e)
         return;
-    while (table_count(&e->ues))
-        ue_delete(e, table_first(&e->ues));
+    engine_fan_out(e, NEVER);
+    for (const table *part = e->ues.part; part < e->ues.part + SHARDS; part++)
+        while (table_count(part))
+            ue_delete(e, table_first(part));
     scope_close(e, &e->decoded);
-    list_free(e, &e->defaults);
+    forget_file(e);
+    task_free(e, &e->task);
     arena_free(&e->memory);
     nrcsi_uci_free(e->uci);
-    nrcsi_pairing_free(e->pairing);
+    pair_room_free(&e->pair_room);
     free(e->weights);
     free(e);
 }
@@ -49,7 +52,7 @@ void engine_free(engine *e)
 engine_stats engine_get_stats(const engine *e)
 {
     engine_stats stats = e->stats;
-    stats.ues = table_count(&e->ues);
+    stats.ues = e->ues.count;
     stats.plans = table_count(&e->plans);
     return stats;
 }
@@ -61,119 +64,170 @@ static bool handle_info(engine *e, Response *response, problem *why)
         return NO_MEMORY(why);
     info->version = (char *)nrcsi_version();
     info->isa = (char *)nrcsi_isa_name(nrcsi_isa_get());
-    SET(info, ues, (uint32_t)table_count(&e->ues));
+    SET(info, ues, (uint32_t)e->ues.count);
     SET(info, plans, (uint32_t)table_count(&e->plans));
     response->body_case = RESPONSE(INFO);
     response->info = info;
     return true;
 }
 
-static bool handle_subscription(session *s, const Request *request, problem *why)
+static progress handle_configure(engine *e, task *t, int64_t until_ns, problem *why)
 {
-    if (!s)
-        return REFUSE(why, BAD_REQUEST, "subscribe",
-                      "a subscription needs a connection of its own; see `nrcsi watch`");
-    if (request->body_case == REQUEST(SUBSCRIBE))
-        return session_subscribe(s, request->id, request->subscribe, why);
-    session_unsubscribe(s);
-    return true;
+    const ConfigureRequest *request = t->request->configure;
+    for (report_list *list = &t->compiled; list->count < request->n_reports;) {
+        if (!list_extend(e, request->reports, request->n_reports, "reports", list, why))
+            return TASK_FAILED;
+        if (list->count < request->n_reports && is_past(until_ns))
+            return TASK_UNFINISHED;
+    }
+    return (progress)ue_configure(e, request, &t->compiled, why);
+}
+
+static progress handle_subscription(task *t, int64_t until_ns, problem *why)
+{
+    if (!t->session)
+        return (progress)REFUSE(why, BAD_REQUEST, "subscribe",
+                                "a subscription needs a connection of its own; see `nrcsi watch`");
+    if (t->request->body_case == REQUEST(SUBSCRIBE))
+        return handle_subscribe(t, until_ns, why);
+    session_unsubscribe(t->session);
+    return TASK_ANSWERED;
 }
 
 /* The requests whose answers protobuf-c packs. */
-static bool handle_plain(engine *e, session *s, const Request *request, Response *response,
-                         problem *why)
+static progress handle_plain(engine *e, task *t, int64_t until_ns, Response *response, problem *why)
 {
-    switch (request->body_case) {
-    case REQUEST(CONFIGURE): return engine_configure(e, request->configure, why);
-    case REQUEST(RELEASE): return ue_release(e, request->release, why);
-    case REQUEST(ENCODE): return handle_encode(e, request->encode, response, why);
-    case REQUEST(SIZING): return handle_sizing(e, request->sizing, response, why);
-    case REQUEST(PAIR): return handle_pair(e, request->pair, response, why);
+    const Request *r = t->request;
+    switch (r->body_case) {
+    case REQUEST(CONFIGURE): return handle_configure(e, t, until_ns, why);
+    case REQUEST(RELEASE): return (progress)ue_release(e, r->release, why);
+    case REQUEST(ENCODE): return (progress)handle_encode(e, r->encode, response, why);
+    case REQUEST(SIZING): return (progress)handle_sizing(e, r->sizing, response, why);
+    case REQUEST(PAIR): return (t->pair = pair_job_new(e, r, why)) ? TASK_PAIRS : TASK_FAILED;
     case REQUEST(SUBSCRIBE):
-    case REQUEST(UNSUBSCRIBE): return handle_subscription(s, request, why);
-    case REQUEST(DESCRIBE): return handle_describe(e, request->describe, response, why);
-    case REQUEST(INFO): return handle_info(e, response, why);
+    case REQUEST(UNSUBSCRIBE): return handle_subscription(t, until_ns, why);
+    case REQUEST(DESCRIBE): return (progress)handle_describe(e, r->describe, response, why);
+    case REQUEST(INFO): return (progress)handle_info(e, response, why);
     default:
-        return REFUSE(
+        return (progress)REFUSE(
             why, BAD_REQUEST, "",
             "the request has no body that nrcsi %s knows; expected one such as configure or uci",
             nrcsi_version());
     }
 }
 
-/* Appends all of a Response but its id. If it returns false, the caller takes that back. */
-static bool dispatch(engine *e, session *s, const Request *request, buffer *out, problem *why)
+static bool refuse_bytes(const task *t, problem *why)
 {
+    if (t->memory.failed)
+        return REFUSE(why, EXHAUSTED, "",
+                      "out of memory for a request of %zu bytes; one may unpack to %zu MiB at most",
+                      t->size, MAX_REQUEST_MEMORY / MIB);
+    return REFUSE(why, BAD_REQUEST, "",
+                  "the frame's %zu bytes are malformed; expected an nrcsi.v1.Request", t->size);
+}
+
+/* Appends all of a Response but its id. If it fails, the caller takes that back. */
+static progress dispatch(engine *e, task *t, int64_t until_ns, buffer *out, problem *why)
+{
+    const Request *request = t->request;
     why->status = STATUS(OK);
+    if (!request)
+        return (progress)refuse_bytes(t, why);
     if (request->body_case == REQUEST(UCI))
-        return handle_uci(e, request->uci, out, &why->status) || NO_MEMORY(why);
+        return (progress)(handle_uci(e, request->uci, out, &why->status) || NO_MEMORY(why));
     if (request->body_case == REQUEST(BATCH))
-        return handle_batch(e, request->batch, out, why);
+        return handle_batch(e, t, until_ns, out, why);
     if (request->body_case == REQUEST(FETCH))
-        return handle_fetch(e, request->fetch, out, why);
+        return (progress)handle_fetch(e, request->fetch, out, why);
 
     Response response = INIT(RESPONSE);
     SET(&response, status, STATUS(OK));
-    if (!handle_plain(e, s, request, &response, why))
-        return false;
+    const progress result = handle_plain(e, t, until_ns, &response, why);
+    if (result != TASK_ANSWERED)
+        return result;
     uint8_t *room = buffer_room(out, protobuf_c_message_get_packed_size(&response.base));
     if (!room)
-        return NO_MEMORY(why);
+        return (progress)NO_MEMORY(why);
     out->size += protobuf_c_message_pack(&response.base, room);
-    return true;
-}
-
-/* Ends the frame begun at `start`, with a refusal unless `why` is NULL; or else removes it. */
-static bool end_frame(buffer *out, size_t start, const problem *why)
-{
-    if (why && !answer_status(out, why)) {
-        out->size = start;
-        return false;
-    }
-    answer_end(out, start);
-    return true;
+    return TASK_ANSWERED;
 }
 
 bool engine_write_refusal(const problem *why, buffer *out)
 {
-    const size_t start = out->size;
-    return answer_begin(out, false, 0) && end_frame(out, start, why);
+    return answer_refusal(NULL, why, out);
+}
+
+progress task_run(engine *e, task *t, int64_t until_ns, buffer *out)
+{
+    const Request *request = t->request;
+    if (!t->begun) {
+        t->frame = out->size;
+        t->next = 0;
+        if (!answer_begin(out, request && request->has_id, request ? request->id : 0))
+            return TASK_FAILED;
+    }
+    problem why;
+    e->now_ns = t->arrival_ns;
+    progress result = dispatch(e, t, until_ns, out, &why);
+    arena_reset(&e->memory);
+    t->begun = result == TASK_UNFINISHED;
+    if (t->begun)
+        return result;
+    if (result != TASK_PAIRS)
+        e->stats.requests[why.status]++;
+    if (result == TASK_ANSWERED)
+        answer_end(out, t->frame);
+    else
+        out->size = t->frame;
+    if (result == TASK_FAILED && answer_refusal(request, &why, out))
+        result = TASK_ANSWERED;
+    arena_reset(&t->memory);
+    return result;
+}
+
+bool task_unpack_usual(task *t, const uint8_t *bytes, size_t size)
+{
+    t->memory.limit = MAX_REQUEST_MEMORY;
+    t->memory.block = 32 * KIB; /* each connection keeps one */
+    t->size = size;
+    t->request = unpack_usual_request(bytes, size, &t->memory);
+    return t->request != NULL;
+}
+
+void task_unpack(task *t, const uint8_t *bytes, size_t size)
+{
+    if (!task_unpack_usual(t, bytes, size))
+        t->request = message_unpack(DESCRIPTOR(request), bytes, size, &t->memory);
+}
+
+void task_free(engine *e, task *t)
+{
+    list_free(e, &t->compiled);
+    arena_free(&t->memory);
+}
+
+static bool answer_at_once(engine *e, session *s, buffer *out)
+{
+    task *t = &e->task;
+    t->session = s;
+    t->arrival_ns = now_ns();
+    const progress result = task_run(e, t, NEVER, out);
+    engine_fan_out(e, NEVER);
+    if (result != TASK_PAIRS)
+        return result == TASK_ANSWERED;
+    const bool written = pair_job_run(t->pair, &e->pair_room, out);
+    pair_job_free(e, t->pair);
+    return written;
 }
 
 bool engine_handle(engine *e, session *s, const Request *request, buffer *out)
 {
-    const size_t start = out->size;
-    bool written = answer_begin(out, request->has_id, request->id);
-    if (written) {
-        const size_t body = out->size;
-        problem why;
-        e->now_ns = now_ns();
-        const bool ok = dispatch(e, s, request, out, &why);
-        e->stats.requests[why.status]++;
-        if (!ok)
-            out->size = body;
-        written = end_frame(out, start, ok ? NULL : &why);
-    }
-    arena_reset(&e->memory);
-    return written;
+    e->task.request = request;
+    return answer_at_once(e, s, out);
 }
 
 bool engine_handle_bytes(engine *e, session *s, const uint8_t *bytes, size_t size, buffer *out)
 {
-    const Request *request = unpack_usual_request(bytes, size, &e->memory);
-    if (!request)
-        request = message_unpack(DESCRIPTOR(request), bytes, size, &e->memory);
-    if (request)
-        return engine_handle(e, s, request, out);
-    problem why;
-    if (e->memory.failed)
-        problem_set(&why, STATUS(EXHAUSTED), "",
-                    "out of memory for a request of %zu bytes; one may unpack to %zu MiB at most",
-                    size, MAX_REQUEST_MEMORY / MIB);
-    else
-        problem_set(&why, STATUS(BAD_REQUEST), "",
-                    "the frame's %zu bytes are malformed; expected an nrcsi.v1.Request", size);
-    e->stats.requests[why.status]++;
-    arena_reset(&e->memory);
-    return engine_write_refusal(&why, out);
+    task_unpack(&e->task, bytes, size);
+    return answer_at_once(e, s, out);
 }

@@ -21,7 +21,7 @@ typedef struct engine_stats {
     uint64_t requests[STATUSES];
     uint64_t reports[CODEBOOKS][STATUSES];
     uint64_t omitted[PART2_GROUPS], dropped;
-    uint64_t pushes, missed;
+    uint64_t pushes, missed, cut_short;
     size_t ues, plans;
 } engine_stats;
 
@@ -32,16 +32,75 @@ engine *engine_new(engine_options options);
 void engine_free(engine *e);
 engine_stats engine_get_stats(const engine *e);
 
-/* Replaces what an earlier file set up, or changes nothing. */
+/* Puts in force what a file changes since the last one, or changes nothing. */
 bool engine_load(engine *e, const Configuration *file, problem *why);
+
+/* The same in slices, with requests served between. Each UE's reports change all at once. */
+typedef struct loading loading;
+
+/* The file must last until loading_end(). NULL without memory. */
+loading *loading_new(const Configuration *file);
+/* True once nothing is left to do. */
+bool loading_advance(engine *e, loading *l, int64_t until_ns);
+/* Does what is left, and frees it. */
+bool loading_end(engine *e, loading *l, problem *why);
 
 /* One client's subscription. `wake` is called when it has pushes to collect. */
 typedef struct session session;
 
 session *session_new(engine *e, void (*wake)(void *context), void *context);
 void session_free(session *s);
-/* Appends frames to `out`, as many as a client with `backlog` unsent bytes should get now. */
-bool session_collect(session *s, size_t backlog, buffer *out);
+/*
+ * Puts frames in an empty `out`, as many as a client with `backlog` unsent bytes should get now.
+ * True if the time came before they were all made.
+ */
+bool session_collect(session *s, size_t backlog, int64_t until_ns, buffer *out);
+/* With many subscribers, pushes are made apart from decoding. True while some are still to make. */
+bool engine_fan_out(engine *e, int64_t until_ns);
+
+typedef struct pair_job pair_job;
+
+/* A UE's reports, in the order configured. */
+typedef struct configured {
+    const nrcsi_plan *plan; /* shared by all configurations that mean the same */
+    struct spelling *owner;
+    uint32_t number, periodicity, offset;
+} configured;
+
+typedef struct report_list {
+    configured *items;
+    size_t count;
+} report_list;
+
+/* One client's requests, each of which may take several slices. Zeros are an idle one. */
+typedef struct task {
+    session *session; /* or NULL */
+    int64_t arrival_ns;
+    const Request *request; /* NULL if the bytes were none */
+    size_t size;
+    arena memory;
+    pair_job *pair; /* after TASK_PAIRS, the caller's to take */
+
+    bool begun;
+    size_t frame, list, next; /* where its answer and that one's list begin; the next item */
+    report_list compiled;
+} task;
+
+/* The first two are false and true. */
+typedef enum progress {
+    TASK_FAILED, /* there was no memory even for a refusal */
+    TASK_ANSWERED,
+    TASK_UNFINISHED, /* run it again, with the same buffer */
+    TASK_PAIRS,      /* its answer is left to a pair_job */
+} progress;
+
+/* Touches only the task, so any thread may call it. The bytes must last until it is answered. */
+void task_unpack(task *t, const uint8_t *bytes, size_t size);
+/* The same if the request has the usual shape, which is quick; else false. */
+bool task_unpack_usual(task *t, const uint8_t *bytes, size_t size);
+/* Appends to the Response's frame until that is whole or the time has come. */
+progress task_run(engine *e, task *t, int64_t until_ns, buffer *out);
+void task_free(engine *e, task *t);
 
 /* Each appends one frame. They fail only without memory even for a refusal. `s` may be NULL. */
 bool engine_handle(engine *e, session *s, const Request *request, buffer *out);
@@ -51,18 +110,6 @@ bool engine_write_refusal(const problem *why, buffer *out);
 /* The handlers of `configure` and `uci` without the wire. The result lasts until the next call. */
 bool engine_configure(engine *e, const ConfigureRequest *request, problem *why);
 const nrcsi_uci *engine_decode(engine *e, const UciRequest *request, problem *why);
-
-/* A UE's reports, in the order configured. */
-typedef struct configured {
-    const nrcsi_plan *plan;
-    struct shared_plan *owner;
-    uint32_t number, periodicity, offset;
-} configured;
-
-typedef struct report_list {
-    configured *items;
-    size_t count;
-} report_list;
 
 /* Its own or else the default ones; empty if there are neither. */
 const report_list *engine_reports(const engine *e, uint32_t cell, uint32_t rnti);

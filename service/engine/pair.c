@@ -1,27 +1,38 @@
-/* The `pair` request. */
-#include "engine/answer.h"
+/* The `pair` request: which CSI it takes, and its deadline. */
+#include "engine/pair.h"
+
+#include "engine/pair_answer.h"
 
 #include <float.h>
+#include <stdatomic.h>
+#include <stdlib.h>
 
-#define REASON(NAME) NRCSI__V1__EXCLUSION__REASON__REASON_##NAME
-typedef Nrcsi__V1__Exclusion__Reason Reason;
-
-enum { MAX_CANDIDATES = 256, FRAMES = 1024 };
+enum { FRAMES = 1024 };
 
 /* From this age on, a little short of 1,024 frames, only the daemon's clock can tell a CSI's age.
  */
 enum { WRAP_MS = 10000 };
 
-typedef struct candidates {
-    const nrcsi_report *report[MAX_CANDIDATES];
-    Reason reason[MAX_CANDIDATES]; /* where there is no report */
-} candidates;
+struct pair_job {
+    Request head; /* for its id */
+    PairRequest request;
+    uint32_t rntis[MAX_PAIRED];
+    double weights[MAX_PAIRED];
+    output how;
+    candidates candidates;
+    size_t held;
+    kept copies[MAX_PAIRED];
+    int64_t arrival_ns;
+    _Atomic int64_t deadline_ns;
+    Status status; /* 0 until it is answered */
+    bool cut_short;
+};
 
 static bool check_request(const PairRequest *r, problem *why)
 {
-    if (r->n_rntis < 1 || r->n_rntis > MAX_CANDIDATES)
+    if (r->n_rntis < 1 || r->n_rntis > MAX_PAIRED)
         return REFUSE(why, BAD_REQUEST, "rntis", "rntis has %zu entries; expected 1-%d", r->n_rntis,
-                      MAX_CANDIDATES);
+                      MAX_PAIRED);
     if (r->n_weights && r->n_weights != r->n_rntis)
         return REFUSE(why, BAD_REQUEST, "weights",
                       "weights has %zu entries; expected one for each of the %zu rntis",
@@ -38,8 +49,9 @@ static bool check_request(const PairRequest *r, problem *why)
     if (r->has_max_age_slots && !r->has_frame)
         return REFUSE(why, BAD_REQUEST, "frame",
                       "frame is missing; max_age_slots needs it to count from");
-    for (size_t i = 1; i < r->n_rntis; i++)
-        for (size_t k = 0; k < i; k++)
+    bool seen[1024] = {false}; /* by the RNTI's low bits, to spare most of the search */
+    for (size_t i = 0; i < r->n_rntis; seen[r->rntis[i++] % COUNT(seen)] = true)
+        for (size_t k = 0; seen[r->rntis[i] % COUNT(seen)] && k < i; k++)
             if (r->rntis[i] == r->rntis[k])
                 return REFUSE(why, BAD_REQUEST, "rntis",
                               "rntis has %u twice; expected each UE once", r->rntis[i]);
@@ -61,8 +73,10 @@ static bool is_stale(const engine *e, const PairRequest *r, const kept *csi)
 }
 
 /* The newest precoder that is fresh and that the UE reported whole. */
-static bool find_csi(const engine *e, const PairRequest *r, size_t i, candidates *c, problem *why)
+static bool copy_csi(const engine *e, pair_job *job, size_t i, problem *why)
 {
+    const PairRequest *r = &job->request;
+    candidates *c = &job->candidates;
     const ue *u = ue_find(e, r->cell, r->rntis[i]);
     c->report[i] = NULL;
     c->reason[i] = u || e->defaults.count ? REASON(NO_CSI) : REASON(UNKNOWN_UE);
@@ -78,140 +92,139 @@ static bool find_csi(const engine *e, const PairRequest *r, size_t i, candidates
             c->reason[i] = c->reason[i] == REASON(FILLED) ? REASON(FILLED) : REASON(STALE);
         else if (csi->grade == FILLED)
             c->reason[i] = REASON(FILLED);
+        else if (kept_copy(&job->copies[job->held], csi))
+            c->report[i] = job->copies[job->held++].report;
         else
-            c->report[i] = csi->report;
+            return NO_MEMORY(why);
     }
     return true;
 }
 
-/* An array of new messages, as protobuf-c wants it. NULL without memory. */
-static void *new_messages(const ProtobufCMessageDescriptor *type, size_t count, arena *memory)
+static void copy_request(pair_job *job, const Request *request)
 {
-    void **list = arena_zeroed(memory, count, sizeof *list);
-    for (size_t i = 0; list && i < count; i++)
-        list[i] = message_new(type, memory);
-    return memory->failed ? NULL : list;
+    const PairRequest *r = request->pair;
+    job->head = (Request){.has_id = request->has_id, .id = request->id};
+    job->request = *r;
+    job->request.output = NULL;
+    job->request.rntis = memcpy(job->rntis, r->rntis, r->n_rntis * sizeof *r->rntis);
+    job->request.weights =
+        r->n_weights ? memcpy(job->weights, r->weights, r->n_weights * sizeof *r->weights) : NULL;
 }
 
-static FloatList **float_rows(const float *values, size_t rows, size_t columns, arena *memory)
+pair_job *pair_job_new(engine *e, const Request *request, problem *why)
 {
-    FloatList **list = new_messages(DESCRIPTOR(float_list), rows, memory);
-    for (size_t i = 0; list && i < rows; i++) {
-        list[i]->values = (float *)values + i * columns;
-        list[i]->n_values = columns;
-    }
-    return list;
-}
-
-static Precoders *group_precoders(const nrcsi_group *g, uint32_t bwp_start, output how,
-                                  arena *memory)
-{
-    const size_t vectors = g->band_count * g->total_layers,
-                 bytes = vectors * nrcsi_weights_size(how.format, how.iq_width, g->ports);
-    Precoders *p = message_new(DESCRIPTOR(precoders), memory);
-    uint32_t *bands = arena_zeroed(memory, 2 * g->band_count, sizeof *bands);
-    uint8_t *w = how.indices_only ? NULL : arena_alloc(memory, bytes);
-    if (!p || !bands || memory->failed)
-        return NULL;
-    SET(p, layers, (uint32_t)g->total_layers);
-    SET(p, ports, (uint32_t)g->ports);
-    SET(p, format, (Nrcsi__V1__WeightFormat)how.format);
-    p->prb_start = bands;
-    p->prb_count = bands + g->band_count;
-    p->n_prb_start = p->n_prb_count = g->band_count;
-    for (size_t b = 0; b < g->band_count; b++) {
-        p->prb_start[b] = g->bands[b].prb_start - bwp_start;
-        p->prb_count[b] = g->bands[b].prb_count;
-    }
-    if (w) {
-        nrcsi_weights_pack(how.format, how.iq_width, g->w, vectors, g->ports, w, bytes);
-        SET(p, w, ((ProtobufCBinaryData){bytes, w}));
-    }
-    return p;
-}
-
-static void fill_group(Group *out, const nrcsi_group *g, const PairRequest *r, const candidates *c,
-                       output how, arena *memory)
-{
-    out->rntis = arena_zeroed(memory, g->members, sizeof *out->rntis);
-    out->mcs = new_messages(DESCRIPTOR(int_list), g->band_count, memory);
-    if (!out->rntis || !out->mcs)
-        return;
-    uint32_t bwp_start = g->bands[0].prb_start;
-    for (size_t m = 0; m < g->members; m++) {
-        out->rntis[m] = r->rntis[g->candidates[m]];
-        bwp_start =
-            MIN(bwp_start,
-                nrcsi_plan_config(nrcsi_report_plan(c->report[g->candidates[m]]))->bwp_start);
-    }
-    for (size_t b = 0; b < g->band_count; b++) {
-        out->mcs[b]->values = (int32_t *)g->mcs + b * g->total_layers;
-        out->mcs[b]->n_values = g->total_layers;
-    }
-    out->layers = (uint32_t *)g->layers;
-    out->n_rntis = out->n_layers = g->members;
-    out->sinr_db = float_rows(g->sinr_db, g->band_count, g->total_layers, memory);
-    out->n_sinr_db = out->n_mcs = g->band_count;
-    out->precoders = group_precoders(g, bwp_start, how, memory);
-    SET(out, bwp_start, bwp_start);
-    SET(out, sum_rate, (float)g->sum_rate);
-    SET(out, weighted_rate, (float)g->weighted_rate);
-    SET(out, single_user_rate, (float)g->single_user_rate);
-}
-
-static PairAnswer *build_answer(engine *e, const PairRequest *r, const candidates *c, output how)
-{
-    arena *memory = &e->memory;
-    PairAnswer *answer = message_new(DESCRIPTOR(pair_answer), memory);
-    if (!answer)
-        return NULL;
-    answer->n_correlation = r->skip_correlation ? 0 : r->n_rntis;
-    answer->correlation = float_rows(nrcsi_pairing_correlation(e->pairing), answer->n_correlation,
-                                     r->n_rntis, memory);
-    answer->n_groups = nrcsi_pairing_group_count(e->pairing);
-    answer->groups = new_messages(DESCRIPTOR(group), answer->n_groups, memory);
-    for (size_t g = 0; answer->groups && g < answer->n_groups; g++)
-        fill_group(answer->groups[g], nrcsi_pairing_group(e->pairing, g), r, c, how, memory);
-
-    answer->excluded = new_messages(DESCRIPTOR(exclusion), r->n_rntis, memory);
-    for (size_t i = 0; answer->excluded && i < r->n_rntis; i++) {
-        const nrcsi_exclusion reason = nrcsi_pairing_exclusion(e->pairing, i);
-        if (reason == NRCSI_INCLUDED)
-            continue;
-        Exclusion *excluded = answer->excluded[answer->n_excluded++];
-        SET(excluded, rnti, r->rntis[i]);
-        SET(excluded, reason, c->report[i] ? (Reason)reason : c->reason[i]);
-    }
-    return memory->failed ? NULL : answer;
-}
-
-bool handle_pair(engine *e, const PairRequest *request, Response *response, problem *why)
-{
+    const PairRequest *r = request->pair;
     output how;
-    if (!check_request(request, why) || !output_of(request->output, &how, why))
-        return false;
-    if (!e->pairing)
-        e->pairing = nrcsi_pairing_new();
-    if (!e->pairing)
-        return NO_MEMORY(why);
-    candidates c;
-    for (size_t i = 0; i < request->n_rntis; i++)
-        if (!find_csi(e, request, i, &c, why))
-            return false;
-    const nrcsi_pair_options options = {sizeof options,
-                                        request->max_layers,
-                                        request->max_groups,
-                                        request->max_correlation == 0 ? DBL_MIN
-                                                                      : request->max_correlation,
-                                        request->regularization,
-                                        NULL,
-                                        NULL};
+    if (!check_request(r, why) || !output_of(r->output, &how, why))
+        return NULL;
+    pair_job *job = malloc(sizeof *job);
+    if (!job) {
+        (void)NO_MEMORY(why);
+        return NULL;
+    }
+    copy_request(job, request);
+    job->how = how;
+    job->held = 0;
+    job->cut_short = false;
+    job->status = STATUS(UNSPECIFIED);
+    job->arrival_ns = e->now_ns;
+    atomic_init(&job->deadline_ns,
+                r->has_deadline_us ? e->now_ns + 1000 * (int64_t)r->deadline_us : NEVER);
+    for (size_t i = 0; i < r->n_rntis; i++)
+        if (!copy_csi(e, job, i, why)) {
+            pair_job_free(e, job);
+            return NULL;
+        }
+    return job;
+}
+
+void pair_job_free(engine *e, pair_job *job)
+{
+    if (job->status)
+        e->stats.requests[job->status]++;
+    e->stats.cut_short += job->cut_short;
+    for (size_t i = 0; i < job->held; i++)
+        kept_free(e, &job->copies[i]);
+    free(job);
+}
+
+void pair_room_free(pair_room *room)
+{
+    nrcsi_pairing_free(room->pairing);
+    arena_free(&room->memory);
+}
+
+int64_t pair_job_deadline(const pair_job *job)
+{
+    return atomic_load_explicit(&job->deadline_ns, memory_order_relaxed);
+}
+
+void pair_job_hurry(pair_job *job, int64_t deadline_ns)
+{
+    if (deadline_ns < pair_job_deadline(job))
+        atomic_store_explicit(&job->deadline_ns, deadline_ns, memory_order_relaxed);
+}
+
+static bool has_time(void *job)
+{
+    return !is_past(pair_job_deadline(job));
+}
+
+static bool refuse(pair_job *job, const problem *why, buffer *out)
+{
+    job->status = why->status;
+    return answer_refusal(&job->head, why, out);
+}
+
+bool pair_job_expire(pair_job *job, buffer *out)
+{
+    const long waited = (now_ns() - job->arrival_ns) / 1000;
+    problem why;
+    if (job->request.has_deadline_us && waited >= job->request.deadline_us)
+        problem_set(&why, STATUS(EXPIRED), "deadline_us",
+                    "deadline_us is %u, and pairing had not begun after %ld us; expected fewer "
+                    "requests, or more --workers",
+                    job->request.deadline_us, waited);
+    else
+        problem_set(&why, STATUS(EXPIRED), "", "the daemon is stopping, and pairing had not begun");
+    return refuse(job, &why, out);
+}
+
+static bool pair(pair_job *job, pair_room *room, buffer *out, problem *why)
+{
+    const PairRequest *r = &job->request;
+    const nrcsi_pair_options options = {
+        .size = sizeof options,
+        .max_layers = r->max_layers,
+        .max_groups = r->max_groups,
+        .max_correlation = r->max_correlation == 0 ? DBL_MIN : r->max_correlation,
+        .regularization = r->regularization,
+        .keep_going = has_time,
+        .context = job,
+    };
     nrcsi_error error;
-    if (!succeeded(nrcsi_pair(e->pairing, c.report, request->n_weights ? request->weights : NULL,
-                              request->n_rntis, &options, &error),
+    if (!room->pairing && !(room->pairing = nrcsi_pairing_new()))
+        return NO_MEMORY(why);
+    if (!succeeded(nrcsi_pair(room->pairing, job->candidates.report, r->weights, r->n_rntis,
+                              &options, &error),
                    &error, why))
         return false;
-    response->body_case = RESPONSE(PAIR);
-    response->pair = build_answer(e, request, &c, how);
-    return response->pair || NO_MEMORY(why);
+    Response response = INIT(RESPONSE);
+    response.has_id = job->head.has_id;
+    response.id = job->head.id;
+    SET(&response, status, STATUS(OK));
+    response.body_case = RESPONSE(PAIR);
+    arena_reset(&room->memory);
+    response.pair = pair_answer(room->pairing, r, &job->candidates, job->how, &room->memory);
+    job->status = STATUS(OK);
+    job->cut_short = nrcsi_pairing_cut_short(room->pairing);
+    return (response.pair && message_frame(&response.base, out)) || NO_MEMORY(why);
+}
+
+bool pair_job_run(pair_job *job, pair_room *room, buffer *out)
+{
+    problem why;
+    if (!has_time(job))
+        return pair_job_expire(job, out);
+    return pair(job, room, out, &why) || refuse(job, &why, out);
 }

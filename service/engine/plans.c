@@ -8,9 +8,17 @@
 typedef struct shared_plan {
     table_entry entry;
     const nrcsi_plan *plan;
+    size_t spellings;
+    uint8_t key[]; /* the plan's identity */
+} shared_plan;
+
+/* A configuration as it was written: found without compiling it, and given back by `describe`. */
+typedef struct spelling {
+    table_entry entry;
+    shared_plan *shared;
     size_t holders;
     uint8_t key[]; /* the packed configuration */
-} shared_plan;
+} spelling;
 
 /* The library reads 0 as "the default", which a 0 that was written out does not mean. */
 static bool check_zeros(const ProtobufCMessage *message, const char *prefix, problem *why)
@@ -102,25 +110,54 @@ bool plan_compile(const ReportConfig *config, const nrcsi_plan **plan, problem *
     return succeeded(nrcsi_plan_new(&c, plan, &error), &error, why);
 }
 
-static shared_plan *add_plan(engine *e, const ReportConfig *config, const uint8_t *key, size_t size,
-                             problem *why)
+/* Takes over the plan. NULL without memory. */
+static shared_plan *share_plan(engine *e, const nrcsi_plan *plan)
+{
+    const size_t size = nrcsi_plan_identity(plan, NULL, 0);
+    shared_plan *fresh = calloc(1, sizeof *fresh + size), *shared = NULL;
+    if (fresh) {
+        nrcsi_plan_identity(plan, fresh->key, size);
+        fresh->plan = plan;
+        shared = table_find_bytes(&e->plans, fresh->key, size);
+        if (!shared && table_add_bytes(&e->plans, &fresh->entry, fresh->key, size))
+            return fresh;
+    }
+    free(fresh);
+    nrcsi_plan_free(plan);
+    return shared;
+}
+
+static void unshare_plan(engine *e, shared_plan *shared)
+{
+    if (--shared->spellings)
+        return;
+    e->bands.plan = NULL; /* another may get its address */
+    nrcsi_plan_free(shared->plan);
+    table_delete(&e->plans, &shared->entry);
+}
+
+static spelling *add_spelling(engine *e, const ReportConfig *config, const uint8_t *key,
+                              size_t size, problem *why)
 {
     const nrcsi_plan *plan;
     if (!plan_compile(config, &plan, why))
         return NULL;
-    shared_plan *shared = calloc(1, sizeof *shared + size);
-    if (shared &&
-        table_add_bytes(&e->plans, &shared->entry, memcpy(shared->key, key, size), size)) {
-        shared->plan = plan;
-        return shared;
+    shared_plan *shared = share_plan(e, plan);
+    spelling *s = shared ? calloc(1, sizeof *s + size) : NULL;
+    if (shared)
+        shared->spellings++;
+    if (s && table_add_bytes(&e->spellings, &s->entry, memcpy(s->key, key, size), size)) {
+        s->shared = shared;
+        return s;
     }
-    free(shared);
-    nrcsi_plan_free(plan);
+    free(s);
+    if (shared)
+        unshare_plan(e, shared);
     (void)NO_MEMORY(why);
     return NULL;
 }
 
-static shared_plan *share_plan(engine *e, const ReportConfig *config, problem *why)
+static spelling *spelling_of(engine *e, const ReportConfig *config, problem *why)
 {
     if (!check_presence(config, why))
         return NULL;
@@ -135,22 +172,26 @@ static shared_plan *share_plan(engine *e, const ReportConfig *config, problem *w
         return NULL;
     }
     protobuf_c_message_pack(&timeless.base, key);
-    shared_plan *shared = table_find_bytes(&e->plans, key, size);
-    return shared ? shared : add_plan(e, config, key, size, why);
+    spelling *known = table_find_bytes(&e->spellings, key, size);
+    return known ? known : add_spelling(e, config, key, size, why);
 }
 
-void plan_hold(shared_plan *plan)
+void plan_hold(spelling *plan)
 {
     plan->holders++;
 }
 
-void plan_release(engine *e, shared_plan *plan)
+void plan_release(engine *e, spelling *plan)
 {
     if (--plan->holders)
         return;
-    e->bands.plan = NULL; /* another may get its address */
-    nrcsi_plan_free(plan->plan);
-    table_delete(&e->plans, &plan->entry);
+    unshare_plan(e, plan->shared);
+    table_delete(&e->spellings, &plan->entry);
+}
+
+const nrcsi_plan *plan_spelled(const spelling *plan)
+{
+    return plan->shared->plan;
 }
 
 const configured *list_find(const report_list *list, uint32_t number)
@@ -174,32 +215,61 @@ void sort_by_priority(const nrcsi_plan **plans, size_t count)
 
 static bool list_append(engine *e, report_list *list, const ReportConfig *config, problem *why)
 {
-    shared_plan *shared = share_plan(e, config, why);
-    if (!shared)
+    spelling *owner = spelling_of(e, config, why);
+    if (!owner)
         return false;
-    const uint32_t number = plan_number(shared->plan);
+    const uint32_t number = plan_number(plan_spelled(owner));
     const bool repeated = list_find(list, number) != NULL;
-    plan_hold(shared);
+    plan_hold(owner);
     list->items[list->count++] =
-        (configured){shared->plan, shared, number, config->periodicity, config->offset};
+        (configured){plan_spelled(owner), owner, number, config->periodicity, config->offset};
     return !repeated ||
            REFUSE(why, BAD_CONFIG, "id", "id is %u again; expected each id once on carrier %u",
                   config->id, config->carrier);
 }
 
+bool list_extend(engine *e, ReportConfig *const *configs, size_t count, const char *key,
+                 report_list *list, problem *why)
+{
+    const size_t index = list->count;
+    if (!list->items && !(list->items = calloc(count, sizeof *list->items)))
+        return NO_MEMORY(why);
+    if (list_append(e, list, configs[index], why))
+        return true;
+    problem_within(why, key, index);
+    list_free(e, list);
+    return false;
+}
+
 bool list_compile(engine *e, ReportConfig *const *configs, size_t count, const char *key,
                   report_list *list, problem *why)
 {
-    *list = (report_list){.items = count ? calloc(count, sizeof *list->items) : NULL};
-    if (count && !list->items)
-        return NO_MEMORY(why);
-    for (size_t i = 0; i < count; i++)
-        if (!list_append(e, list, configs[i], why)) {
-            problem_within(why, key, i);
-            list_free(e, list);
+    for (*list = (report_list){0}; list->count < count;)
+        if (!list_extend(e, configs, count, key, list, why))
             return false;
-        }
     return true;
+}
+
+bool list_copy(report_list *to, const report_list *from, problem *why)
+{
+    *to = (report_list){0};
+    if (from->count && !(to->items = calloc(from->count, sizeof *to->items)))
+        return NO_MEMORY(why);
+    for (; to->count < from->count; to->count++) {
+        to->items[to->count] = from->items[to->count];
+        plan_hold(to->items[to->count].owner);
+    }
+    return true;
+}
+
+bool list_equal(const report_list *a, const report_list *b)
+{
+    for (const configured *x = a->items; a->count && x < a->items + a->count; x++) {
+        const configured *y = list_find(b, x->number);
+        if (!y || x->plan != y->plan || x->periodicity != y->periodicity || x->offset != y->offset)
+            return false;
+    }
+    return a->count == b->count;
 }
 
 void list_free(engine *e, report_list *list)

@@ -112,6 +112,7 @@ static UciRequest *unpack_uci(span s, arena *memory)
     return usual ? uci : NULL;
 }
 
+/* Some tens of microseconds' worth. */
 enum { USUAL_UCIS = 1024 };
 
 static BatchRequest *unpack_batch(span s, arena *memory)

@@ -2,8 +2,8 @@
 #ifndef SERVICE_ENGINE_STATE_H
 #define SERVICE_ENGINE_STATE_H
 
-#include "common/table.h"
-#include "engine/engine.h"
+#include "common/shards.h"
+#include "engine/pair.h"
 
 #include <sys/queue.h>
 
@@ -15,7 +15,7 @@ typedef enum grade { NO_PRECODER, FILLED, REPORTED } grade;
 /* A report that a UE sent, and when. */
 typedef struct kept {
     nrcsi_report *report;
-    struct shared_plan *owner;
+    struct spelling *owner;
     uint64_t sequence; /* grows with every report that the engine keeps */
     int64_t arrival_ns;
     uint32_t number, frame, slot;
@@ -24,12 +24,14 @@ typedef struct kept {
     uint8_t grade;
 } kept;
 
+typedef enum origin { FROM_DEFAULTS, FROM_FILE, FROM_CLIENT } origin;
+
 typedef struct ue {
     table_entry entry;
     report_list reports; /* empty if it uses the defaults */
     kept *csi;           /* oldest first; per report, at most one of each grade */
     size_t csi_count;
-    bool from_file;
+    origin origin; /* of `reports` */
 } ue;
 
 /* Where each raw field of a report lies in the schema, found by name. */
@@ -55,19 +57,31 @@ typedef struct band_fields {
     uint8_t bytes[256]; /* 5 for each of up to 38 precoders, and 3 keys and lengths */
 } band_fields;
 
+typedef struct feed {
+    LIST_HEAD(, session) subscribers;
+    size_t subscriber_count;
+    STAILQ_HEAD(, news) news; /* that some subscribers have yet to be offered, oldest first */
+    size_t news_count;
+    session *next; /* to be offered the oldest; NULL before the first */
+    bool midway;
+} feed;
+
 struct engine {
     engine_options options;
     engine_stats stats;
-    table plans, ues;
+    table spellings, plans;
+    shards ues;
+    shards *filed; /* the UEs of the file in force, or NULL */
     report_list defaults;
     uint64_t sequence;
     int64_t now_ns; /* when the request in hand arrived */
-    LIST_HEAD(, session) subscribers;
+    feed feed;
 
-    arena memory; /* of the request in hand */
+    arena memory; /* of the answer in hand */
+    task task;    /* of the calls that answer at once */
     nrcsi_uci *uci;
     scope decoded; /* of the last `uci` request */
-    nrcsi_pairing *pairing;
+    pair_room pair_room;
     nrcsi_complex *weights;
     size_t weight_capacity;
     band_fields bands; /* of the last plan answered */
@@ -75,21 +89,38 @@ struct engine {
     int8_t mcs[4][16]; /* by CQI table and CQI */
 };
 
-/* plans.c: equal configurations share a plan, which lives while anything holds it. */
+/* plans.c: configurations that mean the same share a plan, which lives while anything holds it. */
 bool list_compile(engine *e, ReportConfig *const *configs, size_t count, const char *key,
                   report_list *list, problem *why);
+/* Compiles the next of them onto a list that begins as zeros. If it fails, it frees the list. */
+bool list_extend(engine *e, ReportConfig *const *configs, size_t count, const char *key,
+                 report_list *list, problem *why);
+bool list_copy(report_list *to, const report_list *from, problem *why);
+/* Whether they mean the same, in any order. */
+bool list_equal(const report_list *a, const report_list *b);
 void list_free(engine *e, report_list *list);
-void plan_hold(struct shared_plan *plan);
-void plan_release(engine *e, struct shared_plan *plan);
+void plan_hold(struct spelling *plan);
+void plan_release(engine *e, struct spelling *plan);
+const nrcsi_plan *plan_spelled(const struct spelling *plan);
+
+/* load.c */
+void forget_file(engine *e);
 
 /* ues.c */
 ue *ue_find(const engine *e, uint32_t cell, uint32_t rnti);
 ue *ue_obtain(engine *e, uint32_t cell, uint32_t rnti, problem *why);
 void ue_delete(engine *e, ue *u);
+/* Takes over a list, leaving it empty, and drops the CSI of the reports that change. */
+void ue_give_list(engine *e, ue *u, report_list *list, origin from);
+/* The same for a client's list, which it frees if it fails. */
+bool ue_configure(engine *e, const ConfigureRequest *request, report_list *list, problem *why);
 bool ue_release(engine *e, const ReleaseRequest *request, problem *why);
 bool refuse_unknown_ue(uint32_t cell, uint32_t rnti, problem *why);
 /* Keeps the reports in e->uci as the UE's latest. */
 bool ue_keep(engine *e, ue *u, const report_list *list, const UciRequest *request, problem *why);
+/* False without memory. */
+bool kept_copy(kept *to, const kept *from);
+void kept_free(engine *e, const kept *k);
 
 /* uci.c: close a scope whether or not it opened. */
 bool scope_open(engine *e, scope *s, uint32_t cell, uint32_t rnti, ReportConfig *const *configs,
@@ -100,15 +131,17 @@ void scope_close(engine *e, scope *s);
 
 /* Handlers. Those with a Response fill in its body; the others write theirs, status and all. */
 bool handle_uci(engine *e, const UciRequest *request, buffer *out, Status *status);
-bool handle_batch(engine *e, const BatchRequest *request, buffer *out, problem *why);
 bool handle_fetch(engine *e, const FetchRequest *request, buffer *out, problem *why);
 bool handle_encode(engine *e, const EncodeRequest *request, Response *response, problem *why);
 bool handle_sizing(engine *e, const SizingRequest *request, Response *response, problem *why);
-bool handle_pair(engine *e, const PairRequest *request, Response *response, problem *why);
 bool handle_describe(engine *e, const DescribeRequest *request, Response *response, problem *why);
+pair_job *pair_job_new(engine *e, const Request *request, problem *why);
+
+/* These go on from t->next until the time has come. TASK_FAILED is a refusal. */
+progress handle_batch(engine *e, task *t, int64_t until_ns, buffer *out, problem *why);
+progress handle_subscribe(task *t, int64_t until_ns, problem *why);
 
 /* feed.c */
-bool session_subscribe(session *s, uint64_t id, const SubscribeRequest *request, problem *why);
 void session_unsubscribe(session *s);
 /* Offers the subscribers a UE's reports from sequence number `since` on. */
 void feed_publish(engine *e, const ue *u, uint64_t since);

@@ -194,20 +194,22 @@ static bool answer_member(engine *e, const UciRequest *uci, size_t answered, buf
     return true;
 }
 
-bool handle_batch(engine *e, const BatchRequest *request, buffer *out, problem *why)
+progress handle_batch(engine *e, task *t, int64_t until_ns, buffer *out, problem *why)
 {
+    const BatchRequest *request = t->request->batch;
     if (request->n_ucis > e->options.max_batch)
-        return REFUSE(why, BAD_REQUEST, "ucis",
-                      "ucis has %zu entries; expected at most %zu (--max-batch)", request->n_ucis,
-                      e->options.max_batch);
-    size_t start;
-    if (!answer_status(out, NULL) || !open_field(out, RESPONSE(BATCH), &start))
-        return NO_MEMORY(why);
-    for (size_t i = 0; i < request->n_ucis; i++) {
-        const UciRequest uci = with_defaults(request, request->ucis[i]);
-        if (!answer_member(e, &uci, out->size - start, out))
-            return NO_MEMORY(why);
+        return (progress)REFUSE(why, BAD_REQUEST, "ucis",
+                                "ucis has %zu entries; expected at most %zu (--max-batch)",
+                                request->n_ucis, e->options.max_batch);
+    if (!t->next && (!answer_status(out, NULL) || !open_field(out, RESPONSE(BATCH), &t->list)))
+        return (progress)NO_MEMORY(why);
+    while (t->next < request->n_ucis) {
+        const UciRequest uci = with_defaults(request, request->ucis[t->next++]);
+        if (!answer_member(e, &uci, out->size - t->list, out))
+            return (progress)NO_MEMORY(why);
+        if (t->next < request->n_ucis && (t->next % 4 == 0 || uci.n_configs) && is_past(until_ns))
+            return TASK_UNFINISHED;
     }
-    close_at(out, start);
-    return true;
+    close_at(out, t->list);
+    return TASK_ANSWERED;
 }

@@ -6,18 +6,18 @@
 
 ue *ue_find(const engine *e, uint32_t cell, uint32_t rnti)
 {
-    return table_find(&e->ues, ue_key(cell, rnti));
+    return shards_find(&e->ues, ue_key(cell, rnti));
 }
 
 ue *ue_obtain(engine *e, uint32_t cell, uint32_t rnti, problem *why)
 {
-    if (table_count(&e->ues) >= e->options.max_ues && !ue_find(e, cell, rnti)) {
+    if (e->ues.count >= e->options.max_ues && !ue_find(e, cell, rnti)) {
         problem_set(why, STATUS(EXHAUSTED), "rnti",
                     "there are %zu UEs, which is the limit; release some, or raise --max-ues",
                     e->options.max_ues);
         return NULL;
     }
-    ue *u = table_obtain(&e->ues, ue_key(cell, rnti), sizeof *u);
+    ue *u = shards_obtain(&e->ues, ue_key(cell, rnti), sizeof *u);
     if (!u)
         (void)NO_MEMORY(why);
     return u;
@@ -45,11 +45,32 @@ static kept take_csi(ue *u, size_t index)
     return taken;
 }
 
+bool kept_copy(kept *to, const kept *from)
+{
+    *to = *from;
+    to->report = nrcsi_report_new();
+    if (!to->report)
+        return false;
+    nrcsi_report_copy(to->report, from->report);
+    plan_hold(to->owner);
+    return true;
+}
+
+void kept_free(engine *e, const kept *k)
+{
+    nrcsi_report_free(k->report);
+    plan_release(e, k->owner);
+}
+
 static void drop_csi(engine *e, ue *u, size_t index)
 {
     const kept dropped = take_csi(u, index);
-    nrcsi_report_free(dropped.report);
-    plan_release(e, dropped.owner);
+    kept_free(e, &dropped);
+}
+
+static bool is_of(const kept *k, const configured *config)
+{
+    return k->owner == config->owner || plan_spelled(k->owner) == config->plan;
 }
 
 /* Drops the CSI of every report that `list` has changed or lost. */
@@ -57,7 +78,7 @@ static void prune_csi(engine *e, ue *u, const report_list *list)
 {
     for (size_t i = u->csi_count; i-- > 0;) {
         const configured *now = list_find(list, u->csi[i].number);
-        if (!now || now->owner != u->csi[i].owner)
+        if (!now || !is_of(&u->csi[i], now))
             drop_csi(e, u, i);
     }
 }
@@ -67,7 +88,7 @@ void ue_delete(engine *e, ue *u)
     prune_csi(e, u, &(report_list){0});
     free(u->csi);
     list_free(e, &u->reports);
-    table_delete(&e->ues, &u->entry);
+    shards_delete(&e->ues, &u->entry);
 }
 
 bool ue_release(engine *e, const ReleaseRequest *request, problem *why)
@@ -79,82 +100,28 @@ bool ue_release(engine *e, const ReleaseRequest *request, problem *why)
     return true;
 }
 
-static void give_list(engine *e, ue *u, report_list list, bool from_file)
+void ue_give_list(engine *e, ue *u, report_list *list, origin from)
 {
-    prune_csi(e, u, list.count ? &list : &e->defaults);
+    prune_csi(e, u, list->count ? list : &e->defaults);
     list_free(e, &u->reports);
-    u->reports = list;
-    u->from_file = from_file;
+    SWAP(u->reports, *list);
+    u->origin = from;
+}
+
+bool ue_configure(engine *e, const ConfigureRequest *request, report_list *list, problem *why)
+{
+    ue *u = ue_obtain(e, request->cell, request->rnti, why);
+    if (u)
+        ue_give_list(e, u, list, FROM_CLIENT);
+    list_free(e, list);
+    return u != NULL;
 }
 
 bool engine_configure(engine *e, const ConfigureRequest *request, problem *why)
 {
     report_list list;
-    if (!list_compile(e, request->reports, request->n_reports, "reports", &list, why))
-        return false;
-    ue *u = ue_obtain(e, request->cell, request->rnti, why);
-    if (u)
-        give_list(e, u, list, false);
-    else
-        list_free(e, &list);
-    return u != NULL;
-}
-
-/* A UE of a file, compiled but not yet in force. */
-typedef struct staged {
-    table_entry entry;
-    report_list list;
-} staged;
-
-static bool stage_ue(engine *e, table *stage, const ConfigureRequest *entry, problem *why)
-{
-    const uint64_t key = ue_key(entry->cell, entry->rnti);
-    if (!entry->has_rnti || table_find(stage, key))
-        return REFUSE(why, BAD_CONFIG, "rnti", "rnti is %s; expected one of its own for each UE",
-                      entry->has_rnti ? "repeated" : "missing");
-    staged *s = table_obtain(stage, key, sizeof *s);
-    if (!s)
-        return NO_MEMORY(why);
-    /* With its entry made now, putting the list in force cannot fail. */
-    return list_compile(e, entry->reports, entry->n_reports, "reports", &s->list, why) &&
-           ue_obtain(e, entry->cell, entry->rnti, why);
-}
-
-/* With a stage, puts it in force. Either way, removes the entries that hold nothing. */
-static void sweep(engine *e, table *stage)
-{
-    for (ue *u = table_first(&e->ues), *next; u; u = next) {
-        next = table_next(&u->entry);
-        staged *s = stage ? table_find(stage, u->entry.key) : NULL;
-        if (s) {
-            give_list(e, u, s->list, true);
-            s->list = (report_list){0};
-        } else if (stage && (u->from_file || !u->reports.count)) {
-            give_list(e, u, (report_list){0}, false);
-        }
-        if (!u->reports.count && !u->csi_count)
-            ue_delete(e, u);
-    }
-}
-
-bool engine_load(engine *e, const Configuration *file, problem *why)
-{
-    report_list defaults;
-    table stage = {0};
-    bool ok = list_compile(e, file->reports, file->n_reports, "reports", &defaults, why);
-    for (size_t i = 0; ok && i < file->n_ues; i++) {
-        ok = stage_ue(e, &stage, file->ues[i], why);
-        if (!ok)
-            problem_within(why, "ues", i);
-    }
-    list_free(e, ok ? &e->defaults : &defaults);
-    if (ok)
-        e->defaults = defaults;
-    sweep(e, ok ? &stage : NULL);
-    for (staged *s = table_first(&stage); s; s = table_next(&s->entry))
-        list_free(e, &s->list);
-    table_clear(&stage, NULL);
-    return ok;
+    return list_compile(e, request->reports, request->n_reports, "reports", &list, why) &&
+           ue_configure(e, request, &list, why);
 }
 
 /* The last place in the list, with storage for a report: that of the one it replaces, or new. */
@@ -187,7 +154,8 @@ bool ue_keep(engine *e, ue *u, const report_list *list, const UciRequest *reques
                           : nrcsi_precoders_filled(report) ? FILLED
                                                            : REPORTED;
         for (size_t k = u->csi_count; k-- > 0;)
-            if (u->csi[k].number == config->number && u->csi[k].grade < has)
+            if (u->csi[k].number == config->number &&
+                (u->csi[k].grade < has || !is_of(&u->csi[k], config)))
                 drop_csi(e, u, k);
         kept *latest = place_for(u, config, has);
         if (!latest)

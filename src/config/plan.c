@@ -122,6 +122,37 @@ const nrcsi_config *nrcsi_plan_config(const nrcsi_plan *plan)
     return &plan->config;
 }
 
+/* The configuration without the keys that change nothing in such a report. */
+static nrcsi_config what_matters(const nrcsi_plan *plan)
+{
+    nrcsi_config c = plan->config;
+    c.cqi_format = plan->subband_cqi ? NRCSI_SUBBAND : NRCSI_WIDEBAND;
+    c.pmi_format = plan->subband_pmi ? NRCSI_SUBBAND : NRCSI_WIDEBAND;
+    c.cqi_table *= plan->has_cqi;
+    c.subband_cqi_bits *= plan->subband_cqi;
+    c.subband_size *= plan->subbands != 0;
+    c.bwp_start *= plan->subbands || plan->pieces;
+    c.bwp_size *= plan->subbands || plan->pieces;
+    c.mode *= c.ports > 2;
+    c.n *= plan->by_rank[1].taps > 1;
+    c.ports *= plan->family != FAMILY_BEAMS;
+    return c;
+}
+
+size_t nrcsi_plan_identity(const nrcsi_plan *plan, uint8_t *bytes, size_t capacity)
+{
+    const nrcsi_config c = what_matters(plan);
+    const size_t keys = offsetof(nrcsi_config, reporting_band), grid = sizeof plan->subband,
+                 beams = plan->restricted ? sizeof plan->allowed : 0;
+    if (keys + grid + beams + 1 <= capacity) {
+        memcpy(bytes, &c, keys);
+        memcpy(bytes + keys, plan->subband, grid);
+        memcpy(bytes + keys + grid, plan->allowed, beams);
+        bytes[keys + grid + beams] = plan->is_fallback;
+    }
+    return keys + grid + beams + 1;
+}
+
 const nrcsi_plan *nrcsi_plan_on_format2(const nrcsi_plan *plan)
 {
     return plan->on_format2;

@@ -59,6 +59,7 @@ nrcsi_status nrcsi_plan_restriction(nrcsi_plan *plan, const char *text, nrcsi_er
     TRY(plan->family == FAMILY_TYPE1 ? read_type1(plan, text, error)
                                      : read_type2(plan, text, error));
     /* All ones, which is what most networks send, restricts nothing and need not be checked. */
-    plan->restricted = strchr(text, '0') != NULL;
+    const size_t head = plan->family != FAMILY_TYPE1 && plan->config.n2 > 1 ? 11 : 0;
+    plan->restricted = strchr(text + head, '0') != NULL;
     return NRCSI_OK;
 }

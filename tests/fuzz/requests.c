@@ -54,7 +54,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
                     check_frames(&out, &memory) == 1,
                 "a request gets one answer");
         out.size = 0;
-        session_collect(s, length % 2 ? 2 * MIB : 0, &out);
+        session_collect(s, length % 2 ? 2 * MIB : 0, NEVER, &out);
         check_frames(&out, &memory);
         arena_reset(&memory);
     }

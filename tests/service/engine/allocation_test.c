@@ -89,9 +89,12 @@ static void play(const buffer *requests, buffer *answers)
          at += FRAME_HEADER + frame_length(requests->data + at)) {
         /* Where the daemon would close the connection. */
         if (!engine_handle_bytes(e, s, requests->data + at + FRAME_HEADER,
-                                 frame_length(requests->data + at), answers) ||
-            !session_collect(s, 0, answers))
+                                 frame_length(requests->data + at), answers))
             break;
+        buffer pushes = {0};
+        session_collect(s, 0, NEVER, &pushes);
+        buffer_append(answers, pushes.data, pushes.size);
+        buffer_free(&pushes);
     }
     session_free(s);
     engine_free(e);

@@ -163,3 +163,23 @@ class MadeUpPrecoders(Case):
             paired, fetched = self.after(self.report(self.WHOLE, 99), newer)
             self.assertAlmostEqual(paired["correlation"][0][1], 1, 5)
             self.assertEqual([r["frame"] for r in fetched["reports"]], [100] if newer["uci"]["reports"] == [0] else [99, 100])
+
+
+class Meaning(Case):
+    def kept(self, before, after, bits):
+        answers = decode([configure(before), uci(bits), configure(after), configure(before, rnti=2), {"fetch": {"rnti": 1}}, {"info": {}}, {"describe": {"rnti": 1}}])
+        self.assertEqual({answer["status"] for answer in answers}, {"ok"})
+        self.assertEqual(answers[-1]["reports"][0].keys(), after.keys())
+        return len(answers[-3].get("reports", [])), answers[-2]["plans"]
+
+    def test_another_spelling_keeps_the_csi_and_shares_the_plan(self):
+        book = FOUR_PORTS["codebook"]
+        for more in ({"carrier": 0}, {"ports": 4, "resources": 1}, {"ranks": [4, 3, 2, 1]}, {"cqi_format": "wideband", "subband_size": 8, "subband_cqi_bits": 4},
+                     {"reporting_band": "101"}, {"codebook": book | {"mode": 1, "ng": 1, "subset_restriction": "1" * 8}}):
+            self.assertEqual(self.kept(FOUR_PORTS, FOUR_PORTS | more, RANK1), (1, 1), more)
+        self.assertEqual(self.kept(SUBBANDS, SUBBANDS | {"reporting_band": "111"}, "001111000000"), (1, 1))
+
+    def test_another_meaning_drops_it(self):
+        for more in ({"cqi_table": 2}, {"ranks": [1, 2, 3]}, {"bwp_size": 50}, {"codebook": FOUR_PORTS["codebook"] | {"subset_restriction": "1" * 7 + "0"}}):
+            self.assertEqual(self.kept(FOUR_PORTS, FOUR_PORTS | more, RANK1), (0, 2), more)
+        self.assertEqual(self.kept(SUBBANDS | {"reporting_band": "011"}, SUBBANDS | {"reporting_band": "110"}, "0011110000"), (0, 2))

@@ -1,0 +1,153 @@
+/* Puts a configuration file in force, a step at a time. */
+#include "engine/state.h"
+
+#include <stdlib.h>
+
+/* What a file says of a UE. It is kept, to tell what the next file changes. */
+typedef struct filed {
+    table_entry entry;
+    report_list list;
+    report_list copy; /* for the UE, made beforehand so that putting it in force cannot fail */
+} filed;
+
+struct loading {
+    const Configuration *file;
+    enum { COMPILING, APPLYING, SWEEPING, FINISHED } phase;
+    size_t next; /* a report, then a UE, of the file; later a shard */
+    bool failed;
+    problem why;
+    report_list defaults;
+    shards *ues; /* the new file's, until they change places with the old one's */
+};
+
+static bool compile_ue(engine *e, shards *ues, const ConfigureRequest *entry, problem *why)
+{
+    const uint64_t key = ue_key(entry->cell, entry->rnti);
+    if (!entry->has_rnti || shards_find(ues, key))
+        return REFUSE(why, BAD_CONFIG, "rnti", "rnti is %s; expected one of its own for each UE",
+                      entry->has_rnti ? "repeated" : "missing");
+    filed *f = shards_obtain(ues, key, sizeof *f);
+    if (!f)
+        return NO_MEMORY(why);
+    return list_compile(e, entry->reports, entry->n_reports, "reports", &f->list, why) &&
+           list_copy(&f->copy, &f->list, why) && ue_obtain(e, entry->cell, entry->rnti, why);
+}
+
+static void compile_next(engine *e, loading *l)
+{
+    const Configuration *file = l->file;
+    const size_t index = l->next++, ue_index = index - file->n_reports;
+    if (index < file->n_reports) {
+        l->failed =
+            !list_extend(e, file->reports, file->n_reports, "reports", &l->defaults, &l->why);
+    } else if (ue_index < file->n_ues) {
+        l->failed = !compile_ue(e, l->ues, file->ues[ue_index], &l->why);
+        if (l->failed)
+            problem_within(&l->why, "ues", ue_index);
+    }
+    if (l->failed || index == file->n_reports + file->n_ues) {
+        l->phase = l->failed ? SWEEPING : APPLYING;
+        l->next = 0;
+    }
+}
+
+/* A client's own configuration stands until the file changes what it says of that UE. */
+static void apply_shard(engine *e, loading *l, size_t shard)
+{
+    for (filed *f = table_first(&l->ues->part[shard]); f; f = table_next(&f->entry)) {
+        const filed *before = e->filed ? shards_find(e->filed, f->entry.key) : NULL;
+        ue *u = shards_find(&e->ues, f->entry.key); /* gone if it was released meanwhile */
+        if (u && (u->origin != FROM_CLIENT || !before || !list_equal(&before->list, &f->list)))
+            ue_give_list(e, u, &f->copy, FROM_FILE);
+        list_free(e, &f->copy);
+    }
+}
+
+static void apply_next(engine *e, loading *l)
+{
+    apply_shard(e, l, l->next);
+    if (++l->next < SHARDS)
+        return;
+    SWAP(e->defaults, l->defaults);
+    SWAP(e->filed, l->ues);
+    l->phase = SWEEPING;
+    l->next = 0;
+}
+
+static void free_shard(engine *e, shards *ues, size_t shard)
+{
+    for (filed *f; ues && (f = table_first(&ues->part[shard]));) {
+        list_free(e, &f->list);
+        list_free(e, &f->copy);
+        shards_delete(ues, &f->entry);
+    }
+}
+
+/* Drops what the file in force no longer has, and the entries that hold nothing. */
+static void sweep_next(engine *e, loading *l)
+{
+    for (ue *u = table_first(&e->ues.part[l->next]), *next; u; u = next) {
+        next = table_next(&u->entry);
+        if (u->origin == FROM_FILE && !shards_find(e->filed, u->entry.key))
+            ue_give_list(e, u, &(report_list){0}, FROM_DEFAULTS);
+        else if (!u->reports.count)
+            ue_give_list(e, u, &(report_list){0}, u->origin);
+        if (!u->reports.count && !u->csi_count && u->origin != FROM_CLIENT)
+            ue_delete(e, u);
+    }
+    free_shard(e, l->ues, l->next);
+    if (++l->next == SHARDS)
+        l->phase = FINISHED;
+}
+
+loading *loading_new(const Configuration *file)
+{
+    loading *l = calloc(1, sizeof *l);
+    shards *ues = l ? calloc(1, sizeof *ues) : NULL;
+    if (!ues) {
+        free(l);
+        return NULL;
+    }
+    l->file = file;
+    l->ues = ues;
+    return l;
+}
+
+bool loading_advance(engine *e, loading *l, int64_t until_ns)
+{
+    do {
+        if (l->phase == COMPILING)
+            compile_next(e, l);
+        else if (l->phase == APPLYING)
+            apply_next(e, l);
+        else if (l->phase == SWEEPING)
+            sweep_next(e, l);
+    } while (l->phase != FINISHED && !is_past(until_ns));
+    return l->phase == FINISHED;
+}
+
+bool loading_end(engine *e, loading *l, problem *why)
+{
+    loading_advance(e, l, NEVER);
+    const bool ok = !l->failed;
+    if (!ok)
+        *why = l->why;
+    list_free(e, &l->defaults);
+    free(l->ues);
+    free(l);
+    return ok;
+}
+
+bool engine_load(engine *e, const Configuration *file, problem *why)
+{
+    loading *l = loading_new(file);
+    return l ? loading_end(e, l, why) : NO_MEMORY(why);
+}
+
+void forget_file(engine *e)
+{
+    for (size_t shard = 0; shard < SHARDS; shard++)
+        free_shard(e, e->filed, shard);
+    free(e->filed);
+    list_free(e, &e->defaults);
+}
