@@ -7,7 +7,8 @@ endfunction()
 find_path(UTHASH_INCLUDE uthash.h REQUIRED)
 
 # libnrcsi-client needs OpenSSL alone.
-add_library(nrcsi_client_objects OBJECT client/channel.c client/client.c common/address.c common/buffer.c)
+add_library(nrcsi_client_objects OBJECT client/channel.c client/client.c common/address.c common/buffer.c
+    common/tls.c)
 nrcsi_service_target(nrcsi_client_objects)
 target_link_libraries(nrcsi_client_objects PRIVATE PkgConfig::openssl)
 nrcsi_library(nrcsi_client client LINK ssl crypto)
@@ -24,9 +25,11 @@ target_include_directories(nrcsi_service SYSTEM PUBLIC ${UTHASH_INCLUDE})
 target_link_libraries(nrcsi_service PUBLIC nrcsi_static nrcsi_client_static nrcsi_proto PkgConfig::text m)
 
 add_executable(nrcsid
-    daemon/connection.c daemon/listener.c daemon/log.c daemon/main.c daemon/metrics.c daemon/stream.c daemon/tls.c)
+    daemon/answers.c daemon/certificates.c daemon/connection.c daemon/listener.c daemon/log.c daemon/loop.c
+    daemon/main.c daemon/metrics.c daemon/outbox.c daemon/pool.c daemon/reload.c daemon/requests.c
+    daemon/stream.c daemon/threads.c)
 nrcsi_service_target(nrcsid)
-target_link_libraries(nrcsid PRIVATE nrcsi_service PkgConfig::libevent PkgConfig::openssl)
+target_link_libraries(nrcsid PRIVATE nrcsi_service PkgConfig::libevent PkgConfig::openssl Threads::Threads)
 
 add_library(nrcsi_tools STATIC
     backend/backend.c
@@ -38,7 +41,7 @@ add_library(nrcsi_tools STATIC
     sim/cells.c sim/channel.c sim/drive.c sim/judge.c sim/measurement.c sim/phone.c sim/pick_etype2.c sim/pick_type1.c
     sim/pick_type2.c sim/projection.c sim/results.c sim/type1_book.c)
 nrcsi_service_target(nrcsi_tools)
-target_link_libraries(nrcsi_tools PUBLIC nrcsi_service PkgConfig::pcap)
+target_link_libraries(nrcsi_tools PUBLIC nrcsi_service PkgConfig::pcap Threads::Threads)
 
 add_executable(nrcsi_cli
     cli/bench.c cli/check_config.c cli/cli.c cli/codebook.c cli/decode.c cli/explain.c cli/fapi_map.c

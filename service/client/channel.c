@@ -21,11 +21,7 @@ static outcome fail(channel *c, outcome result, const char *what, const char *ca
 
 static outcome fail_tls(channel *c, outcome result, const char *what)
 {
-    const unsigned long code = ERR_get_error();
-    const char *reason =
-        ERR_SYSTEM_ERROR(code) ? strerror(ERR_GET_REASON(code)) : ERR_reason_error_string(code);
-    ERR_clear_error();
-    return fail(c, result, what, reason ? reason : "the connection was closed");
+    return fail(c, result, what, tls_reason(c->ssl).text);
 }
 
 /* The events that are ready; 0 at the deadline. */
@@ -41,6 +37,15 @@ static int await(int fd, short events, int64_t deadline)
     return ready < 0 ? POLLERR : watched.revents;
 }
 
+/* Whether an error is an alert about a certificate (RFC 8446 6.2). */
+static bool is_refusal(unsigned long code)
+{
+    const int alert = ERR_GET_REASON(code) - SSL_AD_REASON_OFFSET;
+    return (alert >= SSL_AD_BAD_CERTIFICATE && alert <= SSL_AD_CERTIFICATE_UNKNOWN) ||
+           alert == SSL_AD_UNKNOWN_CA || alert == SSL_AD_DECRYPT_ERROR ||
+           alert == SSL_AD_CERTIFICATE_REQUIRED;
+}
+
 static outcome decrypt(channel *c)
 {
     for (;;) {
@@ -49,8 +54,12 @@ static outcome decrypt(channel *c)
             return fail(c, BROKEN, "receiving", strerror(ENOMEM));
         const int count = SSL_read(c->ssl, room, 16 * KIB);
         if (count <= 0)
-            return SSL_get_error(c->ssl, count) == SSL_ERROR_WANT_READ ? DONE
-                                                                       : fail_tls(c, BROKEN, "TLS");
+            return SSL_get_error(c->ssl, count) == SSL_ERROR_WANT_READ
+                       ? DONE
+                       : fail_tls(c, BROKEN,
+                                  is_refusal(ERR_peek_error())
+                                      ? "the daemon refuses this client's certificate"
+                                      : "TLS");
         c->inbox.size += (size_t)count;
     }
 }
@@ -152,17 +161,15 @@ static outcome prepare_tls(channel *c, const char *host, const tls_files *files)
 {
     if (!files->ca || !files->cert || !files->key)
         return fail(c, INVALID, "TLS", "expected a certificate, a key and a CA");
-    SSL_CTX *context = SSL_CTX_new(TLS_client_method());
-    const bool loaded = context && SSL_CTX_set_min_proto_version(context, TLS1_2_VERSION) &&
-                        SSL_CTX_load_verify_locations(context, files->ca, NULL) &&
-                        SSL_CTX_use_certificate_chain_file(context, files->cert) &&
-                        SSL_CTX_use_PrivateKey_file(context, files->key, SSL_FILETYPE_PEM);
-    c->ssl = loaded ? SSL_new(context) : NULL;
+    tls_text error;
+    SSL_CTX *context = tls_context(TLS_client_method(), files, true, &error);
+    if (!context)
+        return fail(c, INVALID, "cannot load the certificate, key or CA", error.text);
+    c->ssl = SSL_new(context);
     SSL_CTX_free(context);
     if (!c->ssl)
-        return fail_tls(c, INVALID, "cannot load the certificate, key or CA");
+        return fail_tls(c, INVALID, "TLS");
     SSL_set_bio(c->ssl, BIO_new(BIO_s_mem()), BIO_new(BIO_s_mem()));
-    SSL_set_verify(c->ssl, SSL_VERIFY_PEER, NULL);
     const bool named =
         X509_VERIFY_PARAM_set1_ip_asc(SSL_get0_param(c->ssl), host) || SSL_set1_host(c->ssl, host);
     return named && SSL_get_rbio(c->ssl) && SSL_get_wbio(c->ssl) ? DONE
@@ -173,13 +180,32 @@ static outcome shake_hands(channel *c, int64_t deadline)
 {
     for (;;) {
         const int result = SSL_connect(c->ssl);
-        if (result != 1 && SSL_get_error(c->ssl, result) != SSL_ERROR_WANT_READ)
-            return fail_tls(c, BROKEN, "TLS handshake");
+        if (result != 1 && SSL_get_error(c->ssl, result) != SSL_ERROR_WANT_READ) {
+            const bool ours = SSL_get_verify_result(c->ssl) != X509_V_OK;
+            const tls_text reason = tls_reason(c->ssl);
+            flush_tls(c, deadline); /* the alert, so that the daemon's log has the cause too */
+            return fail(c, BROKEN, ours ? "the daemon's certificate is refused" : "TLS handshake",
+                        reason.text);
+        }
         if (flush_tls(c, deadline) != DONE || (result != 1 && channel_read(c, deadline) != DONE))
             return BROKEN;
         if (result == 1)
             return DONE;
     }
+}
+
+/* In TLS 1.3 the daemon judges our certificate after we are done. Only an answer shows its verdict.
+ */
+static outcome await_verdict(channel *c, int64_t deadline)
+{
+    static const uint8_t info[] = {0, 0, 0, 2, 12 << 3 | 2, 0}; /* Request.info */
+    buffer *inbox = &c->inbox;
+    outcome result = channel_write(c, info, sizeof info, deadline);
+    while (result == DONE &&
+           (inbox->size < FRAME_HEADER || inbox->size - FRAME_HEADER < frame_length(inbox->data)))
+        result = channel_read(c, deadline);
+    inbox->size = 0;
+    return result == DONE ? DONE : BROKEN;
 }
 
 outcome channel_open(channel *c, const char *text, const tls_files *files, int64_t deadline)
@@ -198,6 +224,8 @@ outcome channel_open(channel *c, const char *text, const tls_files *files, int64
         result = prepare_tls(c, a.host, files);
     if (result == DONE && c->ssl)
         result = shake_hands(c, deadline);
+    if (result == DONE && c->ssl)
+        result = await_verdict(c, deadline);
     if (result != DONE)
         channel_close(c);
     return result;

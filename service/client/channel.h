@@ -3,20 +3,15 @@
 #define SERVICE_CLIENT_CHANNEL_H
 
 #include "common/buffer.h"
-
-#include <openssl/ssl.h>
+#include "common/tls.h"
 
 #define MAX_INBOX (1024 * MIB)
-
-typedef struct tls_files {
-    char *cert, *key, *ca;
-} tls_files;
 
 typedef struct channel {
     int fd; /* -1 when closed */
     SSL *ssl;
     buffer inbox; /* what has arrived, decrypted */
-    char error[256];
+    char error[400];
 } channel;
 
 typedef enum outcome { DONE, TIMED_OUT, BROKEN, INVALID } outcome;

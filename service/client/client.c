@@ -9,16 +9,16 @@
 
 struct nrcsi_client {
     channel channel;
-    char *address;
+    const char *address;
     tls_files tls;
     int64_t timeout_ns;
     bool is_default, was_connected;
     buffer outbox;
     size_t taken; /* of the inbox */
-    char error[640];
+    char error[1024];
 };
 
-static bool copy(char **to, const char *from)
+static bool copy(const char **to, const char *from)
 {
     *to = from ? strdup(from) : NULL;
     return *to || !from;
@@ -51,10 +51,10 @@ void nrcsi_client_free(nrcsi_client *c)
     channel_close(&c->channel);
     buffer_free(&c->channel.inbox);
     buffer_free(&c->outbox);
-    free(c->address);
-    free(c->tls.cert);
-    free(c->tls.key);
-    free(c->tls.ca);
+    free((char *)c->address);
+    free((char *)c->tls.cert);
+    free((char *)c->tls.key);
+    free((char *)c->tls.ca);
     free(c);
 }
 
@@ -91,7 +91,12 @@ static nrcsi_client_status recover(nrcsi_client *c)
     char cause[sizeof c->channel.error];
     memcpy(cause, c->channel.error, sizeof cause);
     channel_close(&c->channel);
-    return report(c, nrcsi_client_connect(c), cause);
+    const nrcsi_client_status status = nrcsi_client_connect(c);
+    if (status == NRCSI_CLIENT_RECONNECTED)
+        return report(c, status, cause);
+    char both[2 * sizeof cause + 8];
+    snprintf(both, sizeof both, "%s; then %s", cause, c->channel.error);
+    return report(c, status, strcmp(cause, c->channel.error) != 0 ? both : cause);
 }
 
 nrcsi_client_status nrcsi_client_send(nrcsi_client *c, const void *request, size_t size)
@@ -163,4 +168,9 @@ nrcsi_client_status nrcsi_client_call(nrcsi_client *c, const void *request, size
 const char *nrcsi_client_error(const nrcsi_client *c)
 {
     return c->error;
+}
+
+int nrcsi_client_fd(const nrcsi_client *c)
+{
+    return c->channel.fd;
 }

@@ -1,287 +1,323 @@
-/* One client: frames in, answers out, and what to do when it is slow, silent or wrong. */
-#include "daemon/server.h"
-#include "daemon/stream.h"
+/* A client's turns, and what to do when it is slow, silent, wrong or gone. */
+#include "daemon/connection.h"
 
 #include <stdlib.h>
 #include <unistd.h>
 
-/* A client is read this much at a time, and for this long, so that it cannot starve the others. */
+/* Each is about a slice's worth. */
 #define READ_SIZE (64 * KIB)
-#define TURN_NS 100000
-/* Answers are sent as soon as this much is ready, even in the middle of a pipeline. */
-#define SEND_SIZE (256 * KIB)
+#define SEND_SIZE MIB
 /* An idle connection keeps buffers up to this size. */
 #define KEEP_SIZE (2 * MIB)
 
-typedef struct connection {
-    LIST_ENTRY(connection) link;
-    server *server;
-    stream stream;
-    session *session;
-    struct event *timer;
-    struct event *nudge; /* calls on_ready() on the next turn of the loop */
-    buffer in, out;
-    size_t sent; /* of `out` */
-    int64_t answered_ns;
-    enum {
-        SERVING,
-        ENDING,    /* no more is read; what has been is answered */
-        REFUSING,  /* the same after a refusal, with the client perhaps still sending */
-        LINGERING, /* closing over unread bytes would reset the connection and lose the refusal */
-    } state;
-    bool timing, blocked;
-} connection;
+/* While stopping, so long without a backlog shows that the client has nothing more on the way. */
+#define QUIET_NS 50000000
+#define LINGER_NS 1000000000
 
 static void connection_close(connection *c)
 {
     server *s = c->server;
     LIST_REMOVE(c, link);
+    loop_cancel(s, &c->turn);
     stream_close(&c->stream);
-    session_free(c->session);
+    answers_close(&c->answers);
+    session_free(c->task.session);
+    task_free(s->engine, &c->task);
     if (c->timer)
         event_free(c->timer);
-    if (c->nudge)
-        event_free(c->nudge);
-    buffer_free(&c->in);
-    buffer_free(&c->out);
+    dispose_of(s, &c->in);
+    dispose_of(s, &c->draft);
     free(c);
     log_line(LOG_DEBUG, "a connection closed; %zu remain", (size_t)s->counters.open - 1);
-    if (--s->counters.open == 0 && s->stopping)
-        event_base_loopbreak(s->base);
+    s->stopped |= --s->counters.open == 0 && s->stopping;
 }
 
-static size_t backlog(const connection *c)
+static void start_timer(connection *c, int64_t ns)
 {
-    return c->out.size - c->sent + stream_unsent(&c->stream);
+    c->timing = set_timer(c->timer, ns);
 }
 
-static bool is_full(const connection *c)
-{
-    return backlog(c) >= c->server->settings.max_output;
-}
-
-static bool may_read(const connection *c)
-{
-    return (c->state == SERVING && !is_full(c)) || c->state == LINGERING;
-}
-
-static void set_timer(connection *c, double seconds)
-{
-    const int64_t us = (int64_t)(seconds * 1e6);
-    c->timing = event_add(c->timer, &(struct timeval){us / 1000000, us % 1000000}) == 0;
-}
-
-static void clear_timer(connection *c)
+void connection_clear_timer(connection *c)
 {
     if (c->timing)
         evtimer_del(c->timer);
     c->timing = false;
 }
 
-/* Below, false means that the connection must close. */
-static bool flush(connection *c)
+static int64_t stall_ns(const connection *c)
 {
-    while (c->sent < c->out.size) {
-        const ssize_t count =
-            stream_write(&c->stream, c->out.data + c->sent, c->out.size - c->sent);
-        if (count == STREAM_BROKEN)
-            return false;
-        if (count == STREAM_WAIT)
-            break;
-        c->sent += (size_t)count;
-    }
-    /* Moving the rest up only when it is the smaller half keeps the cost linear. */
-    if (c->sent >= c->out.size - c->sent) {
-        buffer_drop_front(&c->out, c->sent);
-        c->sent = 0;
-    }
-    return true;
+    return (int64_t)(c->server->settings.stall_timeout * 1e9);
 }
 
-static bool refuse(connection *c, const problem *why)
+static void linger(connection *c)
+{
+    c->state = LINGERING;
+    c->in.size = c->taken = 0;
+    stream_finish(&c->stream);
+    start_timer(c, LINGER_NS);
+}
+
+static void lose_client(connection *c)
+{
+    c->state = GONE;
+    answers_drop(&c->answers);
+}
+
+bool connection_refuse(connection *c, const problem *why)
 {
     log_line(LOG_WARNING, "closing a connection: %s", why->message);
     c->state = REFUSING;
-    c->in.size = 0;
-    set_timer(c, c->server->settings.stall_timeout);
-    return engine_write_refusal(why, &c->out);
+    c->in.size = c->taken = 0;
+    start_timer(c, stall_ns(c));
+    return engine_write_refusal(why, &c->draft) && answers_add(&c->answers, &c->draft, now_ns());
 }
 
-static bool receive(connection *c)
+static void come_back(job *j)
+{
+    connection *c = connection_of(j);
+    c->away = false;
+    if (*c->handshake_error.text) {
+        log_line(LOG_WARNING, "a TLS handshake failed: %s", c->handshake_error.text);
+        linger(c);
+    }
+    loop_schedule(c->server, &c->turn, URGENT);
+}
+
+void connection_send_away(connection *c, void (*run)(job *j, size_t worker))
+{
+    stream_watch(&c->stream, false, false);
+    c->away = true;
+    c->job = (job){.run = run, .finish = come_back};
+    pool_submit(c->server->chores, &c->job);
+}
+
+static void shake_hands(job *j, size_t worker)
+{
+    (void)worker;
+    connection *c = connection_of(j);
+    stream_shake_hands(&c->stream, &c->handshake_error);
+}
+
+static bool wants_input(const connection *c)
+{
+    return (c->state == SERVING && !c->answering && !has_frame(c)) || c->state == LINGERING;
+}
+
+static bool has_gone_quiet(const connection *c)
+{
+    const server *s = c->server;
+    return s->stopping && is_past(MAX(c->busy_ns, s->stop_ns) + QUIET_NS);
+}
+
+/* Below, false means that the connection must close. */
+static bool receive(connection *c, int64_t seen_ns)
 {
     problem why;
+    buffer_drop_front(&c->in, c->taken);
+    c->taken = 0;
     uint8_t *room = buffer_room(&c->in, READ_SIZE);
     if (!room)
-        return c->state == SERVING && !NO_MEMORY(&why) && refuse(c, &why);
+        return c->state == SERVING && !NO_MEMORY(&why) && connection_refuse(c, &why);
     const ssize_t count = stream_read(&c->stream, room, READ_SIZE);
+    c->readable = count > 0;
     if (c->state == LINGERING)
         return count > 0 || count == STREAM_WAIT;
-    c->in.size += (size_t)MAX(count, 0);
-    if (count == 0 || (count == STREAM_WAIT && c->server->stopping))
+    if (count > 0) {
+        c->in.size += (size_t)count;
+        c->heard_ns = seen_ns;
+    }
+    if (count >= STREAM_RECORD)
+        c->busy_ns = seen_ns;
+    if (count == STREAM_BROKEN)
+        lose_client(c);
+    else if (count == 0 || (count == STREAM_WAIT && has_gone_quiet(c)))
         c->state = ENDING;
-    return count != STREAM_BROKEN;
+    return true;
 }
 
-static bool answer(connection *c, const uint8_t *request, size_t size)
+/* The buffer that was sent last is in the cache, so the next answer is written there. */
+static void reuse(connection *c, buffer emptied)
 {
-    counters *counters = &c->server->counters;
-    const int64_t start = now_ns();
-    if (!engine_handle_bytes(c->server->engine, c->session, request, size, &c->out)) {
-        log_line(LOG_ERROR, "closing a connection: out of memory for its answer");
+    if (!emptied.data)
+        return;
+    if (!c->draft.size && !c->answering && emptied.capacity <= KEEP_SIZE)
+        SWAP(c->draft, emptied);
+    dispose_of(c->server, &emptied);
+}
+
+static void flush(connection *c, int64_t until_ns)
+{
+    outbox *ready = &c->answers.ready;
+    for (bool first = true; ready->size && !c->unwritable && (first || !is_past(until_ns));
+         first = false) {
+        size_t size;
+        const uint8_t *bytes = outbox_peek(ready, &size);
+        const ssize_t count = stream_write(&c->stream, bytes, MIN(size, SEND_SIZE));
+        c->unwritable = count == STREAM_WAIT;
+        if (count == STREAM_BROKEN)
+            lose_client(c);
+        else if (count > 0)
+            reuse(c, outbox_take(ready, (size_t)count));
+    }
+}
+
+static bool collect_pushes(connection *c, int64_t until_ns)
+{
+    answers *a = &c->answers;
+    buffer pushes = {0};
+    c->more_pushes = c->state <= ENDING &&
+                     session_collect(c->task.session, a->ready.size + a->held, until_ns, &pushes);
+    const bool ok = !pushes.size || answers_add_pushes(a, &pushes);
+    buffer_free(&pushes);
+    return ok;
+}
+
+static bool send_answers(connection *c, int64_t until_ns)
+{
+    answers *a = &c->answers;
+    if (!answers_release(a))
         return false;
-    }
-    c->answered_ns = now_ns();
-    const uint64_t ns = (uint64_t)(c->answered_ns - start);
-    const int bucket = ns <= 1000 ? 0 : 64 - __builtin_clzll((ns - 1) / 1000);
-    counters->latency[MIN(bucket, LATENCY_BUCKETS - 1)]++;
-    counters->latency_ns += ns;
-    return true;
+    flush(c, until_ns);
+    /* While the client is not read, nothing else would tell that it has left. */
+    if (a->pair_count && !wants_input(c) && stream_is_gone(&c->stream))
+        lose_client(c);
+    answers_submit(a);
+    return collect_pushes(c, until_ns);
 }
 
-static bool refuse_frame(connection *c, size_t size)
+static bool has_work(const connection *c)
 {
-    problem why;
-    problem_set(&why, STATUS(BAD_REQUEST), "",
-                "the frame has %zu bytes; expected at most %zu (--max-frame)", size,
-                (size_t)c->server->settings.max_frame);
-    c->server->counters.bad_frames++;
-    return refuse(c, &why);
+    return can_answer(c) || (c->readable && wants_input(c)) ||
+           (c->answers.ready.size && !c->unwritable) || c->more_pushes;
 }
 
-/* Answers whole frames, until there are no more or the client has too much unread. */
-static bool answer_frames(connection *c)
+/* A client that was waiting for its answer has often asked again by the time that it is sent. */
+static bool converse(connection *c, int64_t seen_ns, int64_t until_ns)
 {
-    size_t at = 0;
-    for (size_t flushed = c->out.size; c->in.size - at >= FRAME_HEADER && !is_full(c);) {
-        const size_t size = frame_length(c->in.data + at);
-        if (size > c->server->settings.max_frame)
-            return refuse_frame(c, size);
-        if (c->in.size - at - FRAME_HEADER < size)
-            break;
-        if (!answer(c, c->in.data + at + FRAME_HEADER, size))
+    do {
+        if (c->readable && wants_input(c) && !receive(c, seen_ns))
             return false;
-        at += FRAME_HEADER + size;
-        clear_timer(c);
-        if (c->out.size - flushed >= SEND_SIZE || is_full(c)) {
-            if (!flush(c))
-                return false;
-            flushed = c->out.size;
-        }
-    }
-    buffer_drop_front(&c->in, at);
-    return true;
-}
-
-static bool has_frame(const connection *c)
-{
-    return c->in.size >= FRAME_HEADER && c->in.size - FRAME_HEADER >= frame_length(c->in.data);
-}
-
-/* Each write that the socket takes whole makes room for more answers or pushes. */
-static bool drain(connection *c)
-{
-    for (bool more = true; more;) {
-        if (!answer_frames(c) || !flush(c))
+        if (!answer_frames(c, until_ns))
             return false;
-        const size_t before = c->out.size;
-        buffer pushes = {0};
-        if (c->state <= ENDING)
-            session_collect(c->session, backlog(c), NEVER, &pushes);
-        const bool kept = buffer_append(&c->out, pushes.data, pushes.size);
-        buffer_free(&pushes);
-        if (!kept)
+        if (!c->away && !send_answers(c, until_ns))
             return false;
-        more = c->out.size > before || (has_frame(c) && !is_full(c));
-    }
+    } while (!c->away && has_work(c) && (seen_ns = now_ns()) < until_ns);
     return true;
-}
-
-static void shrink(buffer *b)
-{
-    if (!b->size && b->capacity > KEEP_SIZE)
-        buffer_free(b);
 }
 
 static bool end_when_sent(connection *c)
 {
-    if (backlog(c) || c->state == SERVING || c->state == LINGERING)
+    if (c->state == SERVING || c->state == LINGERING || has_work(c) || c->answers.ready.size ||
+        c->answers.pair_count)
         return true;
-    problem why;
-    if (c->state == ENDING && c->in.size) {
+    const size_t left = c->in.size - c->taken;
+    if (c->state == ENDING && left) {
+        problem why;
         problem_set(&why, STATUS(BAD_REQUEST), "",
-                    "the stream ended %zu bytes into a frame; expected the rest of it", c->in.size);
+                    "the stream ended %zu bytes into a frame; expected the rest of it", left);
         c->server->counters.bad_frames++;
-        return refuse(c, &why) && flush(c) && end_when_sent(c);
+        return connection_refuse(c, &why);
     }
-    if (c->state == ENDING)
+    const bool may_be_sending = c->server->stopping && c->heard_ns > c->server->stop_ns;
+    if (c->state == GONE || (c->state == ENDING && !may_be_sending))
         return false;
-    c->state = LINGERING;
-    shutdown(c->stream.fd, SHUT_WR);
-    set_timer(c, 1);
+    linger(c);
     return true;
 }
 
 static bool wait_for_more(connection *c)
 {
-    const bool blocked = is_full(c), reading = may_read(c);
+    const bool blocked = has_frame(c) && !can_answer(c), reading = wants_input(c);
     c->server->counters.pushed_back += blocked && !c->blocked;
+    if (blocked || c->blocked)
+        c->busy_ns = now_ns();
     c->blocked = blocked;
     /* The clock runs from a frame's first byte, so trickling gains nothing, unless we wait. */
-    if (c->state <= ENDING && !(reading && (c->in.size || !c->stream.secured)))
-        clear_timer(c);
+    if (c->state <= ENDING && !(reading && (c->in.size > c->taken || !c->stream.secured)))
+        connection_clear_timer(c);
     else if (!c->timing)
-        set_timer(c, c->server->settings.stall_timeout);
-    if (c->server->stopping && c->state == SERVING && reading)
-        event_active(c->nudge, EV_READ, 0); /* until a read finds nothing */
-    shrink(&c->in);
-    shrink(&c->out);
-    return stream_watch(&c->stream, reading, c->sent < c->out.size);
+        start_timer(c, stall_ns(c));
+    if (c->taken == c->in.size && c->in.capacity > KEEP_SIZE) {
+        dispose_of(c->server, &c->in);
+        c->taken = 0;
+    }
+    if (has_work(c))
+        loop_schedule(c->server, &c->turn, c->more_pushes && !can_answer(c) ? PATIENT : URGENT);
+    /* Between slices the socket stays watched, which spares two system calls each time. */
+    return stream_watch(&c->stream, reading || (c->state == SERVING && !blocked), c->unwritable);
 }
 
-/* A client that was waiting for its answer has often asked again by the time that it is sent. */
-static bool converse(connection *c)
+static void serve(connection *c, int64_t seen_ns, int64_t until_ns)
 {
-    const int64_t start = now_ns();
-    for (bool more = true; more; more &= may_read(c) && c->answered_ns - start < TURN_NS) {
-        const size_t before = c->in.size;
-        if (!receive(c))
-            return false;
-        more = c->in.size > before;
-        if (!drain(c))
-            return false;
-        more &= c->in.size == 0;
+    if (c->away)
+        return;
+    const bool greeting = !c->stream.secured && c->state == SERVING;
+    if (greeting && c->readable && !has_gone_quiet(c)) {
+        c->readable = false;
+        connection_send_away(c, shake_hands);
+        return;
     }
-    return true;
+    const bool alive = greeting ? !has_gone_quiet(c) : converse(c, seen_ns, until_ns);
+    if (!c->away && !(alive && end_when_sent(c) && wait_for_more(c)))
+        connection_close(c);
+}
+
+static void take_turn(turn *t, int64_t until_ns)
+{
+    serve((connection *)t, now_ns(), until_ns);
 }
 
 static void on_ready(int fd, short events, void *context)
 {
     (void)fd;
     connection *c = context;
-    const bool served = events & EV_READ && may_read(c) ? converse(c) : drain(c);
-    if (!served || !end_when_sent(c) || !wait_for_more(c))
-        connection_close(c);
+    const int64_t now = now_ns();
+    c->server->woke_ns = c->server->woke_ns ? c->server->woke_ns : now;
+    c->readable |= events & EV_READ || c->stream.crossed;
+    c->unwritable &= !(events & EV_WRITE);
+    if (!c->turn.queued || c->turn.urgency != URGENT)
+        serve(c, c->server->woke_ns, now + SLICE_NS);
 }
 
-static void on_timeout(int fd, short events, void *context)
+/* The daemon may have been the one that stood still, so it first reads what has come. */
+static bool refuse_if_stalled(connection *c)
 {
-    (void)events;
-    connection *c = context;
+    for (c->readable = true; c->readable && wants_input(c);)
+        if (!receive(c, now_ns()))
+            return false;
+    loop_schedule(c->server, &c->turn, URGENT);
+    if (!wants_input(c))
+        return true;
     problem why;
     problem_set(
         &why, STATUS(BAD_REQUEST), "",
         "timed out %zu bytes into a frame; expected all of it within %g s (--stall-timeout)",
         c->in.size, c->server->settings.stall_timeout);
-    c->server->counters.timed_out += c->state == SERVING;
-    if (c->state == SERVING && c->stream.secured && refuse(c, &why))
-        on_ready(fd, 0, c);
-    else
+    c->server->counters.timed_out++;
+    return connection_refuse(c, &why);
+}
+
+static void on_timeout(int fd, short events, void *context)
+{
+    (void)fd, (void)events;
+    connection *c = context;
+    c->timing = false;
+    const bool waits_for_us = c->away || c->state == GONE ||
+                              (c->state == REFUSING && c->answers.pair_count && !c->unwritable);
+    if (waits_for_us) {
+        start_timer(c, stall_ns(c));
+    } else if (c->state != SERVING || !c->stream.secured) {
+        c->server->counters.timed_out += c->state == SERVING;
         connection_close(c);
+    } else if (!refuse_if_stalled(c)) {
+        connection_close(c);
+    }
 }
 
 static void wake(void *context)
 {
-    event_active(((connection *)context)->nudge, EV_WRITE, 0);
+    connection *c = context;
+    loop_schedule(c->server, &c->turn, PATIENT);
 }
 
 void connection_open(server *s, int fd, bool tls)
@@ -293,15 +329,16 @@ void connection_open(server *s, int fd, bool tls)
         return;
     }
     c->server = s;
+    c->turn.take = take_turn;
     LIST_INSERT_HEAD(&s->connections, c, link);
     s->counters.open++;
     s->counters.accepted++;
     log_line(LOG_DEBUG, "a connection opened; there are %zu", (size_t)s->counters.open);
-    c->session = session_new(s->engine, wake, c);
+    c->task.session = session_new(s->engine, wake, c);
     c->timer = evtimer_new(s->base, on_timeout, c);
-    c->nudge = event_new(s->base, -1, 0, on_ready, c);
-    if (stream_open(&c->stream, s->base, fd, tls ? s->tls : NULL, on_ready, c) && c->session &&
-        c->timer && c->nudge && wait_for_more(c))
+    const bool has_answers = answers_open(&c->answers, s, &c->turn);
+    if (stream_open(&c->stream, s->base, fd, tls ? s->tls : NULL, on_ready, c) && has_answers &&
+        c->task.session && c->timer && wait_for_more(c))
         return;
     log_line(LOG_ERROR, "out of memory for a connection");
     connection_close(c);
@@ -310,12 +347,15 @@ void connection_open(server *s, int fd, bool tls)
 void connections_finish(server *s)
 {
     connection *c;
-    LIST_FOREACH (c, &s->connections, link)
-        event_active(c->nudge, EV_READ, 0);
+    LIST_FOREACH (c, &s->connections, link) {
+        c->readable = true;
+        loop_schedule(s, &c->turn, URGENT);
+    }
 }
 
 void connections_close(server *s)
 {
+    pool_drain(s->chores);
     for (connection *c = LIST_FIRST(&s->connections), *next; c; c = next) {
         next = LIST_NEXT(c, link);
         connection_close(c);

@@ -1,7 +1,6 @@
 /* nrcsid: options, signals, and the life of the event loop. */
 #include "common/address.h"
 #include "daemon/server.h"
-#include "text/config_file.h"
 #include "text/options.h"
 
 #include <fcntl.h>
@@ -12,51 +11,39 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* How long clients have to read their last answers. */
-enum { GRACE_SECONDS = 5 };
+/* While stopping: how long pairing may go on, and how long clients have to read their answers. */
+#define PAIRING_GRACE_NS 1000000000L
+#define GRACE_NS 4900000000L
+#define STOP_TICK_NS 10000000
 
-static bool load_configuration(server *s)
+static void on_stop_tick(int fd, short events, void *context)
 {
-    config_file file;
-    problem why;
-    const bool ok = config_file_load(&file, s->settings.config, s->engine, &why);
-    if (ok)
-        log_line(LOG_INFO, "loaded %s: %zu default reports, %zu UEs", s->settings.config,
-                 file.contents->n_reports, file.contents->n_ues);
-    else
-        log_line(LOG_ERROR, "%s", why.message);
-    config_file_free(&file);
-    return ok;
-}
-
-static void reload(server *s)
-{
-    const bool config_ok = !s->settings.config || load_configuration(s);
-    const bool tls_ok = !s->tls || tls_load(s);
-    s->counters.failed_reloads += !config_ok || !tls_ok;
-    if (!config_ok)
-        log_line(LOG_WARNING, "keeping the old configuration");
-    if (!tls_ok)
-        log_line(LOG_WARNING, "keeping the old certificates");
+    (void)fd, (void)events;
+    server *s = context;
+    connections_finish(s);
+    s->stopped = !s->counters.open || is_past(s->stop_ns + GRACE_NS) ||
+                 event_base_once(s->base, -1, EV_TIMEOUT, on_stop_tick, s,
+                                 &(struct timeval){0, STOP_TICK_NS / 1000});
 }
 
 static void stop(server *s)
 {
-    const bool impatient = s->stopping;
-    if (!s->stopping)
-        listeners_stop(s);
+    listeners_stop(s);
     s->stopping = true;
+    s->stop_ns = now_ns();
+    s->last_pair_ns = s->stop_ns + PAIRING_GRACE_NS;
     log_line(LOG_INFO, "stopping, with %zu connections to finish", (size_t)s->counters.open);
-    connections_finish(s);
-    event_base_loopexit(s->base,
-                        &(struct timeval){s->counters.open && !impatient ? GRACE_SECONDS : 0, 0});
+    on_stop_tick(-1, 0, s);
 }
 
-static void on_signal(int number, short events, void *s)
+static void on_signal(int number, short events, void *context)
 {
     (void)events;
+    server *s = context;
     if (number == SIGHUP)
-        reload(s);
+        reload_start(s);
+    else if (s->stopping)
+        s->stopped = true;
     else
         stop(s);
 }
@@ -89,8 +76,7 @@ static bool listen_by_default(server *s)
 
 static bool start(server *s, const text_list *addresses, const char *http)
 {
-    if ((s->settings.config && !load_configuration(s)) || (s->settings.tls_cert && !tls_load(s)) ||
-        (http && !metrics_open(s, http)))
+    if (!threads_start(s) || !load_files(s) || (http && !metrics_open(s, http)))
         return false;
     for (size_t i = 0; i < addresses->count; i++)
         if (!listener_open(s, addresses->items[i]))
@@ -111,12 +97,16 @@ static int serve(server *s, const text_list *addresses, const char *http)
     if (ok)
         log_line(LOG_INFO, "nrcsid %s is ready, on %s", nrcsi_version(),
                  nrcsi_isa_name(nrcsi_isa_get()));
-    ok = ok && event_base_dispatch(s->base) == 0;
+    ok = ok && loop_run(s);
     if (!s->stopping)
         listeners_stop(s);
     connections_close(s);
     listeners_close(s);
     metrics_close(s);
+    /* A file may take any time to read, and nothing of it is worth waiting for. */
+    if (s->reload)
+        _exit(EXIT_SUCCESS);
+    threads_stop(s);
     for (size_t i = 0; i < COUNT(signals) && signals[i]; i++)
         event_free(signals[i]);
     return ok ? EXIT_SUCCESS : EXIT_USAGE;
@@ -131,7 +121,7 @@ static const char *check_settings(settings *s, const text_list *addresses, const
     bool wants_tls = false;
     for (size_t i = 0; i < addresses->count; i++)
         wants_tls |= strncmp(addresses->items[i], "tls:", 4) == 0;
-    const int files = !!s->tls_cert + !!s->tls_key + !!s->tls_ca;
+    const int files = !!s->tls.cert + !!s->tls.key + !!s->tls.ca;
     if (files && (files < 3 || !wants_tls))
         return "--tls-cert, --tls-key and --tls-ca go together, and with --listen tls:HOST:PORT";
     if (*end || end == mode || bits > 0777)
@@ -144,12 +134,30 @@ static struct event_base *new_loop(void)
     struct event_config *config = event_config_new();
     if (!config)
         return NULL;
-    /* Callbacks that schedule each other must not keep the loop from its sockets. */
-    event_config_set_max_dispatch_interval(config, NULL, 256, 0);
     event_config_set_flag(config, EVENT_BASE_FLAG_NOLOCK);
     struct event_base *base = event_base_new_with_config(config);
     event_config_free(config);
     return base;
+}
+
+static int run(server *s, engine_options limits, const text_list *addresses, const char *http)
+{
+    signal(SIGPIPE, SIG_IGN);
+    event_set_log_callback(on_libevent_log);
+    raise_descriptor_limit(s->settings.max_connections);
+    TAILQ_INIT(&s->turns[URGENT]);
+    TAILQ_INIT(&s->turns[PATIENT]);
+    s->last_pair_ns = NEVER;
+    s->spare_fd = open("/dev/null", O_RDONLY | O_CLOEXEC);
+    s->base = new_loop();
+    s->engine = engine_new(limits);
+    const int status = s->base && s->engine ? serve(s, addresses, http)
+                                            : usage_error("out of memory or file descriptors");
+    engine_free(s->engine);
+    SSL_CTX_free(s->tls);
+    if (s->base)
+        event_base_free(s->base);
+    return status;
 }
 
 int main(int argc, char **argv)
@@ -170,10 +178,16 @@ int main(int argc, char **argv)
          .text = &o->config},
         {"http", "[HOST:]PORT", "serve /healthz and /metrics, on 127.0.0.1 by default",
          .text = &http},
+        {"workers", "N", "threads for pairing (one for each CPU but the loop's, up to 4)",
+         .number = &o->workers, .min = 1, .max = MAX_WORKERS},
+        {"cpus", "LIST", "such as 2,4-6: pin the loop to the first, and the workers to the others",
+         .text = &o->cpus},
+        {"busy-poll", NULL, "never sleep, which spares the wake-up and takes a whole CPU",
+         .flag = &o->busy_poll},
         {"socket-mode", "OCTAL", "permissions of Unix sockets (600)", .text = &mode},
-        {"tls-cert", "FILE", "the daemon's certificate chain, in PEM", .text = &o->tls_cert},
-        {"tls-key", "FILE", "its private key", .text = &o->tls_key},
-        {"tls-ca", "FILE", "the CA that signs clients' certificates", .text = &o->tls_ca},
+        {"tls-cert", "FILE", "the daemon's certificate chain, in PEM", .text = &o->tls.cert},
+        {"tls-key", "FILE", "its private key", .text = &o->tls.key},
+        {"tls-ca", "FILE", "the CA that signs clients' certificates", .text = &o->tls.ca},
         {"max-frame", "BYTES", "the largest request (4194304)", .number = &o->max_frame, .min = 64,
          .max = 1 << 30},
         {"max-batch", "N", "UCIs in a batch (4096)", .number = &max_batch, .min = 1,
@@ -193,20 +207,7 @@ int main(int argc, char **argv)
                                   .options = options},
                   argc, argv);
     const char *mistake = check_settings(o, &addresses, mode, level);
-    if (mistake)
-        return usage_error("%s", mistake);
-
-    signal(SIGPIPE, SIG_IGN);
-    event_set_log_callback(on_libevent_log);
-    raise_descriptor_limit(o->max_connections);
-    s.spare_fd = open("/dev/null", O_RDONLY | O_CLOEXEC);
-    s.base = new_loop();
-    s.engine = engine_new((engine_options){.max_ues = max_ues, .max_batch = max_batch});
-    const int status = s.base && s.engine ? serve(&s, &addresses, http)
-                                          : usage_error("out of memory or file descriptors");
-    engine_free(s.engine);
-    SSL_CTX_free(s.tls);
-    if (s.base)
-        event_base_free(s.base);
-    return status;
+    return mistake ? usage_error("%s", mistake)
+                   : run(&s, (engine_options){.max_ues = max_ues, .max_batch = max_batch},
+                         &addresses, http);
 }

@@ -44,13 +44,16 @@ static void engine_metrics(struct evbuffer *out, const engine_stats *stats)
     single(out, "pushes_total", "Pushes to subscribers.", stats->pushes);
     single(out, "missed_pushes_total", "UCIs that a slow subscriber got no push for.",
            stats->missed);
+    single(out, "pairs_cut_short_total", "Pair requests whose deadline ended the search.",
+           stats->cut_short);
     single(out, "ues", "UEs known.", stats->ues);
     single(out, "plans", "Distinct report configurations.", stats->plans);
 }
 
 static void daemon_metrics(struct evbuffer *out, const counters *c)
 {
-    heading(out, "request_latency_seconds", "histogram", "Time from a whole frame to its answer.");
+    heading(out, "request_latency_seconds", "histogram",
+            "Time from a frame's arrival until its answer can be sent, waiting included.");
     uint64_t total = 0;
     for (int i = 0; i < LATENCY_BUCKETS - 1; i++) {
         total += c->latency[i];
@@ -63,14 +66,17 @@ static void daemon_metrics(struct evbuffer *out, const counters *c)
     evbuffer_add_printf(out, "nrcsi_request_latency_seconds_sum %.9f\n",
                         (double)c->latency_ns * 1e-9);
     evbuffer_add_printf(out, "nrcsi_request_latency_seconds_count %" PRIu64 "\n", total);
+    single(out, "pairs_waiting", "Pair requests taken and not yet answered.", c->pairs_waiting);
+    single(out, "pairs_abandoned_total", "Pair requests whose client had gone.",
+           c->pairs_abandoned);
     single(out, "connections", "Connections open.", c->open);
     single(out, "connections_accepted_total", "Connections accepted.", c->accepted);
     single(out, "connections_refused_total", "Connections turned away.", c->refused);
     single(out, "connections_timed_out_total",
            "Connections that stalled in a frame or a handshake.", c->timed_out);
     single(out, "bad_frames_total", "Frames that were too large or cut off.", c->bad_frames);
-    single(out, "pushbacks_total", "Times that reading stopped for a client that was not reading.",
-           c->pushed_back);
+    single(out, "pushbacks_total",
+           "Times that a client had to wait, with too much unread or unanswered.", c->pushed_back);
     single(out, "failed_reloads_total", "Reloads that were refused.", c->failed_reloads);
 }
 

@@ -1,20 +1,23 @@
-/* The daemon's state: one event loop, its listeners and its connections. */
+/* The daemon's state: one event loop, its listeners, its connections and its workers. */
 #ifndef SERVICE_DAEMON_SERVER_H
 #define SERVICE_DAEMON_SERVER_H
 
+#include "daemon/certificates.h"
 #include "daemon/log.h"
-#include "engine/engine.h"
+#include "daemon/pool.h"
+#include "engine/pair.h"
 
 #include <event2/event.h>
 #include <event2/listener.h>
-#include <openssl/ssl.h>
 #include <sys/queue.h>
 
 typedef struct settings {
-    const char *config, *tls_cert, *tls_key, *tls_ca;
+    const char *config, *cpus;
+    tls_files tls;
     unsigned socket_mode;
-    uint64_t max_frame, max_output, max_connections;
+    uint64_t max_frame, max_output, max_connections, workers;
     double stall_timeout; /* seconds */
+    bool busy_poll;
 } settings;
 
 /* Bucket i holds requests that took up to 2^i microseconds; the last, all the rest. */
@@ -22,8 +25,23 @@ enum { LATENCY_BUCKETS = 18 };
 
 typedef struct counters {
     uint64_t open, accepted, refused, timed_out, bad_frames, pushed_back, failed_reloads;
+    uint64_t pairs_waiting, pairs_abandoned;
     uint64_t latency[LATENCY_BUCKETS], latency_ns;
 } counters;
+
+/* The loop looks at its sockets again after about this long at one thing. */
+#define SLICE_NS 50000
+
+/* Requests that have begun go before pushes and reloading, but neither kind starves the other. */
+typedef enum urgency { URGENT, PATIENT, URGENCIES } urgency;
+
+/* The first member of something that has more to do than one slice allows. */
+typedef struct turn {
+    void (*take)(struct turn *turn, int64_t until_ns);
+    TAILQ_ENTRY(turn) link;
+    urgency urgency;
+    bool queued;
+} turn;
 
 typedef struct server {
     settings settings;
@@ -35,8 +53,34 @@ typedef struct server {
     LIST_HEAD(, listener) listeners;
     LIST_HEAD(, connection) connections;
     int spare_fd; /* given up for a moment to turn a client away when descriptors run out */
-    bool stopping;
+
+    TAILQ_HEAD(, turn) turns[URGENCIES];
+    int64_t woke_ns; /* when the loop found the sockets in hand ready; 0 until one asks */
+    pool *pairing, *chores, *reloading;
+    pair_room pair_rooms[MAX_WORKERS];
+    bool shares_cpu; /* the loop, with a worker */
+    struct reload *reload;
+
+    bool stopping, stopped;
+    int64_t stop_ns, last_pair_ns; /* when it was told to stop; NEVER, or when pairing ends */
 } server;
+
+/* loop.c */
+bool loop_run(server *s);
+void loop_schedule(server *s, turn *t, urgency level);
+void loop_cancel(server *s, turn *t);
+bool set_timer(struct event *timer, int64_t ns);
+
+/* threads.c: starts the pools, and pins them and the loop. It logs what goes wrong. */
+bool threads_start(server *s);
+void threads_stop(server *s);
+/* Frees a buffer, on another thread if it is so large that this takes long. */
+void dispose_of(server *s, buffer *b);
+
+/* reload.c: reads the configuration and the certificates; at the start, and then in the background.
+ */
+bool load_files(server *s);
+void reload_start(server *s);
 
 /* listener.c */
 bool listener_open(server *s, const char *text);
@@ -48,12 +92,9 @@ void listener_pause(struct evconnlistener *listener, void *unused);
 
 /* connection.c: takes over the descriptor. */
 void connection_open(server *s, int fd, bool tls);
-/* Answers what has arrived, then closes. */
+/* While stopping: has each look whether its client has sent all, answer that, and close. */
 void connections_finish(server *s);
 void connections_close(server *s);
-
-/* tls.c: loads the certificates, or keeps the ones in use. */
-bool tls_load(server *s);
 
 /* metrics.c */
 bool metrics_open(server *s, const char *text);
