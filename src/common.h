@@ -54,6 +54,21 @@ typedef struct reserve {
 /* At least `size` bytes, aligned for any vector, with unspecified contents. NULL without memory. */
 void *nrcsi_reserve(reserve *r, size_t size);
 
+/* n / d by multiplication, exact for n < 256 and d <= 32. */
+typedef struct divider {
+    unsigned d, reciprocal;
+} divider;
+
+static inline divider divider_of(unsigned d)
+{
+    return (divider){d, 65536 / d + 1};
+}
+
+static inline unsigned quotient(unsigned n, divider by)
+{
+    return n * by.reciprocal >> 16;
+}
+
 /* ceil(log2 n), and 0 for n = 1. */
 static inline unsigned lg(uint32_t n)
 {

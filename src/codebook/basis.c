@@ -30,7 +30,8 @@ static void choose_beams(const nrcsi_report *r, basis *out)
     uint8_t n[MAX_BEAMS];
     nrcsi_unrank((uint32_t)r->i12, plan->panel.elements, plan->beams, n);
     for (unsigned i = 0; i < plan->beams; i++) {
-        out->beam[i] = (uint8_t)((O1 * (n[i] % n1) + q1) * plan->panel.b + 4 * (n[i] / n1) + q2);
+        const unsigned n2 = quotient(n[i], plan->panel.by_n1);
+        out->beam[i] = (uint8_t)((O1 * (n[i] - n2 * n1) + q1) * plan->panel.b + 4 * n2 + q2);
         out->vector[i] = plan->panel.beams + (size_t)out->beam[i] * plan->panel.elements;
         out->centre[i] = centres[out->beam[i]];
     }

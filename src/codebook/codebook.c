@@ -6,7 +6,8 @@ static bool plan_panel(nrcsi_plan *plan)
     const unsigned n1 = plan->config.n1, n2 = plan->config.n2;
     if (!n1)
         return true;
-    plan->panel = (panel){O1 * n1, n2 > 1 ? 4 * n2 : 1, n1 * n2, nrcsi_beam_table(n1, n2)};
+    plan->panel =
+        (panel){O1 * n1, n2 > 1 ? 4 * n2 : 1, n1 * n2, divider_of(n1), nrcsi_beam_table(n1, n2)};
     return plan->panel.beams != NULL;
 }
 

@@ -89,21 +89,6 @@ static tap_set taps_of(const nrcsi_report *r)
     return set;
 }
 
-/* n / d by multiplication, exact for n < 256 and d <= 32. */
-typedef struct divider {
-    unsigned d, reciprocal;
-} divider;
-
-static divider divider_of(unsigned d)
-{
-    return (divider){d, 65536 / d + 1};
-}
-
-static unsigned quotient(unsigned n, divider by)
-{
-    return n * by.reciprocal >> 16;
-}
-
 /*
  * The bitmap runs by pi, then coefficient, then layer. So each pi has a block of 2L bits for each
  * layer that has that tap, interleaved.

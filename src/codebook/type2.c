@@ -59,32 +59,52 @@ static layer_bits layer_bits_of(const nrcsi_report *r, unsigned layer)
     return bits;
 }
 
+/* A byte for each of a layer's coefficients, the first lowest. Every byte stays below 128. */
+typedef uint64_t bytes;
+
+#define EACH(value) ((bytes)(value)*0x0101010101010101)
+
+/* 1 where a > b. */
+static bytes exceeds(bytes a, bytes b)
+{
+    return (a + EACH(127) - b) >> 7 & EACH(1);
+}
+
+static bytes sum_of_later(bytes widths)
+{
+    const bytes up_to = EACH(widths);
+    return EACH(up_to >> 56) - up_to;
+}
+
 /* Each coefficient's place within its layer's phases, and within its amplitude bits. */
-static void place_coefficients(const nrcsi_report *r, unsigned layer, nrcsi_i2_slot *slots)
+typedef struct places {
+    bytes phase_shift, phase_bits, amplitude_shift, amplitude_bits;
+} places;
+
+static places place_coefficients(const nrcsi_report *r, unsigned layer)
 {
     const nrcsi_plan *plan = r->plan;
+    bytes k;
+    memcpy(&k, wideband_amplitudes(r, layer), sizeof k);
+    k &= EACH(7) >> (64 - 16 * plan->beams) & ~((bytes)7 << 8 * (r->strongest[layer] & 7));
     /* Keys that order by amplitude, ties to the lower index; 0 for those that X2 leaves out. */
-    int16_t key[MAX_COEFFICIENTS] = {0};
-    for (int i = 0; i < 2 * (int)plan->beams; i++) {
-        const int k = i == r->strongest[layer] ? 0 : wideband_amplitudes(r, layer)[i];
-        key[i] = (int16_t)(k ? 8 * k - i : 0);
-    }
-    int16_t stronger[MAX_COEFFICIENTS] = {0};
-    for (size_t j = 0; j < MAX_COEFFICIENTS; j++)
-        for (size_t i = 0; i < MAX_COEFFICIENTS; i++)
-            stronger[i] = (int16_t)(stronger[i] + (key[j] > key[i]));
+    const bytes sent = exceeds(k, 0), key = 8 * k - (0x0706050403020100 & 7 * sent);
+    bytes stronger = 0;
+    for (unsigned j = 0; j < MAX_COEFFICIENTS; j++)
+        stronger += exceeds(EACH(key >> 8 * j & 0xff), key);
 
-    const int strong = (int)type2_strong(plan, (unsigned)r->m[layer]);
-    const unsigned psk8 = plan->config.psk == 8, uniform = !plan->config.subband_amplitude;
-    unsigned phase_shift = 0, amplitude_shift = 0;
-    for (size_t i = MAX_COEFFICIENTS; i-- > 0;) {
-        const unsigned sent = key[i] != 0, amplitude = sent & (stronger[i] < strong);
-        const unsigned phase = sent * (2 + (psk8 & (uniform | amplitude)));
-        slots[i] = (nrcsi_i2_slot){(uint8_t)phase_shift, (uint8_t)phase, (uint8_t)amplitude_shift,
-                                   (uint8_t)amplitude};
-        phase_shift += phase;
-        amplitude_shift += amplitude;
-    }
+    const bytes amplitude =
+        sent & exceeds(EACH(type2_strong(plan, (unsigned)r->m[layer])), stronger);
+    const bytes fine = plan->config.subband_amplitude ? amplitude : sent;
+    const bytes phase = 2 * sent + (plan->config.psk == 8 ? fine : 0);
+    return (places){sum_of_later(phase), phase, sum_of_later(amplitude), amplitude};
+}
+
+static nrcsi_i2_slot slot_of(const places *p, unsigned i)
+{
+    return (nrcsi_i2_slot){(uint8_t)(p->phase_shift >> 8 * i), (uint8_t)(p->phase_bits >> 8 * i),
+                           (uint8_t)(p->amplitude_shift >> 8 * i),
+                           (uint8_t)(p->amplitude_bits >> 8 * i)};
 }
 
 nrcsi_i2_slot nrcsi_report_i2_slot(const nrcsi_report *report, unsigned layer, unsigned coefficient)
@@ -100,10 +120,9 @@ nrcsi_i2_slot nrcsi_report_i2_slot(const nrcsi_report *report, unsigned layer, u
         for (int i = 0; i < (int)n; i++)
             r.m[l] = (int8_t)(r.m[l] + (i != r.strongest[l] && wideband_amplitudes(&r, l)[i] != 0));
     }
-    nrcsi_i2_slot slots[MAX_COEFFICIENTS];
-    place_coefficients(&r, layer, slots);
+    const places all = place_coefficients(&r, layer);
     const layer_bits bits = layer_bits_of(&r, layer);
-    nrcsi_i2_slot slot = slots[coefficient];
+    nrcsi_i2_slot slot = slot_of(&all, coefficient);
     slot.phase_shift = (uint8_t)(slot.phase_bits ? slot.phase_shift + bits.phase_shift : 0);
     slot.amplitude_shift =
         (uint8_t)(slot.amplitude_bits ? slot.amplitude_shift + bits.amplitude_shift : 0);
@@ -119,18 +138,20 @@ static void layer_coefficients(const nrcsi_report *r, unsigned layer, coef_row *
     const layer_bits at = layer_bits_of(r, layer);
     uint32_t bits[2 * TILE] = {0};
     for (unsigned t = 0; t < plan->pieces; t++) {
-        const uint64_t x2 = x2_of(r, t);
+        const uint64_t x2 = (uint64_t)r->i2[t];
         bits[t] =
             (uint32_t)(x2 >> at.phase_shift) << PHASES_AT | (uint8_t)(x2 >> at.amplitude_shift);
     }
-    nrcsi_i2_slot slots[MAX_COEFFICIENTS];
+    for (unsigned t = 1; !has_group(r, 2) && t < plan->pieces; t += 2)
+        bits[t] = bits[t - 1];
     coef_code codes[MAX_COEFFICIENTS];
-    place_coefficients(r, layer, slots);
+    const places all = place_coefficients(r, layer);
     for (unsigned i = 0; i < 2 * plan->beams; i++) {
+        const nrcsi_i2_slot slot = slot_of(&all, i);
         /* A shorter phase is read as the upper bits of three. */
-        const unsigned spare = 3U - slots[i].phase_bits;
-        codes[i] = (coef_code){PHASES_AT + slots[i].phase_shift - spare, 7U << spare & 7,
-                               (uint32_t)slots[i].amplitude_bits << slots[i].amplitude_shift,
+        const unsigned spare = 3U - slot.phase_bits;
+        codes[i] = (coef_code){PHASES_AT + slot.phase_shift - spare, 7U << spare & 7,
+                               (uint32_t)slot.amplitude_bits << slot.amplitude_shift,
                                amplitudes[wideband_amplitudes(r, layer)[i]]};
     }
     kernels()->expand(rows, codes, 2 * (size_t)plan->beams, bits, plan->pieces);

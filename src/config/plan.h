@@ -52,8 +52,9 @@ typedef struct rank_plan {
 
 /* The oversampled DFT beams of a panel (TS 38.214 5.2.2.2.1). */
 typedef struct panel {
-    unsigned a, b;              /* N1 O1 and N2 O2 */
-    unsigned elements;          /* N1 N2 */
+    unsigned a, b;     /* N1 O1 and N2 O2 */
+    unsigned elements; /* N1 N2 */
+    divider by_n1;
     const nrcsi_complex *beams; /* [a][b][elements], then [a][b]: their phases at the centre */
 } panel;
 

@@ -50,11 +50,12 @@ INLINE bool items(cursor *c, nrcsi_field field, unsigned first, unsigned end, un
     if (first >= end)
         return true;
     c->report->count[field] = (uint8_t)end;
+    if (step == 2 && first == 0 && (c->tracer || c->report->omitted))
+        for (unsigned i = 1; i < end; i += 2) /* until the odd subbands come, if they do */
+            field_store(c->report, field, i, NRCSI_ABSENT);
     for (unsigned i = first; i < end; i += step) {
         const int64_t value = (int64_t)read_bits(c->bytes, c->at, bits);
         field_store(c->report, field, i, value);
-        if (step == 2 && first == 0 && i + 1 < end) /* until the odd subbands come, if they do */
-            field_store(c->report, field, i + 1, NRCSI_ABSENT);
         advance(c, field, i, bits, value);
     }
     return true;
