@@ -38,7 +38,7 @@ add_library(nrcsi_tools STATIC
     replay/choose.c replay/configure.c replay/history.c replay/html.c replay/log_time.c replay/owners.c
     replay/plots.c replay/print.c replay/remote.c replay/replay.c replay/summary.c replay/verify.c
     rrc/asn1.c rrc/context.c rrc/json_dump.c rrc/report.c rrc/resolve.c rrc/tree.c rrc/tshark.c rrc/wireshark.c
-    sim/cells.c sim/channel.c sim/drive.c sim/judge.c sim/measurement.c sim/phone.c sim/pick_etype2.c sim/pick_type1.c
+    sim/cells.c sim/channel.c sim/drive.c sim/echo.c sim/judge.c sim/measurement.c sim/phone.c sim/pick_etype2.c sim/pick_type1.c
     sim/pick_type2.c sim/projection.c sim/results.c sim/type1_book.c)
 nrcsi_service_target(nrcsi_tools)
 target_link_libraries(nrcsi_tools PUBLIC nrcsi_service PkgConfig::pcap Threads::Threads)

@@ -56,11 +56,9 @@ NRCSI_API nrcsi_client_status nrcsi_client_call(nrcsi_client *client, const void
                                                 size_t size, const uint8_t **response,
                                                 size_t *response_size);
 
-/*
- * The socket, or -1, to wait for it beside others. Receive with a timeout of 0 until that times
- * out, since messages may already have been read. Reconnecting changes it.
- */
+/* To wait beside other sockets: its own, or -1; and whether a Response has been read already. */
 NRCSI_API int nrcsi_client_fd(const nrcsi_client *client);
+NRCSI_API bool nrcsi_client_has_message(const nrcsi_client *client);
 
 /* What the last status other than NRCSI_CLIENT_OK was about. */
 NRCSI_API const char *nrcsi_client_error(const nrcsi_client *client);

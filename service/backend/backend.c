@@ -70,6 +70,11 @@ bool backend_receive(backend *b, int64_t timeout_us, const Response **answer, pr
                   "the answer is not an nrcsi.v1.Response, or there is no memory for it");
 }
 
+bool backend_has_answer(const backend *b)
+{
+    return b->client ? nrcsi_client_has_message(b->client) : b->taken < b->bytes.size;
+}
+
 const Response *backend_await(backend *b, problem *why)
 {
     const Response *answer;

@@ -38,6 +38,8 @@ void backend_close(backend *b);
 bool backend_send(backend *b, const Request *request, problem *why);
 /* `*answer` lasts until the next call; NULL if none came in time. Negative waits for ever. */
 bool backend_receive(backend *b, int64_t timeout_us, const Response **answer, problem *why);
+/* Whether an answer has been read already, so that its socket need not be ready. */
+bool backend_has_answer(const backend *b);
 /* The next answer, which must come within 30 s; or NULL. */
 const Response *backend_await(backend *b, problem *why);
 const Response *backend_call(backend *b, const Request *request, problem *why);

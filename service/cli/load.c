@@ -9,6 +9,9 @@
 
 enum { MAX_SIMULATED = 200000 };
 
+/* Of a slot, for pairing. The rest is for the way there and back. */
+#define DEADLINE_SHARE 0.7
+
 #define PRESET(codebook)                                                                           \
     "{\"id\": 0, \"type\": \"aperiodic\", \"quantity\": \"cri-RI-PMI-CQI\", \"ranks\": [1, 2], "   \
     "\"cqi_format\": \"subband\", \"pmi_format\": \"subband\", \"cqi_table\": 2, \"bwp_size\": "   \
@@ -43,16 +46,14 @@ static int simulate(const load_options *o, const server_options *server, bool as
     load *l = calloc(1, sizeof *l);
     if (!l)
         return usage_error("out of memory");
-    backend b;
     problem why;
     int status;
-    if (backend_open(&b, server, &why) && load_prepare(l, o, &why) && load_drive(l, &b, &why)) {
+    if (load_prepare(l, o, &why) && load_drive(l, server, &why)) {
         print_results(l, as_json);
         status = l->results.wrong ? EXIT_REFUSED : EXIT_SUCCESS;
     } else {
         status = usage_error("%s", why.message);
     }
-    backend_close(&b);
     load_free(l);
     free(l);
     return status;
@@ -67,6 +68,8 @@ static int simulate_and_record(load_options *o, const server_options *server,
     if (o->cells * o->ues > MAX_SIMULATED)
         return usage_error("--cells times --ues is %zu; expected at most %d",
                            (size_t)(o->cells * o->ues), MAX_SIMULATED);
+    if (o->deadline_us == UINT64_MAX)
+        o->deadline_us = server->address ? (uint64_t)ceil(DEADLINE_SHARE * o->slot_us) : 0;
     o->record = record_path ? fopen(record_path, "w") : NULL;
     if (record_path && !o->record)
         return usage_error("%s: %s", record_path, strerror(errno));
@@ -76,21 +79,26 @@ static int simulate_and_record(load_options *o, const server_options *server,
     return status;
 }
 
+static const load_options defaults = {
+    .seed = 1,
+    .cells = 1,
+    .ues = 64,
+    .rx = 4,
+    .slots = 2000,
+    .period = 20,
+    .pair_every = 4,
+    .candidates = 16,
+    .max_layers = 8,
+    .omit_groups = 1,
+    .deadline_us = UINT64_MAX,
+    .slot_us = 500,
+    .snr_db = 10,
+    .max_correlation = 0.5,
+};
+
 int run_load(int argc, char **argv)
 {
-    load_options o = {.seed = 1,
-                      .cells = 1,
-                      .ues = 64,
-                      .rx = 4,
-                      .slots = 2000,
-                      .period = 20,
-                      .pair_every = 4,
-                      .candidates = 16,
-                      .max_layers = 8,
-                      .omit_groups = 1,
-                      .slot_us = 500,
-                      .snr_db = 10,
-                      .max_correlation = 0.5};
+    load_options o = defaults;
     server_options server = {0};
     const char *path = NULL, *preset = "type2", *record_path = NULL;
     uint64_t report = ANY_REPORT;
@@ -117,6 +125,8 @@ int run_load(int argc, char **argv)
          .number = &o.pair_every, .max = 1e9},
         {"candidates", "N", "drawn at random for each (16)", .number = &o.candidates, .min = 1,
          .max = MAX_CANDIDATES},
+        {"deadline-us", "US", "for each; 0 for none (with --server, 70% of a slot)",
+         .number = &o.deadline_us, .max = 1e9},
         {"max-layers", "N", "(8)", .number = &o.max_layers, .min = 1, .max = MAX_GROUP},
         {"max-correlation", "X", "(0.5)", .real = &o.max_correlation, .max = 1},
         {"regularization", "X", "(0)", .real = &o.regularization, .max = 1e6},

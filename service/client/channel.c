@@ -201,8 +201,7 @@ static outcome await_verdict(channel *c, int64_t deadline)
     static const uint8_t info[] = {0, 0, 0, 2, 12 << 3 | 2, 0}; /* Request.info */
     buffer *inbox = &c->inbox;
     outcome result = channel_write(c, info, sizeof info, deadline);
-    while (result == DONE &&
-           (inbox->size < FRAME_HEADER || inbox->size - FRAME_HEADER < frame_length(inbox->data)))
+    while (result == DONE && !starts_with_frame(inbox->data, inbox->size))
         result = channel_read(c, deadline);
     inbox->size = 0;
     return result == DONE ? DONE : BROKEN;

@@ -121,11 +121,16 @@ nrcsi_client_status nrcsi_client_send(nrcsi_client *c, const void *request, size
                                                                                   : recover(c);
 }
 
+bool nrcsi_client_has_message(const nrcsi_client *c)
+{
+    const buffer *inbox = &c->channel.inbox;
+    return inbox->size && starts_with_frame(inbox->data + c->taken, inbox->size - c->taken);
+}
+
 static bool take_frame(nrcsi_client *c, const uint8_t **response, size_t *size)
 {
     const buffer *inbox = &c->channel.inbox;
-    const size_t waiting = inbox->size - c->taken;
-    if (waiting < FRAME_HEADER || waiting - FRAME_HEADER < frame_length(inbox->data + c->taken))
+    if (!nrcsi_client_has_message(c))
         return false;
     *size = frame_length(inbox->data + c->taken);
     *response = inbox->data + c->taken + FRAME_HEADER;

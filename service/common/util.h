@@ -45,6 +45,11 @@ static inline uint32_t frame_length(const uint8_t *header)
            header[3];
 }
 
+static inline bool starts_with_frame(const uint8_t *bytes, size_t size)
+{
+    return size >= FRAME_HEADER && size - FRAME_HEADER >= frame_length(bytes);
+}
+
 static inline void set_frame_length(uint8_t *header, size_t length)
 {
     for (int i = 0; i < FRAME_HEADER; i++)

@@ -1,20 +1,40 @@
 /* Sends each slot's requests at its time, whether or not earlier answers have come. */
+#include "sim/echo.h"
 #include "sim/load.h"
 #include "text/json.h"
 #include "text/progress.h"
 
+#include <poll.h>
+#include <stdlib.h>
 #include <sys/prctl.h>
 
 /* Pair answers kept for judging; more would only add digits. */
 enum { MAX_JUDGED = 400 };
+/* The echo runs no longer than this many slots, which tell its share to a tenth of a percent. */
+enum { MAX_ECHO_SLOTS = 20000 };
+#define PATIENCE_NS 30000000000L
+
+/* By a ticket's `is_pair`. */
+enum { PHY, SCHEDULER, ROLES };
+
+/* An answer of the daemon's, for the echo to give. */
+typedef struct sample {
+    buffer bytes;
+    ticket ticket;
+} sample;
 
 typedef struct driver {
     load *load;
-    backend *backend;
     problem *why;
+    backend *backend[ROLES]; /* both the same, for an engine in this process */
+    sample *samples;         /* by role */
+    bool is_echo;
+    load_results *tally;
+    timing *timing;
     arena memory;
     int64_t start_ns;
-    uint64_t sent, answered, last_id, last_missed_slot, pairs_seen;
+    uint64_t sent, answered, last_id[ROLES], pairs_seen;
+    uint8_t *missed; /* a bit for each slot */
 } driver;
 
 static int64_t due_ns(const driver *d, uint64_t slot)
@@ -24,9 +44,9 @@ static int64_t due_ns(const driver *d, uint64_t slot)
 
 static bool send_request(driver *d, Request *request)
 {
-    if (d->load->options->record)
+    if (d->load->options->record && !d->is_echo)
         json_print_line(message_to_json(&request->base), d->load->options->record);
-    return backend_send(d->backend, request, d->why);
+    return backend_send(d->backend[request->body_case == REQUEST(PAIR)], request, d->why);
 }
 
 /* The parts follow the request in memory. */
@@ -51,7 +71,8 @@ static UciRequest *uci_of(driver *d, size_t index, const variant *v)
 
 static bool expect_ok(driver *d, Request *request)
 {
-    const Response *answer = send_request(d, request) ? backend_await(d->backend, d->why) : NULL;
+    const Response *answer =
+        send_request(d, request) ? backend_await(d->backend[PHY], d->why) : NULL;
     return answer &&
            (is_ok(answer) ||
             REFUSE(d->why, BAD_REQUEST, "", "setting up a UE was refused: %s", message_of(answer)));
@@ -113,6 +134,8 @@ static bool send_pair(driver *d, ticket t)
     SET(&pair, regularization, o->regularization);
     SET(&pair, max_groups, 1);
     SET(&pair, skip_correlation, true);
+    if (o->deadline_us)
+        SET(&pair, deadline_us, (uint32_t)o->deadline_us);
     pair.rntis = rntis;
     pair.n_rntis = candidates_at(d->load, t.slot, t.cell, rntis);
     for (size_t i = 0; i < pair.n_rntis; i++)
@@ -127,87 +150,181 @@ static bool keep_for_judging(driver *d)
     uint8_t header[FRAME_HEADER];
     if (d->pairs_seen++ % (o->slots * o->cells / o->pair_every / MAX_JUDGED + 1))
         return true;
-    set_frame_length(header, d->backend->frame_size);
+    set_frame_length(header, d->backend[SCHEDULER]->frame_size);
     buffer *kept = &d->load->pair_answers;
     return (buffer_append(kept, header, sizeof header) &&
-            buffer_append(kept, d->backend->frame, d->backend->frame_size)) ||
+            buffer_append(kept, d->backend[SCHEDULER]->frame, d->backend[SCHEDULER]->frame_size)) ||
            NO_MEMORY(d->why);
 }
 
+static void time_answer(driver *d, ticket t, bool in_vain)
+{
+    const int64_t now = now_ns();
+    const unsigned bit = 1U << t.slot % 8;
+    histogram_add(&d->timing->all, (double)(now - due_ns(d, t.slot)));
+    histogram_add(t.is_pair ? &d->timing->pair : &d->timing->uci,
+                  (double)(now - due_ns(d, t.slot)));
+    if ((in_vain || now > due_ns(d, t.slot + 1)) && !(d->missed[t.slot / 8] & bit)) {
+        d->missed[t.slot / 8] |= (uint8_t)bit;
+        d->timing->missed_slots++;
+    }
+}
+
+/* The first that is right and whole will do. */
+static bool keep_sample(driver *d, ticket t, const Response *answer)
+{
+    sample *s = &d->samples[t.is_pair];
+    const backend *from = d->backend[t.is_pair];
+    const bool is_whole = is_ok(answer) && !(t.is_pair && answer->pair->cut_short);
+    if (s->bytes.size && (s->ticket.slot != UINT64_MAX || !is_whole))
+        return true;
+    s->bytes.size = 0;
+    s->ticket = is_whole ? t : (ticket){.slot = UINT64_MAX};
+    return buffer_append(&s->bytes, from->frame, from->frame_size) || NO_MEMORY(d->why);
+}
+
+/* The echo's answers are checked as well, so that the generator has the same work with both. */
 static bool take_answer(driver *d, const Response *answer)
 {
-    load_results *r = &d->load->results;
     const ticket t = ticket_of(d->load, answer->id);
     d->answered++;
-    if (answer->id <= d->last_id || t.slot >= d->load->options->slots) {
-        r->wrong++;
+    if (answer->id <= d->last_id[t.is_pair] || t.slot >= d->timing->slots) {
+        d->tally->wrong++;
         return answer->has_id ||
                REFUSE(d->why, BAD_REQUEST, "", "the daemon says: %s", message_of(answer));
     }
-    d->last_id = answer->id;
-    const int64_t now = now_ns();
-    histogram_add(&r->all, (double)(now - due_ns(d, t.slot)));
-    histogram_add(t.is_pair ? &r->pair : &r->uci, (double)(now - due_ns(d, t.slot)));
-    if (now > due_ns(d, t.slot + 1) && d->last_missed_slot != t.slot) {
-        d->last_missed_slot = t.slot;
-        r->missed_slots++;
-    }
+    d->last_id[t.is_pair] = answer->id;
+    const bool found_nothing =
+        answer->body_case == RESPONSE(PAIR) && answer->pair->cut_short && !answer->pair->n_groups;
+    const bool in_vain = answer->status == STATUS(EXPIRED) || found_nothing;
+    time_answer(d, t, in_vain && !d->is_echo);
     const uint64_t wrong =
-        t.is_pair ? check_pair(d->load, answer) : check_batch(d->load, t, answer);
-    r->wrong += wrong;
-    return !t.is_pair || wrong || keep_for_judging(d);
+        t.is_pair ? check_pair(d->load, answer, d->tally)
+                  : check_batch(d->load, d->is_echo ? d->samples[PHY].ticket : t, answer, d->tally);
+    d->tally->wrong += wrong;
+    return d->is_echo || wrong ||
+           (keep_sample(d, t, answer) && (!t.is_pair || in_vain || keep_for_judging(d)));
 }
 
-/* Takes answers until the slot is due, and at least those that are already there. */
-static bool wait_for(driver *d, uint64_t slot)
+/* Waits until a connection has something or the time has come, and takes all that there is. */
+static bool take_answers(driver *d, int64_t until_ns)
 {
-    for (const Response *answer;;) {
-        const int64_t left = due_ns(d, slot) - now_ns();
-        if (!backend_receive(d->backend, MAX(left + 999, 0) / 1000, &answer, d->why) ||
-            (answer && !take_answer(d, answer)))
-            return false;
-        if (!answer && now_ns() >= due_ns(d, slot))
-            return true;
+    struct pollfd sockets[ROLES];
+    for (size_t role = 0; role < ROLES; role++) {
+        const nrcsi_client *client = d->backend[role]->client;
+        sockets[role] = (struct pollfd){client ? nrcsi_client_fd(client) : -1, POLLIN, 0};
     }
-}
-
-static bool run_slots(driver *d)
-{
-    const load_options *o = d->load->options;
-    prctl(PR_SET_TIMERSLACK, 1L); /* by default a sleep may run 50 us over */
-    d->start_ns = now_ns();
-    for (uint64_t slot = 0; slot < o->slots; slot++) {
-        if (!wait_for(d, slot))
-            return false;
-        for (size_t cell = 0; cell < o->cells; cell++) {
-            const bool pairs = o->pair_every && (slot + cell) % o->pair_every == 0;
-            if (!send_batch(d, (ticket){slot, cell, false}) ||
-                (pairs && !send_pair(d, (ticket){slot, cell, true})))
-                return false;
-        }
-        progress_show((double)slot / (double)o->slots, d->load->results.reports,
-                      "reports answered");
+    for (int waited = 0; waited < 2; waited++) {
+        const uint64_t before = d->answered;
+        for (size_t role = 0; role < ROLES; role++)
+            for (bool more = sockets[role].revents; more || backend_has_answer(d->backend[role]);
+                 more = false) {
+                const Response *answer;
+                if (!backend_receive(d->backend[role], 0, &answer, d->why) ||
+                    (answer && !take_answer(d, answer)))
+                    return false;
+            }
+        if (waited || d->answered > before)
+            break;
+        const int64_t left = until_ns - now_ns();
+        ppoll(sockets, ROLES,
+              &(struct timespec){MAX(left, 0) / 1000000000, MAX(left, 0) % 1000000000}, NULL);
     }
-    while (d->answered < d->sent) {
-        const Response *answer = backend_await(d->backend, d->why);
-        if (!answer || !take_answer(d, answer))
-            return false;
-    }
-    const int64_t end = now_ns();
-    d->load->results.seconds = (double)(MAX(end, due_ns(d, o->slots)) - d->start_ns) * 1e-9;
     return true;
 }
 
-bool load_drive(load *l, backend *b, problem *why)
+static bool send_slot(driver *d, uint64_t slot)
 {
-    driver d = {l, b, why, .last_missed_slot = UINT64_MAX};
+    const load_options *o = d->load->options;
+    for (size_t cell = 0; cell < o->cells; cell++) {
+        const bool pairs = o->pair_every && (slot + cell) % o->pair_every == 0;
+        if (!send_batch(d, (ticket){slot, cell, false}) ||
+            (pairs && !send_pair(d, (ticket){slot, cell, true})))
+            return false;
+    }
+    d->timing->late_slots += is_past(due_ns(d, slot + 1));
+    return true;
+}
+
+static bool keep_schedule(driver *d)
+{
+    prctl(PR_SET_TIMERSLACK, 1L); /* by default a sleep may run 50 us over */
+    d->start_ns = now_ns();
+    for (uint64_t slot = 0; slot < d->timing->slots; slot++) {
+        do {
+            if (!take_answers(d, due_ns(d, slot)))
+                return false;
+        } while (!is_past(due_ns(d, slot)));
+        if (!send_slot(d, slot))
+            return false;
+        progress_show((double)slot / (double)d->timing->slots, d->tally->reports,
+                      d->is_echo ? "reports echoed" : "reports answered");
+    }
+    for (int64_t limit = now_ns() + PATIENCE_NS; d->answered < d->sent;) {
+        const uint64_t before = d->answered;
+        if (!take_answers(d, limit))
+            return false;
+        limit = d->answered > before ? now_ns() + PATIENCE_NS : limit;
+        if (is_past(limit))
+            return REFUSE(d->why, EXHAUSTED, "", "the daemon did not answer within %ld s",
+                          PATIENCE_NS / 1000000000);
+    }
+    const int64_t end = now_ns();
+    d->tally->seconds = (double)(MAX(end, due_ns(d, d->timing->slots)) - d->start_ns) * 1e-9;
+    return true;
+}
+
+/* Connects, sets the UEs up unless it is the echo, and runs the slots. */
+static bool drive(driver *d, const server_options servers[ROLES])
+{
+    const load_options *o = d->load->options;
+    backend backends[ROLES] = {0};
+    d->backend[PHY] = &backends[PHY];
+    d->backend[SCHEDULER] = &backends[servers[PHY].address ? SCHEDULER : PHY];
+    d->missed = calloc(d->timing->slots / 8 + 1, 1);
+    bool ok =
+        (d->missed || NO_MEMORY(d->why)) && backend_open(&backends[PHY], &servers[PHY], d->why) &&
+        (!servers[PHY].address || backend_open(&backends[SCHEDULER], &servers[SCHEDULER], d->why));
+    for (size_t i = 0; ok && !d->is_echo && i < o->cells * o->ues; i++)
+        ok = set_up(d, i / o->ues, i % o->ues);
+    ok = ok && keep_schedule(d);
+    for (size_t role = 0; role < ROLES; role++)
+        backend_close(&backends[role]);
+    arena_free(&d->memory);
+    free(d->missed);
+    return ok;
+}
+
+static bool drive_echo(load *l, sample *samples, bool on_tcp, problem *why)
+{
+    echo echoes[ROLES];
+    server_options servers[ROLES];
+    load_results *tally = calloc(1, sizeof *tally);
     bool ok = true;
-    for (size_t i = 0; ok && i < l->options->cells * l->options->ues; i++)
-        ok = set_up(&d, i / l->options->ues, i % l->options->ues);
-    ok = ok && run_slots(&d);
-    arena_free(&d.memory);
+    for (size_t role = 0; role < ROLES; role++) {
+        ok &= echo_start(&echoes[role], &samples[role].bytes, on_tcp, why);
+        servers[role] = (server_options){.address = echoes[role].address};
+    }
+    driver d = {l, why, .samples = samples, .is_echo = true, tally, &l->results.echo};
+    d.timing->slots = MIN(l->options->slots, MAX_ECHO_SLOTS);
+    ok = ok && (tally || NO_MEMORY(why)) && drive(&d, servers);
+    for (size_t role = 0; role < ROLES; role++)
+        echo_stop(&echoes[role]);
+    free(tally);
+    return ok;
+}
+
+bool load_drive(load *l, const server_options *server, problem *why)
+{
+    sample samples[ROLES] = {0};
+    driver d = {l, why, .samples = samples, .tally = &l->results, &l->results.daemon};
+    d.timing->slots = l->options->slots;
+    const bool ok = drive(&d, (server_options[ROLES]){*server, *server}) &&
+                    (!server->address || drive_echo(l, samples, server->address[0] == 't', why));
     if (ok)
         judge_groups(l);
+    for (size_t role = 0; role < ROLES; role++)
+        buffer_free(&samples[role].bytes);
     progress_hide();
     return ok;
 }

@@ -33,7 +33,7 @@ static bool is_right(const load *l, const nrcsi_report *sent, uint32_t rnti, con
            same_weights(l, sent, got->precoders);
 }
 
-uint64_t check_batch(load *l, ticket t, const Response *answer)
+uint64_t check_batch(const load *l, ticket t, const Response *answer, load_results *tally)
 {
     const load_options *o = l->options;
     const size_t answered = answer->body_case == RESPONSE(BATCH) ? answer->batch->n_answers : 0;
@@ -43,8 +43,8 @@ uint64_t check_batch(load *l, ticket t, const Response *answer)
         const nrcsi_report *sent = l->ues[ue].variants[is_cut(l, t.slot, ue)].report;
         wrong += i >= answered ||
                  !is_right(l, sent, (uint32_t)(FIRST_RNTI + u), answer->batch->answers[i]);
-        l->results.reports++;
-        l->results.omitted += nrcsi_report_omitted(sent) != 0;
+        tally->reports++;
+        tally->omitted += nrcsi_report_omitted(sent) != 0;
     }
     return wrong;
 }
@@ -71,15 +71,20 @@ static bool is_sound(const load *l, const Group *g)
     return fabsf(power / (float)p->n_prb_start - 1) < 1e-3F;
 }
 
-uint64_t check_pair(load *l, const Response *answer)
+uint64_t check_pair(const load *l, const Response *answer, load_results *tally)
 {
+    if (answer->status == STATUS(EXPIRED) && l->options->deadline_us) {
+        tally->expired++;
+        return 0;
+    }
     if (!is_ok(answer) || answer->body_case != RESPONSE(PAIR))
         return 1;
     const Group *best = answer->pair->n_groups ? answer->pair->groups[0] : NULL;
     if (best && !is_sound(l, best))
         return 1;
-    l->results.group_sizes[best ? best->n_rntis : 0]++;
-    l->results.layers += best ? best->precoders->layers : 0;
+    tally->cut_short += answer->pair->cut_short != 0;
+    tally->group_sizes[best ? best->n_rntis : 0]++;
+    tally->layers += best ? best->precoders->layers : 0;
     return 0;
 }
 

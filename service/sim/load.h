@@ -15,6 +15,7 @@ typedef struct load_options {
     const ReportConfig *config;
     uint64_t seed, cells, ues, rx;
     uint64_t slots, period, pair_every, candidates, max_layers, omit_groups;
+    uint64_t deadline_us; /* of pair requests; 0 for none */
     double slot_us, snr_db, omit, max_correlation, regularization;
     FILE *record;
 } load_options;
@@ -31,10 +32,17 @@ typedef struct sim_ue {
     variant variants[2];
 } sim_ue;
 
+/* How well a server kept to the schedule. */
+typedef struct timing {
+    uint64_t slots, missed_slots;
+    uint64_t late_slots; /* that were over before the generator had sent their requests */
+    histogram all, uci, pair;
+} timing;
+
 typedef struct load_results {
     double seconds;
-    uint64_t reports, omitted, missed_slots, wrong;
-    histogram all, uci, pair;
+    uint64_t reports, omitted, wrong, expired, cut_short;
+    timing daemon, echo; /* the echo has no slots if the engine is in this process */
     uint64_t group_sizes[MAX_GROUP + 1]; /* of each answer's best group; 0 if it had none */
     uint64_t layers;                     /* in those groups */
     uint64_t judged;
@@ -52,7 +60,7 @@ typedef struct load {
 
 /* Free it even if it fails. */
 bool load_prepare(load *l, const load_options *options, problem *why);
-bool load_drive(load *l, backend *b, problem *why);
+bool load_drive(load *l, const server_options *server, problem *why);
 void load_free(load *l);
 
 /* cells.c: the schedule follows from the seed, so the sender and the judge share nothing. */
@@ -82,8 +90,8 @@ static inline ticket ticket_of(const load *l, uint64_t id)
 }
 
 /* judge.c: each returns how many answers were wrong. */
-uint64_t check_batch(load *l, ticket t, const Response *answer);
-uint64_t check_pair(load *l, const Response *answer);
+uint64_t check_batch(const load *l, ticket t, const Response *answer, load_results *tally);
+uint64_t check_pair(const load *l, const Response *answer, load_results *tally);
 void judge_groups(load *l);
 
 /* results.c */

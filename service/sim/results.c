@@ -20,6 +20,14 @@ static json_t *json_latency(const histogram *h)
     return json;
 }
 
+static json_t *json_timing(const timing *t)
+{
+    return json_pack("{sI so so so sI sI}", "slots", (json_int_t)t->slots, "latency_us",
+                     json_latency(&t->all), "uci_latency_us", json_latency(&t->uci),
+                     "pair_latency_us", json_latency(&t->pair), "missed_deadlines",
+                     (json_int_t)t->missed_slots, "late_slots", (json_int_t)t->late_slots);
+}
+
 static void print_json(const load *l)
 {
     const load_results *r = &l->results;
@@ -34,16 +42,24 @@ static void print_json(const load *l)
         json_pack("{sfsfsfsI}", "multi_user", ratio(r->multi_user_rate, (double)r->judged),
                   "single_user", ratio(r->single_user_rate, (double)r->judged), "gain",
                   ratio(r->multi_user_rate, r->single_user_rate), "judged", (json_int_t)r->judged);
-    json_print_line(json_pack("{sI sf sI sf sI sf so so so sI sI so so}", "slots",
-                              (json_int_t)l->options->slots, "seconds", r->seconds, "reports",
-                              (json_int_t)r->reports, "reports_per_second",
-                              ratio((double)r->reports, r->seconds), "omitted",
-                              (json_int_t)r->omitted, "part2_bits", r->part2_bits, "latency_us",
-                              json_latency(&r->all), "uci_latency_us", json_latency(&r->uci),
-                              "pair_latency_us", json_latency(&r->pair), "missed_deadlines",
-                              (json_int_t)r->missed_slots, "wrong_answers", (json_int_t)r->wrong,
-                              "group_sizes", sizes, "sum_rate", rates),
-                    stdout);
+    json_t *json = json_timing(&r->daemon);
+    json_object_update_new(
+        json, json_pack("{sf sI sf sI sf sI sI sI so so}", "seconds", r->seconds, "reports",
+                        (json_int_t)r->reports, "reports_per_second",
+                        ratio((double)r->reports, r->seconds), "omitted", (json_int_t)r->omitted,
+                        "part2_bits", r->part2_bits, "expired", (json_int_t)r->expired, "cut_short",
+                        (json_int_t)r->cut_short, "wrong_answers", (json_int_t)r->wrong,
+                        "group_sizes", sizes, "sum_rate", rates));
+    if (r->echo.slots)
+        json_object_set_new(json, "echo", json_timing(&r->echo));
+    json_print_line(json, stdout);
+}
+
+static void print_missed(const char *title, const timing *t)
+{
+    printf("%-22s%zu of %zu (%.1f%%); the generator itself was late for %zu\n", title,
+           (size_t)t->missed_slots, (size_t)t->slots,
+           100 * ratio((double)t->missed_slots, (double)t->slots), (size_t)t->late_slots);
 }
 
 static void print_latency(const char *title, const histogram *h)
@@ -60,8 +76,9 @@ static void print_groups(const load_results *r)
     for (size_t size = 2; size <= MAX_GROUP; size++)
         if (r->group_sizes[size])
             printf("%zu UEs: %zu, ", size, (size_t)r->group_sizes[size]);
-    printf("none: %zu; %.1f layers in the mean\n", (size_t)r->group_sizes[0],
-           ratio((double)r->layers, (double)(r->pair.count - r->group_sizes[0])));
+    printf(
+        "none: %zu; %.1f layers in the mean\n", (size_t)r->group_sizes[0],
+        ratio((double)r->layers, (double)(r->daemon.pair.count - r->expired - r->group_sizes[0])));
     printf("Sum rate              %.2f bits per RE, against %.2f single-user: %.2f times (%zu "
            "slots judged)\n",
            ratio(r->multi_user_rate, (double)r->judged),
@@ -84,12 +101,18 @@ void print_results(const load *l, bool as_json)
            (size_t)r->omitted);
     printf("Latency in us          requests%10s%10s%10s%10s\n", quantile_names[0],
            quantile_names[1], quantile_names[2], quantile_names[3]);
-    print_latency("all", &r->all);
-    print_latency("UCI batches", &r->uci);
-    print_latency("pair", &r->pair);
-    printf("Missed slot deadlines %zu of %zu\n", (size_t)r->missed_slots,
-           (size_t)l->options->slots);
+    print_latency("all", &r->daemon.all);
+    print_latency("UCI batches", &r->daemon.uci);
+    print_latency("pair", &r->daemon.pair);
+    if (r->echo.slots)
+        print_latency("all, of a bare echo", &r->echo.all);
+    print_missed("Missed slot deadlines", &r->daemon);
+    if (r->echo.slots)
+        print_missed("  by a bare echo", &r->echo);
+    if (l->options->deadline_us && r->daemon.pair.count)
+        printf("Pair deadline         %zu us: %zu cut short, %zu expired\n",
+               (size_t)l->options->deadline_us, (size_t)r->cut_short, (size_t)r->expired);
     printf("Wrong answers         %zu\n", (size_t)r->wrong);
-    if (r->pair.count)
+    if (r->daemon.pair.count)
         print_groups(r);
 }
