@@ -173,6 +173,7 @@ static void expire_overdue(answers *a)
 
 bool answers_release(answers *a)
 {
+    a->has_groups &= a->ready.size != 0;
     if (a->pair_count)
         expire_overdue(a);
     for (awaited *w = TAILQ_FIRST(&a->pairs), *next; w && w->state == ANSWERED; w = next) {
@@ -181,6 +182,7 @@ bool answers_release(answers *a)
         if (!w->answer.size || !outbox_add(&a->ready, &w->answer))
             return false;
         outbox_splice(&a->ready, &w->after);
+        a->has_groups = true;
         for (size_t i = 0; i < w->arrivals.size / sizeof(int64_t); i++)
             count_latency(&a->server->counters, ((const int64_t *)w->arrivals.data)[i]);
         TAILQ_REMOVE(&a->pairs, w, link);

@@ -10,6 +10,7 @@ typedef struct answers {
     server *server;
     turn *owner; /* is given a turn when a pair request ends or is overdue */
     outbox ready;
+    bool has_groups; /* among what is ready */
     TAILQ_HEAD(pair_list, awaited) pairs;
     size_t pair_count, submitted;
     size_t held; /* bytes that wait behind pair requests */

@@ -4,14 +4,18 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-/* Each is about a slice's worth. */
 #define READ_SIZE (64 * KIB)
-#define SEND_SIZE MIB
+/* Beyond these another thread writes. A slot's reports are worth the loop's time; groups are not.
+ */
+#define LOOP_SEND_SIZE MIB
+#define LOOP_GROUPS_SIZE (64 * KIB)
 /* An idle connection keeps buffers up to this size. */
 #define KEEP_SIZE (2 * MIB)
 
 /* While stopping, so long without a backlog shows that the client has nothing more on the way. */
 #define QUIET_NS 50000000
+/* Other connections' chores wait meanwhile. */
+#define AWAY_NS 1000000
 #define LINGER_NS 1000000000
 
 static void connection_close(connection *c)
@@ -60,6 +64,7 @@ static void linger(connection *c)
 static void lose_client(connection *c)
 {
     c->state = GONE;
+    c->broken = false;
     answers_drop(&c->answers);
 }
 
@@ -152,13 +157,21 @@ static void flush(connection *c, int64_t until_ns)
          first = false) {
         size_t size;
         const uint8_t *bytes = outbox_peek(ready, &size);
-        const ssize_t count = stream_write(&c->stream, bytes, MIN(size, SEND_SIZE));
-        c->unwritable = count == STREAM_WAIT;
-        if (count == STREAM_BROKEN)
-            lose_client(c);
-        else if (count > 0)
-            reuse(c, outbox_take(ready, (size_t)count));
+        const ssize_t count = stream_write(&c->stream, bytes, size);
+        c->unwritable = count < 0;
+        c->broken = count == STREAM_BROKEN;
+        buffer emptied = count > 0 ? outbox_take(ready, (size_t)count) : (buffer){0};
+        if (c->away)
+            buffer_free(&emptied);
+        else
+            reuse(c, emptied);
     }
+}
+
+static void flush_away(job *j, size_t worker)
+{
+    (void)worker;
+    flush(connection_of(j), now_ns() + AWAY_NS);
 }
 
 static bool collect_pushes(connection *c, int64_t until_ns)
@@ -177,12 +190,18 @@ static bool send_answers(connection *c, int64_t until_ns)
     answers *a = &c->answers;
     if (!answers_release(a))
         return false;
-    flush(c, until_ns);
+    const bool is_bulk = a->ready.size > (a->has_groups ? LOOP_GROUPS_SIZE : LOOP_SEND_SIZE);
+    if (!is_bulk)
+        flush(c, until_ns);
     /* While the client is not read, nothing else would tell that it has left. */
-    if (a->pair_count && !wants_input(c) && stream_is_gone(&c->stream))
+    if (c->broken || (a->pair_count && !wants_input(c) && stream_is_gone(&c->stream)))
         lose_client(c);
     answers_submit(a);
-    return collect_pushes(c, until_ns);
+    if (!collect_pushes(c, until_ns))
+        return false;
+    if (is_bulk && a->ready.size && !c->unwritable)
+        connection_send_away(c, flush_away);
+    return true;
 }
 
 static bool has_work(const connection *c)

@@ -7,7 +7,7 @@
 
 typedef struct connection {
     turn turn;
-    job job; /* a step of the handshake, or unpacking a large frame */
+    job job; /* a step of the handshake, unpacking a large frame, or a long write */
     LIST_ENTRY(connection) link;
     server *server;
     stream stream;
@@ -30,7 +30,7 @@ typedef struct connection {
     } state;
     bool answering; /* the task has a request */
     bool away;      /* the job has the connection, and nothing else may touch it */
-    bool readable, unwritable, more_pushes;
+    bool readable, unwritable, broken, more_pushes;
     bool timing, blocked;
     tls_text handshake_error;
 } connection;
