@@ -18,7 +18,10 @@ void compare(const char *name, workload ours, const char *baseline_name, workloa
              size_t rounds);
 /* Whether --case leaves a case in. */
 bool is_wanted(const char *name);
-/* Reorders the values. */
+/* The one that the run is pinned to, and another or -1. */
+extern int this_cpu, other_cpu;
+void move_to_cpu(int cpu);
+/* Sorts the values. */
 double median(double *values, size_t count);
 
 /* PAYLOADS legal payloads, which the caller frees. They differ as far as the layout has room. */

@@ -43,7 +43,7 @@ void compare(const char *name, workload ours, const char *baseline_name, workloa
     json_array_append_new(cases, json_pack("{sssfsssf}", "name", name, "ns", ns, "baseline",
                                            baseline_name, "baseline_ns", baseline_ns));
     if (!as_json)
-        printf("%-20s %14.2f %14.2f %7.2f  %s\n", name, ns, baseline_ns, ns / baseline_ns,
+        printf("%-34s %14.2f %14.2f %7.2f  %s\n", name, ns, baseline_ns, ns / baseline_ns,
                baseline_name);
     fflush(stdout);
 }
@@ -68,14 +68,26 @@ stored_payload *make_payloads(const nrcsi_plan *plan, report_shape shape)
     return payloads;
 }
 
-/* Children inherit this, so a daemon shares the core with its client, as the echo does. */
-static void stay_on_this_core(void)
+int this_cpu, other_cpu = -1;
+
+void move_to_cpu(int cpu)
 {
     cpu_set_t one;
     CPU_ZERO(&one);
-    CPU_SET((size_t)MAX(sched_getcpu(), 0), &one);
+    CPU_SET((size_t)cpu, &one);
     if (sched_setaffinity(0, sizeof one, &one))
         die("cannot pin itself to a core");
+}
+
+/* Children inherit this, so a daemon shares the core with its client, as the echo does. */
+static void stay_on_this_core(void)
+{
+    cpu_set_t allowed;
+    this_cpu = MAX(sched_getcpu(), 0);
+    sched_getaffinity(0, sizeof allowed, &allowed);
+    for (int cpu = 0; cpu < CPU_SETSIZE && other_cpu < 0; cpu++)
+        other_cpu = cpu != this_cpu && CPU_ISSET((size_t)cpu, &allowed) ? cpu : -1;
+    move_to_cpu(this_cpu);
     openblas_set_num_threads(1);
 }
 
@@ -97,7 +109,7 @@ int main(int argc, char **argv)
     stay_on_this_core();
     cases = json_array();
     if (!as_json)
-        printf("%s kernels; OpenBLAS on its %s kernels\n%-20s %14s %14s %7s  %s\n",
+        printf("%s kernels; OpenBLAS on its %s kernels\n%-34s %14s %14s %7s  %s\n",
                nrcsi_isa_name(nrcsi_isa_get()), openblas_get_corename(), "case", "ns",
                "baseline ns", "ratio", "baseline");
     /* First, since a child's peak memory starts from its parent's. */

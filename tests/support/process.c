@@ -83,8 +83,16 @@ void daemon_start(test_daemon *d)
     }
     d->pid = fork_bound();
     if (d->pid == 0) {
-        execl(sibling("nrcsid"), "nrcsid", "--listen", d->address, "--log-level", "error", "--isa",
-              nrcsi_isa_name(nrcsi_isa_get()), NULL);
+        const char *argv[8 + sizeof d->options / sizeof *d->options] = {
+            "nrcsid",
+            "--listen",
+            d->address,
+            "--log-level",
+            "error",
+            "--isa",
+            nrcsi_isa_name(nrcsi_isa_get())};
+        memcpy(argv + 7, d->options, sizeof d->options);
+        execv(sibling("nrcsid"), (char **)argv);
         _exit(EXIT_FAILURE);
     }
     for (int tries = 0; tries < 3000; tries++, usleep(10000)) {

@@ -21,6 +21,7 @@ long memory_kib(pid_t pid, const char *key);
 typedef struct test_daemon {
     pid_t pid;
     char folder[32], address[64];
+    const char *options[16]; /* further ones, ended by NULL */
 } test_daemon;
 
 void daemon_start(test_daemon *d);

@@ -63,6 +63,20 @@ void frame_ucis(buffer *out, uint64_t id, uint32_t cell, uint32_t rnti,
     frame(out, &request);
 }
 
+void frame_pair(buffer *out, uint64_t id, uint32_t cell, size_t count)
+{
+    uint32_t rntis[256];
+    PairRequest pair = INIT(PAIR_REQUEST);
+    for (uint32_t i = 0; i < count; i++)
+        rntis[i] = i;
+    SET(&pair, cell, cell);
+    pair.rntis = rntis;
+    pair.n_rntis = count;
+    Request request = REQUEST_WITH(PAIR, pair, &pair);
+    SET(&request, id, id);
+    frame(out, &request);
+}
+
 bool all_ok(const uint8_t *response, size_t size)
 {
     arena memory = {0};
