@@ -6,18 +6,20 @@ import os
 import pathlib
 import re
 import socket
+import ssl
 import struct
 import subprocess
 import sys
 import tempfile
 import time
 import unittest
+import urllib.request
 
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 BUILD = pathlib.Path(os.environ.get("NRCSI_BUILD", ROOT / "build")).resolve()
 SAMPLES = ROOT / "tests" / "samples"
 CONFIGS = ROOT / "configs"
-SANITIZED = "NRCSI_SANITIZE:BOOL=ON" in (BUILD / "CMakeCache.txt").read_text()
+SANITIZED = bool(re.search("NRCSI_(SANITIZE|TSAN):BOOL=ON", (BUILD / "CMakeCache.txt").read_text()))
 
 sys.path.insert(0, str(BUILD / "python"))
 from nrcsi.v1 import nrcsi_pb2 as pb  # noqa: E402
@@ -76,6 +78,18 @@ def wait_until(condition, what, seconds=30):
         time.sleep(0.01)
 
 
+def certify(folder, name, issuer=None, days=30, subject="IP:127.0.0.1"):
+    """Leaves NAME.pem and NAME.key. With days below 0 it has expired."""
+    run("openssl", "req", "-new", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-subj", f"/CN={name}", "-keyout", f"{name}.key", "-out", "request",
+        "-addext", f"subjectAltName={subject}" if issuer else "basicConstraints=critical,CA:TRUE", cwd=folder)
+    signer = ["-CA", f"{issuer}.pem", "-CAkey", f"{issuer}.key"] if issuer else ["-key", f"{name}.key"]
+    run("openssl", "x509", "-req", "-in", "request", "-copy_extensions", "copy", "-days", days, "-out", f"{name}.pem", *signer, cwd=folder)
+
+
+def tls_options(folder, name, ca="ca"):
+    return ["--tls-cert", folder / f"{name}.pem", "--tls-key", folder / f"{name}.key", "--tls-ca", folder / f"{ca}.pem"]
+
+
 class Connection:
     def __init__(self, sock):
         self.sock = sock
@@ -95,13 +109,22 @@ class Connection:
         head = self.read(4)
         return pb.Response.FromString(self.read(struct.unpack(">I", head)[0])) if head else None
 
+    def half_close(self):
+        socket.socket.shutdown(self.sock, socket.SHUT_WR)  # an SSLSocket's own would stop decrypting
+
     def call(self, **fields):
         self.send(**fields)
         return self.receive()
 
 
 class Daemon:
-    def __init__(self, folder, *args, listen=True, **popen):
+    def __init__(self, folder, *args, listen=True, transport="unix", **popen):
+        self.folder, self.transport = folder, transport
+        if transport == "tls" and not (folder / "ca.pem").exists():
+            for name, issuer in (("ca", None), ("server", "ca"), ("client", "ca")):
+                certify(folder, name, issuer)
+        if transport != "unix":
+            args = *args, "--listen", f"{transport}:127.0.0.1:0", *(tls_options(folder, "server") if transport == "tls" else [])
         self.path = str(folder / "nrcsi.sock")
         self.address = "unix:" + self.path
         with tempfile.NamedTemporaryFile(dir=folder, suffix=".log", delete=False) as log:
@@ -117,10 +140,35 @@ class Daemon:
     def port(self, scheme):
         return int(re.search(scheme + r":(?://)?127\.0\.0\.1:(\d+)", self.log()).group(1))
 
-    def connect(self):
-        self.sockets.append(socket.socket(socket.AF_UNIX))
-        self.sockets[-1].connect(self.path)
+    def connect(self, name="client"):
+        if self.transport == "unix":
+            self.sockets.append(socket.socket(socket.AF_UNIX))
+            self.sockets[-1].connect(self.path)
+        else:
+            self.sockets.append(socket.create_connection(("127.0.0.1", self.port(self.transport))))
+            self.sockets[-1].setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        if self.transport == "tls":
+            context = ssl.create_default_context(cafile=self.folder / "ca.pem")
+            if name:
+                context.load_cert_chain(self.folder / f"{name}.pem", self.folder / f"{name}.key")
+            self.sockets[-1] = context.wrap_socket(self.sockets[-1], server_hostname="127.0.0.1")
         return Connection(self.sockets[-1])
+
+    def client_options(self):
+        address = self.address if self.transport == "unix" else f"{self.transport}:127.0.0.1:{self.port(self.transport)}"
+        return ["--server", address, *(tls_options(self.folder, "client") if self.transport == "tls" else [])]
+
+    def metric(self, name):
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"http://127.0.0.1:{self.port('http')}/metrics", timeout=60) as page:
+            return float(re.search(f"^nrcsi_{re.escape(name)} (.*)", page.read().decode(), re.M).group(1))
+
+    def spins(self):
+        def ticks():
+            return sum(map(int, pathlib.Path(f"/proc/{self.process.pid}/stat").read_text().split()[13:15]))
+
+        before = ticks()
+        time.sleep(0.5)
+        return ticks() - before > os.sysconf("SC_CLK_TCK") / 8
 
     def close(self):
         for sock in self.sockets:
@@ -132,6 +180,7 @@ class Daemon:
 
 class Case(unittest.TestCase):
     maxDiff = None
+    transport = "unix"
 
     def setUp(self):
         folder = tempfile.TemporaryDirectory(prefix="nrcsi-")
@@ -146,6 +195,14 @@ class Case(unittest.TestCase):
         return self.write("config.json", json.dumps({"reports": reports}))
 
     def daemon(self, *args, **options):
-        daemon = Daemon(self.folder, *args, **options)
+        daemon = Daemon(self.folder, *args, transport=self.transport, **options)
         self.addCleanup(daemon.close)
         return daemon
+
+
+def on_every_transport(case):
+    """Gives a test class twins in its module that connect over TCP and over TLS."""
+    for transport in ("tcp", "tls"):
+        name = case.__name__ + transport.title()
+        setattr(sys.modules[case.__module__], name, type(name, (case,), {"transport": transport, "__module__": case.__module__}))
+    return case

@@ -12,18 +12,13 @@ import struct
 import time
 import unittest
 
-from support.harness import CONFIGS, FOUR_PORTS, RANK1, SANITIZED, Case, Connection, bits, decode, frame, nrcsi, pb, wait_until
+from support.harness import CONFIGS, FOUR_PORTS, RANK1, SANITIZED, Case, Connection, bits, decode, frame, nrcsi, on_every_transport, pb, wait_until
 
 FOUR = CONFIGS / "type1-4-ports.yaml"
 
 
 def uci(rnti=1, digits=RANK1):
     return pb.UciRequest(rnti=rnti, part1=bits(digits))
-
-
-def cpu_ticks(daemon):
-    fields = pathlib.Path(f"/proc/{daemon.process.pid}/stat").read_text().split()
-    return int(fields[13]) + int(fields[14])
 
 
 class Listening(Case):
@@ -54,6 +49,7 @@ class Listening(Case):
         self.assertEqual(precious.read_text(), "data")
 
 
+@on_every_transport
 class Frames(Case):
     def test_many_clients_pipeline_in_pieces_and_keep_their_order(self):
         daemon = self.daemon("--config", FOUR)
@@ -83,34 +79,94 @@ class Frames(Case):
 
     def test_a_half_closed_connection_gets_its_answers(self):
         client = self.daemon().connect()
-        client.sock.sendall(frame(pb.Request(info={})) + b"\0\0")
-        client.sock.shutdown(socket.SHUT_WR)
-        self.assertEqual(client.receive().status, pb.STATUS_OK)
+        client.sock.sendall(b"".join(frame(pb.Request(id=i, info={})) for i in range(1000)) + b"\0\0")
+        client.half_close()
+        self.assertEqual([client.receive().id for _ in range(1000)], list(range(1000)))
         self.assertIn("ended 2 bytes into a frame", client.receive().message)
         self.assertIsNone(client.receive())
 
     def test_a_stalled_frame_times_out_but_an_idle_client_stays(self):
-        daemon = self.daemon("--stall-timeout", 0.2)
+        daemon = self.daemon("--stall-timeout", 1)
         idle, stalled = daemon.connect(), daemon.connect()
         stalled.sock.sendall(b"\0\0\0\x09\x08")
         self.assertIn("timed out 5 bytes into a frame", stalled.receive().message)
         self.assertIsNone(stalled.receive())
         self.assertEqual(idle.call(info={}).status, pb.STATUS_OK)
 
+    def test_a_frame_that_came_while_the_daemon_stood_still_is_not_stalled(self):
+        daemon = self.daemon("--stall-timeout", 1)
+        client, request = daemon.connect(), frame(pb.Request(id=7, info={}))
+        client.sock.sendall(request + request[:3])
+        client.receive()
+        daemon.process.send_signal(signal.SIGSTOP)
+        client.sock.sendall(request[3:])
+        time.sleep(1.2)
+        daemon.process.send_signal(signal.SIGCONT)
+        self.assertEqual(client.receive().id, 7)
 
-class Limits(Case):
-    def test_a_client_that_does_not_read_is_pushed_back_on_and_loses_nothing(self):
-        daemon = self.daemon("--config", FOUR, "--max-output", 10000)
-        client, request = daemon.connect(), frame(pb.Request(uci=uci()))
+    def test_large_requests_are_answered_whole_and_others_are_served_between(self):
+        daemon = self.daemon("--config", FOUR, "--max-batch", 60000)
+        client, other = daemon.connect(), daemon.connect()
+        client.send(batch={"output": {"indices_only": True}, "ucis": [uci(rnti) for rnti in range(60000)]})
+        seen = {0}
+        while max(seen) < 60000:
+            seen.add(other.call(info={}).info.ues)
+        self.assertGreater(len(seen), 2)
+        self.assertEqual([a.uci.rnti for a in client.receive().batch.answers], list(range(60000)))
+        reports = [{"id": i % 48, "carrier": i // 48, "type": "TYPE_periodic", "quantity": "QUANTITY_cri_RSRP"} for i in range(1536)]
+        self.assertEqual(client.call(configure={"rnti": 1, "reports": reports + reports[:1]}).field, "reports[1536].id")
+        self.assertEqual(client.call(info={}).info.plans, 1)
+        self.assertEqual(client.call(configure={"rnti": 1, "reports": reports}).status, pb.STATUS_OK)
+        self.assertEqual(len(client.call(describe={"rnti": 1}).describe.reports), 1536)
+
+    def test_what_a_client_sent_before_it_closed_takes_effect(self):
+        daemon = self.daemon("--config", FOUR)
+        client, other = daemon.connect(), daemon.connect()
+        client.call(info={})
+        client.sock.sendall(b"".join(frame(pb.Request(uci=uci(rnti))) for rnti in range(900)))
+        client.sock.close()
+        wait_until(lambda: other.call(info={}).info.ues == 900, "the reports")
+
+
+@on_every_transport
+class SlowClients(Case):
+    def push_back(self, daemon):
+        """A client that has sent until it can send no more, and how many requests that was."""
+        client, requests = daemon.connect(), frame(pb.Request(uci=uci())) * 100
+        client.sock.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 4096)
         client.sock.settimeout(1)
         sent = 0
         with self.assertRaises(TimeoutError):
-            for sent in range(200000):
-                client.sock.sendall(request)
-        self.assertEqual(daemon.connect().call(info={}).status, pb.STATUS_OK)
+            for sent in range(0, 2000000, 100):
+                client.sock.sendall(requests)
         client.sock.settimeout(60)
+        return client, sent
+
+    def test_a_client_that_does_not_read_is_pushed_back_on_and_loses_nothing(self):
+        daemon = self.daemon("--config", FOUR, "--max-output", 10000)
+        client, sent = self.push_back(daemon)
+        self.assertEqual(daemon.connect().call(info={}).status, pb.STATUS_OK)
         self.assertTrue(all(client.receive().status == pb.STATUS_OK for _ in range(sent)))
 
+    def test_it_makes_the_daemon_spin_neither_then_nor_after_it_leaves(self):
+        daemon = self.daemon("--config", FOUR, "--max-output", 10000, "--http", 0)
+        client, _ = self.push_back(daemon)
+        wait_until(lambda: not daemon.spins(), "the daemon to rest", 10)
+        client.sock.close()
+        wait_until(lambda: daemon.metric("connections") == 0, "its slot")
+        self.assertFalse(daemon.spins())
+
+    def test_a_subscriber_that_dies_with_unread_pushes_frees_its_slot(self):
+        daemon = self.daemon("--config", FOUR, "--http", 0)
+        subscriber, phy = daemon.connect(), daemon.connect()
+        subscriber.call(subscribe={})
+        while not daemon.metric("missed_pushes_total"):
+            phy.call(batch={"output": {"indices_only": True}, "ucis": [uci(rnti) for rnti in range(2000)]})
+        subscriber.sock.close()
+        wait_until(lambda: daemon.metric("connections") == 1, "its slot")
+
+
+class Limits(Case):
     def test_connections_ues_and_batches_have_limits_that_say_so(self):
         daemon = self.daemon("--config", FOUR, "--max-connections", 1, "--max-ues", 2, "--max-batch", 3)
         client = daemon.connect()
@@ -135,9 +191,7 @@ class Limits(Case):
         clients = [daemon.connect() for _ in range(60)]
         self.assertIn("out of file descriptors", clients[-1].receive().message)
         with socket.create_connection(("127.0.0.1", daemon.port("http"))):
-            before = cpu_ticks(daemon)
-            time.sleep(1)
-            self.assertLess(cpu_ticks(daemon) - before, os.sysconf("SC_CLK_TCK") / 4)
+            self.assertFalse(daemon.spins())
         self.assertEqual(clients[0].call(info={}).status, pb.STATUS_OK)
         for client in clients:
             client.sock.close()
@@ -159,11 +213,13 @@ class Limits(Case):
         self.assertEqual(client.call(uci=uci()).status, pb.STATUS_OK)
 
 
+@on_every_transport
 class Signals(Case):
     def test_sigterm_finishes_pending_answers_and_removes_the_socket(self):
         daemon = self.daemon("--config", FOUR)
+        client = daemon.connect() if self.transport == "tls" else None  # otherwise it is not even accepted yet
         daemon.process.send_signal(signal.SIGSTOP)
-        client = daemon.connect()
+        client = client or daemon.connect()
         client.sock.sendall(b"".join(frame(pb.Request(id=i, uci=uci())) for i in range(5000)))
         daemon.process.terminate()
         daemon.process.send_signal(signal.SIGCONT)
@@ -171,6 +227,8 @@ class Signals(Case):
         self.assertEqual(daemon.process.wait(), 0)
         self.assertFalse(os.path.exists(daemon.path))
 
+
+class Reloading(Case):
     def test_sighup_reloads_and_keeps_the_old_configuration_if_the_new_is_bad(self):
         path = self.config(FOUR_PORTS)
         daemon = self.daemon("--config", path)
@@ -187,6 +245,78 @@ class Signals(Case):
         wait_until(lambda: daemon.log().count("loaded") == 2, "the reload")
         self.assertEqual(len(client.call(fetch={"rnti": 1}).fetch.reports), 0)
         self.assertEqual(client.call(uci=uci(digits="1010")).uci.reports[0].cqi, [10])
+
+    def reload(self, daemon, contents):
+        before = daemon.log().count("loaded")
+        self.write("config.json", json.dumps(contents))
+        daemon.process.send_signal(signal.SIGHUP)
+        wait_until(lambda: daemon.log().count("loaded") > before, "the reload", 200)
+
+    def test_only_what_the_file_changes_takes_effect(self):
+        def file(*tables, **more):
+            return {"ues": [{"rnti": rnti, "reports": [FOUR_PORTS | {"cqi_table": table} | more]} for rnti, table in enumerate(tables)]}
+
+        def tables():
+            return [[r.cqi_table for r in client.call(describe={"rnti": rnti}).describe.reports] for rnti in range(4)]
+
+        daemon = self.daemon("--config", self.write("config.json", json.dumps(file(1, 1, 1, 1))))
+        client = daemon.connect()
+        client.call(uci=uci(1))
+        client.call(release={"rnti": 2})
+        decode([{"configure": {"rnti": rnti, "reports": [FOUR_PORTS | {"cqi_table": 3}]}} for rnti in (0, 2)], "--server", daemon.address)
+        self.reload(daemon, file(1, 1, 1, 1, carrier=0))
+        self.assertEqual(tables(), [[3], [1], [3], [1]])
+        self.assertEqual(len(client.call(fetch={"rnti": 1}).fetch.reports), 1)
+        self.reload(daemon, file(2, 2))
+        self.assertEqual(tables(), [[2], [2], [3], []])
+        self.assertEqual(len(client.call(fetch={"rnti": 1}).fetch.reports), 0)
+
+    def test_clients_are_served_while_a_large_file_is_put_in_force(self):
+        daemon = self.daemon("--config", self.config(FOUR_PORTS))
+        client, seen = daemon.connect(), {0}
+        self.write("config.json", '{"ues": [\n' + ",\n".join(json.dumps({"rnti": rnti, "reports": [FOUR_PORTS]}) for rnti in range(10000)) + "]}")
+        daemon.process.send_signal(signal.SIGHUP)
+        while "10000 UEs" not in daemon.log() and "keeping" not in daemon.log():
+            seen.add(client.call(info={}).info.ues)
+            time.sleep(0.001)
+        self.assertTrue(seen - {0, 10000})
+        self.assertEqual(client.call(info={}).info.ues, 10000)
+
+    def test_a_file_that_never_ends_holds_up_neither_clients_nor_sigterm(self):
+        path = self.config(FOUR_PORTS)
+        daemon = self.daemon("--config", path)
+        path.unlink()
+        os.mkfifo(path)
+        daemon.process.send_signal(signal.SIGHUP)
+        with path.open("w"):
+            self.assertEqual(daemon.connect().call(uci=uci()).status, pb.STATUS_OK)
+            daemon.process.terminate()
+            self.assertEqual(daemon.process.wait(30), 0)
+
+
+class Threads(Case):
+    def threads(self, daemon):
+        tasks = f"/proc/{daemon.process.pid}/task"
+        return sorted((pathlib.Path(tasks, tid, "comm").read_text().strip(), os.sched_getscheduler(int(tid)), sorted(os.sched_getaffinity(int(tid)))) for tid in os.listdir(tasks))
+
+    def test_workers_are_pinned_and_yield_to_the_loop(self):
+        first, last = min(os.sched_getaffinity(0)), max(os.sched_getaffinity(0))
+        threads = self.threads(self.daemon("--cpus", f"{last},{first}", "--workers", 3))
+        self.assertEqual([t[1:] for t in threads if t[0] == "nrcsid-pair"], [(os.SCHED_IDLE, [first])] * 3)
+        self.assertIn(("nrcsid", os.SCHED_OTHER, [last]), threads)
+
+    def test_a_wrong_list_of_cpus_is_named(self):
+        for cpus, message in (("0,1023", "has 1023"), ("1-0", "such as"), ("0,", "such as"), ("x", "such as")):
+            daemon = self.daemon("--cpus", cpus)
+            self.assertEqual(daemon.process.wait(), 2)
+            self.assertIn(message, daemon.log())
+
+    def test_busy_polling_spins_but_leaves_a_shared_cpu_to_pairing(self):
+        daemon = self.daemon("--busy-poll", "--cpus", min(os.sched_getaffinity(0)), "--config", FOUR)
+        wait_until(daemon.spins, "the loop to spin")
+        client = daemon.connect()
+        client.call(batch={"ucis": [uci(1, "00000001111"), uci(2, "00100001111")]})
+        self.assertEqual(client.call(pair={"rntis": [1, 2]}).pair.groups[0].rntis, [1, 2])
 
 
 class Observing(Case):

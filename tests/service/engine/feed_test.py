@@ -5,14 +5,14 @@ import os
 import subprocess
 import sys
 
-from support.harness import BUILD, FOUR_PORTS, RANK1, RANK2, ROOT, Case, bits, pb
+from support.harness import BUILD, FOUR_PORTS, RANK1, RANK2, ROOT, Case, bits, on_every_transport, pb
 
 
 def uci(rnti, digits, reports=(0,), part2="", **more):
     return pb.UciRequest(rnti=rnti, reports=reports, part1=bits(digits), part2=bits(part2), **more)
 
 
-class Feed(Case):
+class WithDaemon(Case):
     def setUp(self):
         super().setUp()
         reports = FOUR_PORTS, {"id": 1, "type": "periodic", "quantity": "cri-RSRP"}, FOUR_PORTS | {"id": 2, "type": "aperiodic"}
@@ -24,6 +24,9 @@ class Feed(Case):
         self.assertEqual(client.call(id=77, subscribe=request).status, pb.STATUS_OK)
         return client
 
+
+@on_every_transport
+class Feed(WithDaemon):
     def test_a_report_without_a_precoder_does_not_erase_the_last_one(self):
         def latest():
             return [(r.id, r.slot, r.HasField("precoders")) for r in self.phy.call(fetch={"rnti": 1}).fetch.reports]
@@ -62,17 +65,29 @@ class Feed(Case):
 
     def test_a_slow_subscriber_gets_each_ues_newest_and_the_count_it_missed(self):
         slow = self.subscriber()
-        self.flood(500, 80)
-        newest, missed = self.drain(slow, 40000)
-        self.assertEqual(newest, dict.fromkeys(range(500), 79))
+        self.flood(500, 160)
+        newest, missed = self.drain(slow, 80000)
+        self.assertEqual(newest, dict.fromkeys(range(500), 159))
         self.assertGreater(missed, 10000)
 
     def test_its_queue_is_bounded(self):
         slow = self.subscriber(queue=10)
-        self.flood(500, 80)
-        newest, _ = self.drain(slow, 40000)
-        self.assertEqual([rnti for rnti, frame in newest.items() if frame == 79], list(range(490, 500)))
+        self.flood(500, 160)
+        newest, _ = self.drain(slow, 80000)
+        self.assertEqual([rnti for rnti, frame in newest.items() if frame == 159], list(range(490, 500)))
 
+    def test_many_subscribers_each_get_every_report_since_they_came(self):
+        early = [self.subscriber() for _ in range(40)]
+        self.phy.call(batch={"ucis": [uci(1, RANK1, frame=frame) for frame in range(200)]})
+        early.pop(7).sock.close()
+        late = self.subscriber()
+        self.phy.call(uci=uci(1, RANK2, frame=200))
+        for subscriber in early:
+            self.assertEqual([subscriber.receive().push.frame for _ in range(201)], list(range(201)))
+        self.assertEqual(late.receive().push.frame, 200)
+
+
+class Programs(WithDaemon):
     def start(self, *command, **options):
         process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, **options)
         self.addCleanup(process.kill)

@@ -52,12 +52,19 @@ class Load(Case):
         # A generator that waited for each answer would see one slow request, not a slot after slot of them.
         self.assertGreater(result["missed_deadlines"], 30)
         self.assertGreater(result["latency_us"]["p99"], 300000)
+        self.assertEqual((result["echo"]["slots"], result["echo"]["latency_us"]["count"]), (300, result["latency_us"]["count"]))
+
+    def test_a_pair_request_that_finds_nothing_in_time_misses_its_slot_but_is_not_wrong(self):
+        result = json.loads(nrcsi("load", *SMALL, "--slot-us", 20000, "--deadline-us", 1, "--server", self.server().address).out)
+        self.assertEqual((result["expired"] + result["cut_short"], result["wrong_answers"]), (10, 0))
+        self.assertGreaterEqual(result["missed_deadlines"], 10)
 
     def test_a_wrong_matrix_is_counted(self):
-        upstream = self.server().connect()
+        daemon = self.server()
 
         def corrupt(listener):
             with listener.accept()[0] as sock:
+                upstream = daemon.connect()
                 client = Connection(sock)
                 while head := client.read(4):
                     upstream.sock.sendall(head + client.read(int.from_bytes(head, "big")))
@@ -70,6 +77,7 @@ class Load(Case):
         with socket.socket(socket.AF_UNIX) as listener:
             listener.bind(str(self.folder / "proxy"))
             listener.listen()
-            threading.Thread(target=corrupt, args=[listener], daemon=True).start()
+            for _ in ("the PHY", "the scheduler"):
+                threading.Thread(target=corrupt, args=[listener], daemon=True).start()
             done = nrcsi("load", *SMALL, "--server", f"unix:{self.folder}/proxy")
         self.assertEqual((json.loads(done.out)["wrong_answers"], done.returncode), (40, 1))
