@@ -9,11 +9,12 @@
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdlib.h>
-#include <string.h>
 #include <sys/eventfd.h>
 #include <unistd.h>
 
 #define STACK_SIZE (1 * MIB)
+/* A thread of idle priority that gets under a tenth of so long a time is starving. */
+#define WATCH_NS 20000000
 
 typedef struct worker {
     pool *pool;
@@ -21,13 +22,15 @@ typedef struct worker {
     sem_t wake;
     job *job; /* NULL when it is idle; woken without one, it ends */
     atomic_bool done;
+    int64_t cpu_ns; /* at the last watch; -1 if its job is newer */
+    bool raised;
 } worker;
 
 struct pool {
     TAILQ_HEAD(, job) queue;
     size_t load, threads;
     int done_fd;
-    struct event *on_done;
+    struct event *on_done, *watch; /* `watch` is NULL unless the threads can starve */
     worker workers[MAX_WORKERS];
 };
 
@@ -45,6 +48,36 @@ static void *work(void *context)
     }
 }
 
+static bool set_policy(const worker *w, int policy)
+{
+    return pthread_setschedparam(w->thread, policy, &(struct sched_param){0}) == 0;
+}
+
+static void keep_watch(const pool *p)
+{
+    if (p->watch && p->load && !evtimer_pending(p->watch, NULL))
+        evtimer_add(p->watch, (&(struct timeval){0, WATCH_NS / 1000}));
+}
+
+/* Where no CPU is ever idle, a job would never end. So it gets an ordinary share until it has. */
+static void feed_the_starving(int fd, short events, void *context)
+{
+    (void)fd, (void)events;
+    pool *p = context;
+    for (worker *w = p->workers; w < p->workers + p->threads; w++) {
+        clockid_t clock;
+        struct timespec used;
+        if (!w->job || w->raised || pthread_getcpuclockid(w->thread, &clock) ||
+            clock_gettime(clock, &used))
+            continue;
+        const int64_t cpu_ns = used.tv_sec * 1000000000 + used.tv_nsec;
+        w->raised =
+            w->cpu_ns >= 0 && cpu_ns - w->cpu_ns < WATCH_NS / 10 && set_policy(w, SCHED_BATCH);
+        w->cpu_ns = cpu_ns;
+    }
+    keep_watch(p);
+}
+
 /* The first idle thread takes each job, so that what it has kept is used again. */
 static void hand_out(pool *p)
 {
@@ -54,8 +87,10 @@ static void hand_out(pool *p)
         w->job = TAILQ_FIRST(&p->queue);
         w->job->queued = false;
         TAILQ_REMOVE(&p->queue, w->job, link);
+        w->cpu_ns = -1;
         sem_post(&w->wake);
     }
+    keep_watch(p);
 }
 
 static void collect(int fd, short events, void *context)
@@ -68,6 +103,7 @@ static void collect(int fd, short events, void *context)
             continue;
         job *j = w->job;
         w->job = NULL;
+        w->raised = w->raised && !set_policy(w, SCHED_IDLE);
         p->load--;
         hand_out(p);
         j->finish(j);
@@ -122,10 +158,9 @@ static int start_all(pool *p, pool_options o)
         if (error)
             return error;
         pthread_setname_np(w->thread, o.name);
-        error = pthread_setschedparam(w->thread, o.policy, &(struct sched_param){0});
-        if (error)
-            log_line(LOG_WARNING, "the thread %s will not yield to the loop: %s", o.name,
-                     strerror(error));
+        if (!set_policy(w, o.policy))
+            log_line(LOG_WARNING, "the thread %s may not lower its priority to yield to the loop",
+                     o.name);
     }
     return 0;
 }
@@ -139,6 +174,8 @@ pool *pool_new(struct event_base *base, pool_options options)
     p->done_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
     if (p->done_fd >= 0)
         p->on_done = event_new(base, p->done_fd, EV_READ | EV_PERSIST, collect, p);
+    if (options.policy == SCHED_IDLE)
+        p->watch = evtimer_new(base, feed_the_starving, p);
     const int error =
         p->on_done && event_add(p->on_done, NULL) == 0 ? start_all(p, options) : EMFILE;
     if (!error)
@@ -168,6 +205,8 @@ void pool_free(pool *p)
     }
     if (p->on_done)
         event_free(p->on_done);
+    if (p->watch)
+        event_free(p->watch);
     if (p->done_fd >= 0)
         close(p->done_fd);
     free(p);

@@ -44,9 +44,14 @@ static int64_t due_ns(const driver *d, uint64_t slot)
 
 static bool send_request(driver *d, Request *request)
 {
-    if (d->load->options->record && !d->is_echo)
-        json_print_line(message_to_json(&request->base), d->load->options->record);
-    return backend_send(d->backend[request->body_case == REQUEST(PAIR)], request, d->why);
+    const load_options *o = d->load->options;
+    const bool is_pair = request->body_case == REQUEST(PAIR);
+    if (o->record && !d->is_echo)
+        json_print_line(message_to_json(&request->base), o->record);
+    /* A recording has no deadlines, so that it plays back alike on any machine. */
+    if (is_pair && o->deadline_us)
+        SET(request->pair, deadline_us, (uint32_t)o->deadline_us);
+    return backend_send(d->backend[is_pair], request, d->why);
 }
 
 /* The parts follow the request in memory. */
@@ -134,8 +139,6 @@ static bool send_pair(driver *d, ticket t)
     SET(&pair, regularization, o->regularization);
     SET(&pair, max_groups, 1);
     SET(&pair, skip_correlation, true);
-    if (o->deadline_us)
-        SET(&pair, deadline_us, (uint32_t)o->deadline_us);
     pair.rntis = rntis;
     pair.n_rntis = candidates_at(d->load, t.slot, t.cell, rntis);
     for (size_t i = 0; i < pair.n_rntis; i++)

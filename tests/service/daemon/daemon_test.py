@@ -305,6 +305,20 @@ class Threads(Case):
         self.assertEqual([t[1:] for t in threads if t[0] == "nrcsid-pair"], [(os.SCHED_IDLE, [first])] * 3)
         self.assertIn(("nrcsid", os.SCHED_OTHER, [last]), threads)
 
+    @unittest.skipUnless(os.geteuid() == 0, "raising a priority takes a privilege")
+    def test_a_worker_that_gets_no_cpu_is_raised_until_its_job_ends(self):
+        def policy():
+            return next(t[1] for t in self.threads(daemon) if t[0] == "nrcsid-reload")
+
+        path = self.config(FOUR_PORTS)
+        daemon, text = self.daemon("--config", path), path.read_text()
+        path.unlink()
+        os.mkfifo(path)
+        daemon.process.send_signal(signal.SIGHUP)
+        wait_until(lambda: policy() == os.SCHED_BATCH, "the raise")
+        path.write_text(text)
+        wait_until(lambda: policy() == os.SCHED_IDLE, "its end")
+
     def test_a_wrong_list_of_cpus_is_named(self):
         for cpus, message in (("0,1023", "has 1023"), ("1-0", "such as"), ("0,", "such as"), ("x", "such as")):
             daemon = self.daemon("--cpus", cpus)
