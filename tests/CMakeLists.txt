@@ -24,9 +24,9 @@ target_link_libraries(service_support PUBLIC test_support nrcsi_tools)
 
 add_executable(nrcsi-soak service/daemon/soak.c)
 target_link_libraries(nrcsi-soak PRIVATE service_support)
-add_test(NAME soak COMMAND nrcsi-soak 200000)
-# ASan holds freed memory back, which would look like growth.
-set_tests_properties(soak PROPERTIES LABELS plain_build)
+foreach(transport unix tcp tls)
+    add_test(NAME soak_${transport} COMMAND nrcsi-soak $<IF:$<BOOL:${sanitizers}>,10000,200000> ${transport})
+endforeach()
 
 pkg_check_modules(openblas IMPORTED_TARGET openblas)
 if(openblas_FOUND)

@@ -1,10 +1,11 @@
 /*
- * A soak on a Unix socket. One client pipelines REPORTS reports, while three more do the same and
- * are killed at random. Every answer must be, byte for byte and in order, what an engine in this
- * process gives, and the daemon's memory must stay flat.
+ * One client pipelines REPORTS reports and pair requests, while three more do the same and are
+ * killed at random, and the daemon reloads a changing file. Every answer must be, byte for byte and
+ * in order, what an engine in this process gives, and the daemon's memory must stay flat.
  *
- * usage: nrcsi-soak [REPORTS]
+ * usage: nrcsi-soak [REPORTS [unix|tcp|tls]]
  */
+#include "common/address.h"
 #include "engine/engine.h"
 #include "support/process.h"
 #include "support/requests.h"
@@ -24,9 +25,19 @@ enum {
     BATCH = 32,
     REQUESTS = 97,
     WINDOW = 8,
+    PAIR_EVERY = 16, /* requests */
+    FILE_UES = 500,
+    FILE_CELL = 99,
     LONGEST_SECONDS = 900,
     GROWTH_KIB = 16 * 1024
 };
+
+/* A sanitizer holds freed memory back, which would look like growth. */
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define CHECKS_MEMORY false
+#else
+#define CHECKS_MEMORY true
+#endif
 
 /* Each client has a cell of its own, and goes round its requests. */
 typedef struct script {
@@ -35,10 +46,92 @@ typedef struct script {
 
 /* In memory that all the processes share. */
 typedef struct tallies {
-    _Atomic uint64_t checked[CLIENTS];
+    _Atomic uint64_t checked[CLIENTS], pairs;
 } tallies;
 
 static script scripts[CLIENTS];
+
+/* The daemon, and how to reach it. One self-signed certificate serves as both ends and their CA. */
+static struct {
+    test_daemon daemon;
+    char folder[32], config[64], cert[64], address[64];
+    nrcsi_client_options options;
+} rig = {.folder = "/tmp/nrcsi-XXXXXX", .options.size = sizeof rig.options};
+
+static bool is_pair(uint64_t request)
+{
+    return request % REQUESTS % PAIR_EVERY == PAIR_EVERY - 1;
+}
+
+/* Each edition has other UEs, and other default reports. */
+static void write_config(uint32_t edition)
+{
+    static const char report[] = "{id: 0, type: periodic, quantity: cri-RSRP, resources:";
+    char draft[sizeof rig.config + 1];
+    snprintf(draft, sizeof draft, "%s~", rig.config);
+    FILE *file = fopen(draft, "w");
+    if (!file)
+        die("cannot write the configuration");
+    fprintf(file, "reports: [%s %u}]\nues:\n", report, 1 + edition % 64);
+    for (uint32_t rnti = edition; rnti < edition + FILE_UES; rnti++)
+        fprintf(file, "- {cell: %d, rnti: %u, reports: [%s %u}]}\n", FILE_CELL, rnti, report,
+                1 + (rnti + edition / 4) % 64);
+    if (fclose(file) || rename(draft, rig.config))
+        die("cannot write the configuration");
+}
+
+static unsigned free_port(void)
+{
+    const struct sockaddr_in local = {AF_INET, .sin_addr = {htonl(INADDR_LOOPBACK)}};
+    const int fd = socket(AF_INET, SOCK_STREAM, 0);
+    if (bind(fd, (const struct sockaddr *)&local, sizeof local))
+        die("cannot find a port");
+    const unsigned port = address_bound_port(fd);
+    close(fd);
+    return port;
+}
+
+static void make_certificate(void)
+{
+    int status = 0;
+    const pid_t pid = fork_bound();
+    if (!pid && freopen("/dev/null", "w", stderr))
+        execlp("openssl", "openssl", "req", "-x509", "-newkey", "ed25519", "-nodes", "-subj",
+               "/CN=soak", "-addext", "subjectAltName=IP:127.0.0.1", "-keyout", rig.cert, "-out",
+               rig.cert, NULL);
+    if (!pid || waitpid(pid, &status, 0) != pid || status)
+        die("cannot make a certificate");
+    rig.options.tls_cert = rig.options.tls_key = rig.options.tls_ca = rig.cert;
+}
+
+static void start_rig(const char *transport)
+{
+    const bool local = strcmp(transport, "unix") == 0, tls = strcmp(transport, "tls") == 0;
+    if (!mkdtemp(rig.folder))
+        die("cannot make a temporary directory");
+    snprintf(rig.config, sizeof rig.config, "%s/config", rig.folder);
+    snprintf(rig.cert, sizeof rig.cert, "%s/cert", rig.folder);
+    snprintf(rig.address, sizeof rig.address, "%s:127.0.0.1:%u", transport, free_port());
+    write_config(0);
+    if (tls)
+        make_certificate();
+    rig.daemon =
+        (test_daemon){.options = {"--config", rig.config, "--workers", "2",
+                                  local ? NULL : "--listen", rig.address, tls ? "--tls-cert" : NULL,
+                                  rig.cert, "--tls-key", rig.cert, "--tls-ca", rig.cert}};
+    daemon_start(&rig.daemon);
+    if (local)
+        snprintf(rig.address, sizeof rig.address, "%s", rig.daemon.address);
+}
+
+/* It waits, since the daemon opens one listener after the other. */
+static nrcsi_client *new_client(void)
+{
+    nrcsi_client *client = nrcsi_client_new(rig.address, &rig.options);
+    for (int tries = 0; tries < 100 && nrcsi_client_connect(client); tries++)
+        usleep(10000);
+    return client;
+}
 
 static void write_script(script *s, engine *e, uint32_t cell)
 {
@@ -58,7 +151,10 @@ static void write_script(script *s, engine *e, uint32_t cell)
         for (uint32_t i = 0; i < BATCH; i++)
             random_payload(&random, uci, plans[(r * BATCH + i) % 3], (report_shape){0},
                            &payloads[i]);
-        frame_ucis(&s->requests[r], r, cell, r * BATCH, payloads, BATCH);
+        if (is_pair(r))
+            frame_pair(&s->requests[r], r, cell, 8 + r / 2);
+        else
+            frame_ucis(&s->requests[r], r, cell, r * BATCH, payloads, BATCH);
         engine_handle_bytes(e, NULL, s->requests[r].data + FRAME_HEADER,
                             s->requests[r].size - FRAME_HEADER, &s->answers[r]);
         if (!all_ok(s->answers[r].data + FRAME_HEADER, s->answers[r].size - FRAME_HEADER))
@@ -69,9 +165,9 @@ static void write_script(script *s, engine *e, uint32_t cell)
         nrcsi_plan_free(plans[i]);
 }
 
-static void configure(const test_daemon *d, const buffer *frames)
+static void configure(const buffer *frames)
 {
-    nrcsi_client *client = nrcsi_client_new(d->address, NULL);
+    nrcsi_client *client = new_client();
     const uint8_t *answer;
     for (size_t at = 0, size; at < frames->size;
          at += FRAME_HEADER + frame_length(frames->data + at))
@@ -83,7 +179,7 @@ static void configure(const test_daemon *d, const buffer *frames)
 }
 
 /* Each also leaves a subscription unread, which the daemon must bound and then clean up. */
-static pid_t start_client(const test_daemon *d, size_t index, uint64_t batches, tallies *t)
+static pid_t start_client(size_t index, uint64_t reports, tallies *t)
 {
     const pid_t pid = fork_bound();
     if (pid)
@@ -91,11 +187,11 @@ static pid_t start_client(const test_daemon *d, size_t index, uint64_t batches, 
     SubscribeRequest subscribe = INIT(SUBSCRIBE_REQUEST);
     buffer frame = {0};
     if (!message_frame(&REQUEST_WITH(SUBSCRIBE, subscribe, &subscribe).base, &frame) ||
-        write(daemon_connect(d), frame.data, frame.size) < 0)
+        nrcsi_client_send(new_client(), frame.data + FRAME_HEADER, frame.size - FRAME_HEADER))
         _exit(EXIT_FAILURE);
-    nrcsi_client *client = nrcsi_client_new(d->address, NULL);
-    for (uint64_t sent = 0, received = 0; received < batches; received++) {
-        for (; sent < MIN(received + WINDOW, batches); sent++) {
+    nrcsi_client *client = new_client();
+    for (uint64_t sent = 0, received = 0; t->checked[index] < reports; received++) {
+        for (; sent < received + WINDOW; sent++) {
             const buffer *request = &scripts[index].requests[sent % REQUESTS];
             if (nrcsi_client_send(client, request->data + FRAME_HEADER,
                                   request->size - FRAME_HEADER))
@@ -108,7 +204,8 @@ static pid_t start_client(const test_daemon *d, size_t index, uint64_t batches, 
             size != expected->size - FRAME_HEADER ||
             memcmp(answer, expected->data + FRAME_HEADER, size) != 0)
             _exit(EXIT_FAILURE);
-        t->checked[index] += BATCH;
+        t->checked[index] += is_pair(received) ? 0 : BATCH;
+        t->pairs += is_pair(received);
     }
     _exit(EXIT_SUCCESS);
 }
@@ -118,22 +215,24 @@ typedef struct findings {
     long first_half_kib, second_half_kib; /* the daemon's largest resident size in each */
 } findings;
 
-static findings soak(const test_daemon *d, uint64_t reports, tallies *t)
+static findings soak(uint64_t reports, tallies *t)
 {
     findings f = {0};
     rng random = {13};
     pid_t pids[CLIENTS];
     int status = 0;
     for (size_t i = 0; i < CLIENTS; i++)
-        pids[i] = start_client(d, i, i ? UINT64_MAX / 2 : reports / BATCH, t);
+        pids[i] = start_client(i, i ? UINT64_MAX : reports, t);
     while (waitpid(pids[0], &status, WNOHANG) == 0) {
         usleep(rng_below(&random, 100000));
         const size_t victim = 1 + rng_below(&random, CLIENTS - 1);
         f.failures += !WIFSIGNALED(stop_process(pids[victim], SIGKILL));
         f.kills++;
-        pids[victim] = start_client(d, victim, UINT64_MAX / 2, t);
+        pids[victim] = start_client(victim, UINT64_MAX, t);
+        write_config((uint32_t)f.kills);
+        kill(rig.daemon.pid, SIGHUP);
         long *peak = 2 * t->checked[0] < reports ? &f.first_half_kib : &f.second_half_kib;
-        const long kib = memory_kib(d->pid, "VmRSS:");
+        const long kib = memory_kib(rig.daemon.pid, "VmRSS:");
         *peak = MAX(*peak, kib);
     }
     f.failures += status != 0;
@@ -142,32 +241,62 @@ static findings soak(const test_daemon *d, uint64_t reports, tallies *t)
     return f;
 }
 
+/* Whether the daemon comes to have an edition's last UE, which no earlier one has. */
+static bool has_loaded(uint32_t edition)
+{
+    DescribeRequest describe = INIT(DESCRIBE_REQUEST);
+    buffer frame = {0};
+    arena memory = {0};
+    SET(&describe, cell, FILE_CELL);
+    SET(&describe, rnti, edition + FILE_UES - 1);
+    message_frame(&REQUEST_WITH(DESCRIBE, describe, &describe).base, &frame);
+    nrcsi_client *client = new_client();
+    bool loaded = false;
+    for (size_t tries = 0, size; tries < 3000 && !loaded; tries++, usleep(10000)) {
+        const uint8_t *bytes;
+        if (nrcsi_client_call(client, frame.data + FRAME_HEADER, frame.size - FRAME_HEADER, &bytes,
+                              &size))
+            break;
+        const Response *answer = message_unpack(DESCRIPTOR(response), bytes, size, &memory);
+        loaded = answer->describe->reports[0]->resources == 1 + (describe.rnti + edition / 4) % 64;
+    }
+    nrcsi_client_free(client);
+    arena_free(&memory);
+    buffer_free(&frame);
+    return loaded;
+}
+
 int main(int argc, char **argv)
 {
     const uint64_t reports = (argc > 1 ? strtoull(argv[1], NULL, 10) : 10000000) / BATCH * BATCH;
     tallies *t = mmap(NULL, sizeof *t, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     engine *e = engine_new((engine_options){0});
-    test_daemon d = {0};
     if (t == MAP_FAILED || !e || !reports)
         die("expected a number of reports, and memory");
     alarm(LONGEST_SECONDS);
-    daemon_start(&d);
+    start_rig(argc > 2 ? argv[2] : "unix");
     for (uint32_t i = 0; i < CLIENTS; i++) {
         write_script(&scripts[i], e, i);
-        configure(&d, &scripts[i].set_up);
+        configure(&scripts[i].set_up);
     }
     engine_free(e);
 
     const int64_t start = now_ns();
-    const findings f = soak(&d, reports, t);
-    const bool stopped_well = daemon_stop(&d) == 0;
+    const findings f = soak(reports, t);
+    const bool reloaded = has_loaded((uint32_t)f.kills),
+               stopped_well = daemon_stop(&rig.daemon) == 0;
+    unlink(rig.config);
+    unlink(rig.cert);
+    rmdir(rig.folder);
     printf("%zu of %zu reports right and in order, in %.0f s; %zu more from clients that were "
            "killed %zu times; %zu clients saw a fault\n",
            (size_t)t->checked[0], (size_t)reports, (double)(now_ns() - start) * 1e-9,
            (size_t)(t->checked[1] + t->checked[2] + t->checked[3]), (size_t)f.kills,
            (size_t)f.failures);
+    printf("%zu pair answers right; the last of %zu reloads %s\n", (size_t)t->pairs,
+           (size_t)f.kills, reloaded ? "is in force" : "never came");
     printf("the daemon's peak memory: %ld KiB in the first half, %ld KiB in the second\n",
            f.first_half_kib, f.second_half_kib);
-    return t->checked[0] != reports || f.failures || !stopped_well ||
-           f.second_half_kib > f.first_half_kib + GROWTH_KIB;
+    return t->checked[0] != reports || f.failures || !reloaded || !stopped_well ||
+           (CHECKS_MEMORY && f.second_half_kib > f.first_half_kib + GROWTH_KIB);
 }
