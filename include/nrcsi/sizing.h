@@ -29,6 +29,10 @@ typedef struct nrcsi_pusch {
     /* Indices into TS 38.213 Tables 9.3-1 and 9.3-2. */
     unsigned beta_ack_index, beta_csi1_index, beta_csi2_index;
     unsigned reserved; /* 0 */
+    /* With `two_betas` at 1, these are for a part of more than 11 bits, and those above for less.
+     */
+    unsigned two_betas, beta_csi1_index2, beta_csi2_index2;
+    unsigned reserved2; /* 0 */
 } nrcsi_pusch;
 
 typedef struct nrcsi_pucch {

@@ -232,7 +232,7 @@ bool list_extend(engine *e, ReportConfig *const *configs, size_t count, const ch
                  report_list *list, problem *why)
 {
     const size_t index = list->count;
-    if (!list->items && !(list->items = calloc(count, sizeof *list->items)))
+    if (!index && !(list->items = calloc(count, sizeof *list->items)))
         return NO_MEMORY(why);
     if (list_append(e, list, configs[index], why))
         return true;

@@ -24,21 +24,25 @@ static nrcsi_pucch library_pucch(const Pucch *p)
 
 static nrcsi_pusch library_pusch(const Pusch *p)
 {
-    nrcsi_pusch pusch = {.size = sizeof pusch,
-                         .code_rate = p->code_rate,
-                         .alpha = p->alpha,
-                         .prbs = p->prbs,
-                         .symbols = p->symbols,
-                         .ptrs_res = p->ptrs_res,
-                         .ptrs_res_early = p->ptrs_res_early,
-                         .layers = p->layers,
-                         .modulation_order = p->modulation_order,
-                         .tbs = p->tbs,
-                         .code_block_bits = p->code_block_bits,
-                         .ack_bits = p->ack_bits,
-                         .beta_ack_index = p->beta_ack_index,
-                         .beta_csi1_index = p->beta_csi1_index,
-                         .beta_csi2_index = p->beta_csi2_index};
+    nrcsi_pusch pusch = {
+        .size = sizeof pusch,
+        .code_rate = p->code_rate,
+        .alpha = p->alpha,
+        .prbs = p->prbs,
+        .symbols = p->symbols,
+        .ptrs_res = p->ptrs_res,
+        .ptrs_res_early = p->ptrs_res_early,
+        .layers = p->layers,
+        .modulation_order = p->modulation_order,
+        .tbs = p->tbs,
+        .code_block_bits = p->code_block_bits,
+        .ack_bits = p->ack_bits,
+        .beta_ack_index = p->beta_ack_index,
+        .beta_csi1_index = p->beta_csi1_index,
+        .beta_csi2_index = p->beta_csi2_index,
+        .two_betas = 1,
+        .beta_csi1_index2 = p->has_beta_csi1_index2 ? p->beta_csi1_index2 : p->beta_csi1_index,
+        .beta_csi2_index2 = p->has_beta_csi2_index2 ? p->beta_csi2_index2 : p->beta_csi2_index};
     /* A symbol beyond the slot stays beyond it, to be refused. */
     for (size_t i = 0; i < p->n_dmrs_symbols; i++)
         pusch.dmrs_symbols |= 1U << MIN(p->dmrs_symbols[i], 14);

@@ -18,9 +18,11 @@ bool nrcsi_plan_codebook(nrcsi_plan *plan)
     if (!plan_panel(plan) || (plan->family == FAMILY_ETYPE2 && !nrcsi_etype2_plan(plan)))
         return false;
     for (unsigned rank = 1; rank <= MAX_RANK; rank++) {
-        if (allows_rank(plan, rank) && plan->family == FAMILY_TYPE1)
+        /* Omission on PUCCH is reckoned at rank 1, allowed or not. */
+        const bool needed = rank == 1 || allows_rank(plan, rank);
+        if (needed && plan->family == FAMILY_TYPE1)
             nrcsi_type1_plan(plan, rank);
-        if (allows_rank(plan, rank) && plan->family >= FAMILY_TYPE2)
+        if (needed && plan->family >= FAMILY_TYPE2)
             nrcsi_basis_plan(plan, rank);
     }
     return true;

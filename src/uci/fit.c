@@ -106,11 +106,21 @@ static nrcsi_status read_pusch(const nrcsi_pusch *pusch, uplink *u, nrcsi_error 
     EXPECT(pusch, beta_ack_index, pusch->beta_ack_index < COUNT(beta_ack), "0-20");
     EXPECT(pusch, beta_csi1_index, pusch->beta_csi1_index < COUNT(beta_csi), "0-18");
     EXPECT(pusch, beta_csi2_index, pusch->beta_csi2_index < COUNT(beta_csi), "0-18");
+    EXPECT(pusch, beta_csi1_index2, pusch->beta_csi1_index2 < COUNT(beta_csi), "0-18");
+    EXPECT(pusch, beta_csi2_index2, pusch->beta_csi2_index2 < COUNT(beta_csi), "0-18");
     u->rate = llround(2 * pusch->code_rate);
     u->data_bits = pusch->code_block_bits;
     if (!u->data_bits && pusch->tbs)
         u->data_bits = code_block_bits(pusch->tbs, pusch->code_rate / 1024);
     return NRCSI_OK;
+}
+
+/* TS 38.213 9.3: each part has one for up to 11 bits, and one above. */
+static int64_t beta_of(const nrcsi_pusch *pusch, unsigned part, size_t bits)
+{
+    if (pusch->two_betas && bits > 11)
+        return beta_csi[part == 1 ? pusch->beta_csi1_index2 : pusch->beta_csi2_index2];
+    return beta_csi[part == 1 ? pusch->beta_csi1_index : pusch->beta_csi2_index];
 }
 
 /* The first term of each Q': the symbols per layer that `bits` of UCI ask for. */
@@ -129,7 +139,7 @@ static int64_t symbols_left(const uplink *u, const nrcsi_pusch *pusch, size_t pa
         symbols_wanted(u, MAX(pusch->ack_bits, 2), beta_ack[pusch->beta_ack_index]);
     const int64_t ack = MIN(ack_wanted, CEIL_DIV(u->alpha * u->late_res, 100));
     const int64_t all = u->data_bits ? CEIL_DIV(u->alpha * u->res, 100) : u->res;
-    const int64_t csi1_wanted = symbols_wanted(u, part1_bits, beta_csi[pusch->beta_csi1_index]);
+    const int64_t csi1_wanted = symbols_wanted(u, part1_bits, beta_of(pusch, 1, part1_bits));
     return all - (pusch->ack_bits > 2 ? ack : 0) - MIN(csi1_wanted, all - ack);
 }
 
@@ -157,7 +167,7 @@ nrcsi_status nrcsi_fit_pusch(const nrcsi_uci *uci, const nrcsi_pusch *given, nrc
     const int64_t left = symbols_left(&u, &pusch, nrcsi_uci_part1_bits(uci));
     for (fit->kept = uci->dropped ? 0 : nrcsi_uci_level_count(uci);; fit->kept--) {
         fit->bits = on_air(uci, nrcsi_uci_part2_bits(uci, fit->kept));
-        if (!fit->bits || fits_pusch(&u, fit->bits, beta_csi[pusch.beta_csi2_index], left))
+        if (!fit->bits || fits_pusch(&u, fit->bits, beta_of(&pusch, 2, fit->bits), left))
             return NRCSI_OK;
     }
 }
@@ -204,21 +214,34 @@ static nrcsi_status read_pucch(const nrcsi_pucch *given, control *out, nrcsi_err
     return NRCSI_OK;
 }
 
+/* TS 38.213 9.2.5.2: the size that the first levels would have if every report had rank 1. */
+static size_t assumed_bits(const nrcsi_uci *uci, size_t levels)
+{
+    size_t bits = 0;
+    for (size_t i = 0; i < uci->count; i++) {
+        nrcsi_report assumed = *uci->order[i];
+        assumed.rank = 1;
+        nrcsi_measure_part2(&assumed);
+        for (unsigned group = 0; group < GROUPS; group++)
+            bits += level_of(i, group) < levels ? assumed.group_bits[group] : 0;
+    }
+    return padded(bits);
+}
+
 nrcsi_status nrcsi_fit_pucch(const nrcsi_uci *uci, const nrcsi_pucch *pucch, nrcsi_fit *fit,
                              nrcsi_error *error)
 {
     control c;
     TRY(read_pucch(pucch, &c, error));
     const int64_t u = 100 * with_crc(c.other_bits + nrcsi_uci_part1_bits(uci));
-    const size_t all = nrcsi_uci_level_count(uci), full = padded(nrcsi_uci_part2_bits(uci, all));
-    /* When all fits, no rounding of Part 1 up to whole REs applies. */
-    const bool whole = u + 100 * with_crc(full) <= c.res * c.per_re;
     const int64_t room = (c.res - CEIL_DIV(u, c.per_re)) * c.per_re;
-    for (fit->kept = uci->dropped ? 0 : all;; fit->kept--) {
-        fit->bits = padded(nrcsi_uci_part2_bits(uci, fit->kept));
-        if (!fit->bits || whole || 100 * with_crc(fit->bits) <= room)
-            return NRCSI_OK;
-    }
+    fit->kept = uci->dropped ? 0 : nrcsi_uci_level_count(uci);
+    /* When all fits, no rounding of Part 1 up to whole REs applies. */
+    if (u + 100 * with_crc(assumed_bits(uci, fit->kept)) > c.res * c.per_re)
+        while (fit->kept && 100 * with_crc(assumed_bits(uci, fit->kept)) > room)
+            fit->kept--;
+    fit->bits = padded(nrcsi_uci_part2_bits(uci, fit->kept));
+    return NRCSI_OK;
 }
 
 /* The plan that follows `after` in priority order; the first if that is NULL. */
@@ -249,6 +272,7 @@ nrcsi_status nrcsi_fit_pucch_part1(const nrcsi_plan *const *plans, size_t count,
             break;
         *fit = (nrcsi_fit){fit->kept + 1, bits};
     }
-    fit->bits = padded(fit->bits);
+    /* TS 38.212 6.3.1.1.3 pads nothing beside HARQ-ACK or SR. */
+    fit->bits = c.other_bits ? fit->bits : padded(fit->bits);
     return NRCSI_OK;
 }

@@ -183,3 +183,33 @@ class Meaning(Case):
         for more in ({"cqi_table": 2}, {"ranks": [1, 2, 3]}, {"bwp_size": 50}, {"codebook": FOUR_PORTS["codebook"] | {"subset_restriction": "1" * 7 + "0"}}):
             self.assertEqual(self.kept(FOUR_PORTS, FOUR_PORTS | more, RANK1), (0, 2), more)
         self.assertEqual(self.kept(SUBBANDS | {"reporting_band": "011"}, SUBBANDS | {"reporting_band": "110"}, "0011110000"), (0, 2))
+
+
+class Sizing(Case):
+    # 2 ports, 6 subbands. Part 2's groups have 0, 6 and 6 bits at rank 1, and 0, 3 and 3 at rank 2.
+    TWO = {"id": 0, "type": "periodic", "quantity": "cri-RI-PMI-CQI", "ports": 2, "pmi_format": "subband", "bwp_size": 24, "subband_size": 4, "codebook": {"type": "typeI-SinglePanel"}}
+
+    def sized(self, config, **request):
+        answer = decode([{"sizing": {"configs": [config]} | request}])[0]
+        return answer.get("levels", 0), answer.get("part2_bits", 0), answer["part1_bits"]
+
+    def test_on_pucch_levels_are_counted_as_if_the_rank_were_1(self):
+        pucch = {"format": 3, "symbols": 4, "max_code_rate": 0.25}  # 18 bits: enough for rank 2's 6, but not for 12 and their CRC
+        self.assertEqual(self.sized(self.TWO, part1="01111", pucch=pucch), (2, 6, 5))
+        self.assertEqual(self.sized(self.TWO, part1="11111", pucch=pucch), (2, 3, 5))
+        self.assertEqual(self.sized(self.TWO | {"ranks": [2]}, part1="1111", pucch=pucch), (2, 3, 4))
+
+    def test_each_part_has_one_beta_up_to_11_bits_and_one_above(self):
+        pusch = {"prbs": 2, "symbols": 14, "dmrs_symbols": [2], "modulation_order": 2, "code_rate": 308, "tbs": 176, "beta_csi1_index": 0, "beta_csi2_index": 0}
+
+        def levels(config=self.TWO, part1="01111", **more):
+            return self.sized(config, part1=part1, pusch=pusch | more)[0]
+
+        self.assertEqual((levels(), levels(beta_csi2_index2=18), levels(beta_csi2_index=18, beta_csi2_index2=0)), (3, 2, 3))
+        self.assertEqual((levels(beta_csi1_index2=18), levels(self.TWO | {"cqi_format": "subband"}, "01111" + "0" * 12, beta_csi1_index2=18)), (3, 1))
+
+    def test_part_1_is_not_padded_beside_ack_or_sr(self):
+        i1 = {"id": 0, "type": "periodic", "quantity": "cri-RI-i1", "ranks": [1], "codebook": {"type": "typeI-SinglePanel", "n1": 2, "n2": 1, "mode": 2}}
+        pucch = {"format": 2, "symbols": 2, "max_code_rate": 0.35}
+        self.assertEqual([self.sized(i1, pucch=pucch | more)[2] for more in ({}, {"ack_bits": 1}, {"sr_bits": 1})], [3, 2, 2])
+        self.assertEqual(statuses([uci(bits, configs=[i1], ack_bits=1) for bits in ("110", "1100")]), ["ok", "part1_length"])

@@ -1,0 +1,36 @@
+"""Numbers and messages that other implementations produced. README.md says whose."""
+
+import ctypes
+import gzip
+
+from support.expectation import differences
+from support.harness import BUILD, ROOT, SANITIZED, Case, decode, json_lines
+
+PEERS = ROOT / "tests" / "vectors" / "peers"
+
+
+def cases(name):
+    return json_lines(gzip.decompress((PEERS / f"{name}.jsonl.gz").read_bytes()).decode())
+
+
+class Rate(ctypes.Structure):
+    _fields_ = ("modulation_order", ctypes.c_uint), ("code_rate", ctypes.c_float)
+
+
+class Peers(Case):
+    def test_sizing_agrees_with_ocudu(self):
+        for name, count in (("sizing-pusch-ocudu", 400), ("sizing-pucch-part1-ocudu", 300)):
+            rows = cases(name)
+            answers = decode([row["request"] for row in rows])
+            self.assertEqual((len(rows), list(differences([row["expect"] for row in rows], answers))), (count, []))
+
+    def test_transport_block_sizes_agree_with_ocudu(self):
+        if SANITIZED:
+            self.skipTest("Python cannot load a sanitized library")
+        library = ctypes.CDLL(str(BUILD / "lib" / "libnrcsi.so"))
+        library.nrcsi_mcs_rate.restype = ctypes.POINTER(Rate)
+        for row in cases("tbs-ocudu"):
+            asked = row["request"]
+            rate = library.nrcsi_mcs_rate(asked["mcs_table"], asked["mcs"])
+            tbs = library.nrcsi_tbs(rate, asked["res_per_prb"], asked["prbs"], asked["layers"])
+            self.assertEqual({"modulation_order": rate[0].modulation_order, "code_rate": rate[0].code_rate, "tbs": tbs}, row["expect"])
