@@ -41,6 +41,8 @@ static void engine_metrics(struct evbuffer *out, const engine_stats *stats)
         evbuffer_add_printf(out, "nrcsi_omissions_total{group=\"%d\"} %" PRIu64 "\n", group,
                             stats->omitted[group]);
     single(out, "dropped_reports_total", "Reports that UEs left off a PUCCH.", stats->dropped);
+    single(out, "failed_part2_total", "UCIs whose Part 2 did not pass its CRC.",
+           stats->failed_part2);
     single(out, "pushes_total", "Pushes to subscribers.", stats->pushes);
     single(out, "missed_pushes_total", "UCIs that a slow subscriber got no push for.",
            stats->missed);

@@ -9,7 +9,16 @@
 /* Field numbers of nrcsi.proto. Those of a report's raw fields come from its descriptors. */
 enum { RESPONSE_ID = 1, RESPONSE_STATUS, RESPONSE_MESSAGE, RESPONSE_FIELD };
 enum { UE_CELL = 1, UE_RNTI, UE_FRAME, UE_SLOT }; /* in both UciAnswer and Csi */
-enum { UCI_FULL_BITS = 5, UCI_DROPPED, UCI_WARNINGS, UCI_REPORTS };
+enum {
+    UCI_FULL_BITS = 5,
+    UCI_DROPPED,
+    UCI_WARNINGS,
+    UCI_REPORTS,
+    UCI_ACK,
+    UCI_SR,
+    UCI_PART2_FAILED
+};
+enum { BITS_DATA = 1, BITS_LENGTH, BITS_LSB_FIRST };
 enum { CSI_REPORTS = 5, CSI_MISSED, CSI_WARNINGS };
 enum { REPORT_ID = 1, REPORT_CARRIER };
 enum {
@@ -21,7 +30,7 @@ enum {
     REPORT_LINK,
     REPORT_FALLBACK
 };
-enum { REPORT_FRAME = 20, REPORT_SLOT };
+enum { REPORT_FRAME = 20, REPORT_SLOT, REPORT_PART2_FAILED };
 enum { BEAM_INDEX = 1, BEAM_DB };
 enum { LINK_ORDER = 1, LINK_CODE_RATE, LINK_EFFICIENCY, LINK_MCS, LINK_SUBBAND_MCS };
 enum {
@@ -191,7 +200,7 @@ static uint8_t *put_codeword(const engine *e, uint8_t *p, const nrcsi_report *re
                         subbands ? put_subbands(p, LINK_SUBBAND_MCS, cqis, subbands, mcs) : p);
 }
 
-static uint8_t *put_indices(const engine *e, uint8_t *p, const nrcsi_report *report)
+static uint8_t *put_indices(const engine *e, uint8_t *p, const nrcsi_report *report, bool failed)
 {
     const nrcsi_plan *plan = nrcsi_report_plan(report);
     p = put_uint(p, REPORT_ID, nrcsi_plan_config(plan)->id);
@@ -205,7 +214,10 @@ static uint8_t *put_indices(const engine *e, uint8_t *p, const nrcsi_report *rep
                      (uint64_t)nrcsi_report_value(report, NRCSI_FIELD_BEAM_INDEX, i));
         p = close_nested(beam, put_float(p, BEAM_DB, nrcsi_report_beam_db(report, i)));
     }
-    p = put_mask(p, REPORT_OMITTED, nrcsi_report_omitted(report), 0);
+    if (failed && nrcsi_report_omitted(report))
+        p = put_uint(p, REPORT_PART2_FAILED, 1);
+    else
+        p = put_mask(p, REPORT_OMITTED, nrcsi_report_omitted(report), 0);
     return nrcsi_plan_get(plan, NRCSI_PLAN_IS_FALLBACK, 0) ? put_uint(p, REPORT_FALLBACK, 1) : p;
 }
 
@@ -278,7 +290,7 @@ static bool write_report(engine *e, buffer *out, unsigned field, const nrcsi_rep
     if (!p)
         return false;
     uint8_t *start = open_nested(p, field);
-    p = put_indices(e, start, report);
+    p = put_indices(e, start, report, when ? when->part2_failed : e->part2_failed);
     if (when && when->has_slot)
         p = put_uint(put_uint(p, REPORT_FRAME, when->frame), REPORT_SLOT, when->slot);
     if (count) {
@@ -314,9 +326,28 @@ static uint8_t *put_dropped(uint8_t *p, const nrcsi_uci *uci)
     return close_nested(list, p);
 }
 
+static uint8_t *put_bit_run(uint8_t *p, unsigned field, const Bits *from, size_t first,
+                            size_t count)
+{
+    if (!count)
+        return p;
+    uint8_t *start = open_nested(p, field);
+    p = put_length(start, BITS_DATA, (count + 7) / 8);
+    copy_bit_run(p, from, first, count);
+    p = put_uint(p + (count + 7) / 8, BITS_LENGTH, count);
+    return close_nested(start, put_uint(p, BITS_LSB_FIRST, from->lsb_first != 0));
+}
+
+static uint8_t *put_phy_fields(uint8_t *p, const UciRequest *request)
+{
+    p = put_bit_run(p, UCI_ACK, request->part1, 0, request->ack_bits);
+    p = put_bit_run(p, UCI_SR, request->part1, request->ack_bits, request->sr_bits);
+    return request->part2_failed ? put_uint(p, UCI_PART2_FAILED, 1) : p;
+}
+
 bool answer_uci(engine *e, buffer *out, const UciRequest *request, const nrcsi_uci *uci, output how)
 {
-    uint8_t *p = buffer_room(out, HEAD_ROOM);
+    uint8_t *p = buffer_room(out, HEAD_ROOM + MAX_PART_BITS / 8);
     if (!p)
         return false;
     p = open_nested(p, RESPONSE(UCI));
@@ -327,10 +358,12 @@ bool answer_uci(engine *e, buffer *out, const UciRequest *request, const nrcsi_u
     if (request->has_slot)
         p = put_uint(p, UE_SLOT, request->slot);
     if (uci)
-        p = put_dropped(put_uint(p, UCI_FULL_BITS, nrcsi_uci_part2_bits(uci, SIZE_MAX)), uci);
+        p = put_phy_fields(
+            put_dropped(put_uint(p, UCI_FULL_BITS, nrcsi_uci_part2_bits(uci, SIZE_MAX)), uci),
+            request);
     commit(out, p);
 
-    unsigned warnings = uci ? nrcsi_uci_warnings(uci) : 0;
+    unsigned warnings = uci ? e->warnings : 0;
     for (size_t i = 0; uci && i < nrcsi_uci_report_count(uci); i++)
         if (!write_report(e, out, UCI_REPORTS, nrcsi_uci_report(uci, i), NULL, how, &warnings))
             return false;

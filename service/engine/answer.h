@@ -31,7 +31,7 @@ bool answer_csi(engine *e, buffer *out, unsigned body, const ue *u, uint64_t sin
                 output how);
 
 /* Writes the schema's values for a set of nrcsi_warning, and returns how many. */
-enum { MAX_WARNINGS = 4 };
+enum { MAX_WARNINGS = 5 };
 size_t list_warnings(unsigned warnings, Warning list[MAX_WARNINGS]);
 
 #endif

@@ -44,7 +44,7 @@ static bool set_beams(nrcsi_report *report, const Report *given, problem *why)
 
 static bool set_omitted(nrcsi_report *report, const Report *given, problem *why)
 {
-    unsigned groups = 0;
+    unsigned groups = given->part2_failed ? ~0U : 0;
     for (size_t i = 0; i < given->n_omitted; i++) {
         if (given->omitted[i] >= PART2_GROUPS)
             return REFUSE(why, INVALID_FIELD, "omitted", "omitted has %u; expected 0, 1 or 2",

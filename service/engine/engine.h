@@ -20,7 +20,7 @@ typedef struct engine_options {
 typedef struct engine_stats {
     uint64_t requests[STATUSES];
     uint64_t reports[CODEBOOKS][STATUSES];
-    uint64_t omitted[PART2_GROUPS], dropped;
+    uint64_t omitted[PART2_GROUPS], dropped, failed_part2;
     uint64_t pushes, missed, cut_short;
     size_t ues, plans;
 } engine_stats;
@@ -116,13 +116,11 @@ const report_list *engine_reports(const engine *e, uint32_t cell, uint32_t rnti)
 
 /* NULL if it is not there. */
 const configured *list_find(const report_list *list, uint32_t number);
+/* The report with that id, if just one carrier has one. */
+const configured *list_find_id(const report_list *list, uint32_t id);
 void sort_by_priority(const nrcsi_plan **plans, size_t count);
 
 /* Compiles one configuration, for a caller that frees the plan. */
 bool plan_compile(const ReportConfig *config, const nrcsi_plan **plan, problem *why);
-
-/* The library's view of two parts, either of which may be NULL. */
-bool payload_of(const Bits *part1, const Bits *part2, uint32_t pucch_format, nrcsi_payload *out,
-                problem *why);
 
 #endif

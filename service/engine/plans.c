@@ -202,6 +202,19 @@ const configured *list_find(const report_list *list, uint32_t number)
     return NULL;
 }
 
+const configured *list_find_id(const report_list *list, uint32_t id)
+{
+    const configured *found = NULL;
+    for (size_t i = 0; i < list->count; i++) {
+        if (list->items[i].number % 48 != id)
+            continue;
+        if (found)
+            return NULL;
+        found = &list->items[i];
+    }
+    return found;
+}
+
 static int by_priority(const void *a, const void *b)
 {
     return (int)nrcsi_plan_get(*(const nrcsi_plan *const *)a, NRCSI_PLAN_PRIORITY, 0) -

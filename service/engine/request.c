@@ -6,7 +6,7 @@
 enum { REQUEST_ID = 1 };
 enum { BATCH_CELL = 1, BATCH_FRAME, BATCH_SLOT, BATCH_OUTPUT, BATCH_UCIS };
 enum { UCI_CELL = 1, UCI_RNTI, UCI_FRAME, UCI_SLOT, UCI_REPORTS, UCI_PART1, UCI_PART2 };
-enum { UCI_FORMAT = 8, UCI_OUTPUT = 10 };
+enum { UCI_FORMAT = 8, UCI_OUTPUT = 10, UCI_ACK_BITS, UCI_SR_BITS, UCI_PART2_FAILED };
 enum { BITS_DATA = 1, BITS_LENGTH, BITS_LSB_FIRST };
 
 #define NUMBER(field) ((field) << 3 | WIRE_VARINT)
@@ -103,6 +103,9 @@ static UciRequest *unpack_uci(span s, arena *memory)
         case NUMBER(UCI_FRAME): SET(uci, frame, (uint32_t)f.value); break;
         case NUMBER(UCI_SLOT): SET(uci, slot, (uint32_t)f.value); break;
         case NUMBER(UCI_FORMAT): SET(uci, pucch_format, (uint32_t)f.value); break;
+        case NUMBER(UCI_ACK_BITS): SET(uci, ack_bits, (uint32_t)f.value); break;
+        case NUMBER(UCI_SR_BITS): SET(uci, sr_bits, (uint32_t)f.value); break;
+        case NUMBER(UCI_PART2_FAILED): SET(uci, part2_failed, f.value != 0); break;
         case NESTED(UCI_REPORTS): usual = unpack_reports(f.bytes, whole); break;
         case NESTED(UCI_PART1): usual = unpack_bits(f.bytes, &whole->part1, &uci->part1); break;
         case NESTED(UCI_PART2): usual = unpack_bits(f.bytes, &whole->part2, &uci->part2); break;

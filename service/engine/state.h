@@ -5,6 +5,7 @@
 #include "common/shards.h"
 #include "engine/pair.h"
 
+#include <string.h>
 #include <sys/queue.h>
 
 #define MAX_ANSWER (64 * MIB)
@@ -20,7 +21,7 @@ typedef struct kept {
     int64_t arrival_ns;
     uint32_t number, frame, slot;
     unsigned warnings;
-    bool has_slot;
+    bool has_slot, part2_failed;
     uint8_t grade;
 } kept;
 
@@ -80,7 +81,11 @@ struct engine {
     arena memory; /* of the answer in hand */
     task task;    /* of the calls that answer at once */
     nrcsi_uci *uci;
-    scope decoded; /* of the last `uci` request */
+    /* Of the last `uci` request: */
+    scope decoded;
+    unsigned warnings;
+    bool part2_failed;
+
     pair_room pair_room;
     nrcsi_complex *weights;
     size_t weight_capacity;
@@ -121,6 +126,19 @@ bool ue_keep(engine *e, ue *u, const report_list *list, const UciRequest *reques
 /* False without memory. */
 bool kept_copy(kept *to, const kept *from);
 void kept_free(engine *e, const kept *k);
+
+/* payload.c: the library's view of two parts, either of which may be NULL. */
+bool payload_of(const Bits *part1, const Bits *part2, uint32_t pucch_format, nrcsi_payload *out,
+                problem *why);
+/* Moves Part 1's CSI to `room`, which holds MAX_PART_BITS. */
+enum { MAX_PART_BITS = 4096 };
+bool skip_ack_and_sr(const UciRequest *request, nrcsi_payload *payload, uint8_t *room,
+                     problem *why);
+/* In the same bit order. */
+void copy_bit_run(uint8_t *to, const Bits *from, size_t first, size_t count);
+/* The engine's own, after those of nrcsi_warning. */
+enum { WARN_BITS_PAST_LENGTH = 1 << 4 };
+bool has_stray_bits(const Bits *bits);
 
 /* uci.c: close a scope whether or not it opened. */
 bool scope_open(engine *e, scope *s, uint32_t cell, uint32_t rnti, ReportConfig *const *configs,

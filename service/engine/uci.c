@@ -46,44 +46,18 @@ bool scope_select(scope *s, const uint32_t *numbers, size_t count, problem *why)
     for (size_t i = 0; i < wanted; i++) {
         const configured *config = count ? list_find(s->list, numbers[i]) : &s->list->items[i];
         if (!config) {
-            char found[32];
-            snprintf(found, sizeof found, "has %u", numbers[i]);
+            char found[80];
+            const configured *meant = list_find_id(s->list, numbers[i]);
+            if (meant)
+                snprintf(found, sizeof found, "has %u, but id %u on carrier %u is number %u",
+                         numbers[i], numbers[i], meant->number / 48, meant->number);
+            else
+                snprintf(found, sizeof found, "has %u", numbers[i]);
             return refuse_report(s->list, STATUS(UNKNOWN_REPORT), found, why);
         }
         s->plans[i] = config->plan;
     }
     s->count = wanted;
-    return true;
-}
-
-static bool check_bits(const Bits *bits, const char *key, problem *why)
-{
-    if (bits->data.len && !bits->has_length)
-        return REFUSE(why, BAD_REQUEST, key,
-                      "%s has data but no length; expected its length in bits", key);
-    if (bits->length > 8 * bits->data.len)
-        return REFUSE(why, BAD_REQUEST, key, "%s has %zu bytes; its length of %u bits needs %zu",
-                      key, bits->data.len, bits->length, ((size_t)bits->length + 7) / 8);
-    return true;
-}
-
-bool payload_of(const Bits *part1, const Bits *part2, uint32_t pucch_format, nrcsi_payload *out,
-                problem *why)
-{
-    static const Bits empty = INIT(BITS);
-    part1 = part1 ? part1 : &empty;
-    part2 = part2 ? part2 : &empty;
-    if (!check_bits(part1, "part1", why) || !check_bits(part2, "part2", why))
-        return false;
-    if (part2->length && !part1->lsb_first != !part2->lsb_first)
-        return REFUSE(why, BAD_REQUEST, "part2.lsb_first",
-                      "part2.lsb_first differs from part1's; expected one bit order");
-    if (pucch_format > 4)
-        return REFUSE(why, BAD_REQUEST, "pucch_format", "pucch_format is %u; expected 0-4",
-                      pucch_format);
-    *out = (nrcsi_payload){part1->data.data, part1->length, part2->data.data, part2->length,
-                           (part1->lsb_first ? NRCSI_LSB_FIRST : 0U) |
-                               (pucch_format == 2 ? NRCSI_PUCCH_FORMAT_2 : 0U)};
     return true;
 }
 
@@ -93,10 +67,12 @@ static void count_reports(engine *e, const scope *s, Status status)
     for (size_t i = 0; i < decoded; i++) {
         const nrcsi_report *report = nrcsi_uci_report(e->uci, i);
         e->stats.reports[nrcsi_plan_config(nrcsi_report_plan(report))->codebook][status]++;
-        for (unsigned groups = nrcsi_report_omitted(report); groups; groups &= groups - 1)
+        for (unsigned groups = e->part2_failed ? 0 : nrcsi_report_omitted(report); groups;
+             groups &= groups - 1)
             e->stats.omitted[__builtin_ctz(groups)]++;
     }
     if (decoded) {
+        e->stats.failed_part2 += e->part2_failed;
         e->stats.dropped += s->count - decoded;
         return;
     }
@@ -117,19 +93,37 @@ static bool remember(engine *e, const scope *s, const UciRequest *request, probl
     return true;
 }
 
+static bool decode_bits(engine *e, const scope *s, const UciRequest *request, problem *why)
+{
+    const Bits *part2 = request->part2_failed ? NULL : request->part2;
+    const bool has_lead = request->ack_bits || request->sr_bits;
+    uint8_t csi[MAX_PART_BITS / 8];
+    nrcsi_payload payload;
+    nrcsi_error error;
+    if (!payload_of(request->part1, part2, request->pucch_format, &payload, why) ||
+        (has_lead && !skip_ack_and_sr(request, &payload, csi, why)) ||
+        !succeeded(nrcsi_decode(e->uci, s->plans, s->count, &payload, &error), &error, why))
+        return false;
+    if (has_lead && !payload.part2_bits &&
+        nrcsi_report_count(nrcsi_uci_report(e->uci, 0), NRCSI_FIELD_FILL))
+        return REFUSE(why, PART1_LENGTH, "part1",
+                      "Part 1 has 3 bits after HARQ-ACK and SR, beside which it is not padded");
+    e->part2_failed = request->part2_failed;
+    e->warnings =
+        nrcsi_uci_warnings(e->uci) |
+        (has_stray_bits(request->part1) || has_stray_bits(part2) ? WARN_BITS_PAST_LENGTH : 0U);
+    return true;
+}
+
 static bool decode(engine *e, const UciRequest *request, problem *why)
 {
     /* Inline plans must outlive the call, since the reports point to them. */
     scope *s = &e->decoded;
     scope_close(e, s);
-    nrcsi_payload payload;
-    nrcsi_error error;
     const bool ok =
         scope_open(e, s, request->cell, request->rnti, request->configs, request->n_configs, why) &&
         scope_select(s, request->reports, request->n_reports, why) &&
-        payload_of(request->part1, request->part2, request->pucch_format, &payload, why) &&
-        succeeded(nrcsi_decode(e->uci, s->plans, s->count, &payload, &error), &error, why) &&
-        remember(e, s, request, why);
+        decode_bits(e, s, request, why) && remember(e, s, request, why);
     count_reports(e, s, ok ? STATUS(OK) : why->status);
     return ok;
 }

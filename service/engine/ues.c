@@ -166,7 +166,8 @@ bool ue_keep(engine *e, ue *u, const report_list *list, const UciRequest *reques
         latest->has_slot = request->has_frame;
         latest->frame = request->frame;
         latest->slot = request->slot;
-        latest->warnings = nrcsi_uci_warnings(e->uci);
+        latest->warnings = e->warnings;
+        latest->part2_failed = e->part2_failed;
     }
     return true;
 }

@@ -206,10 +206,34 @@ class Sizing(Case):
             return self.sized(config, part1=part1, pusch=pusch | more)[0]
 
         self.assertEqual((levels(), levels(beta_csi2_index2=18), levels(beta_csi2_index=18, beta_csi2_index2=0)), (3, 2, 3))
-        self.assertEqual((levels(beta_csi1_index2=18), levels(self.TWO | {"cqi_format": "subband"}, "01111" + "0" * 12, beta_csi1_index2=18)), (3, 1))
+        self.assertEqual([levels(*long, beta_csi1_index2=18, beta_csi2_index=9) for long in ((), (self.TWO | {"cqi_format": "subband"}, "01111" + "0" * 12))], [3, 2])
 
     def test_part_1_is_not_padded_beside_ack_or_sr(self):
         i1 = {"id": 0, "type": "periodic", "quantity": "cri-RI-i1", "ranks": [1], "codebook": {"type": "typeI-SinglePanel", "n1": 2, "n2": 1, "mode": 2}}
         pucch = {"format": 2, "symbols": 2, "max_code_rate": 0.35}
         self.assertEqual([self.sized(i1, pucch=pucch | more)[2] for more in ({}, {"ack_bits": 1}, {"sr_bits": 1})], [3, 2, 2])
         self.assertEqual(statuses([uci(bits, configs=[i1], ack_bits=1) for bits in ("110", "1100")]), ["ok", "part1_length"])
+
+
+class FromThePhy(Case):
+    def test_ack_and_sr_in_front_are_taken_off_and_given_back(self):
+        for part1 in ("101" + RANK2, {"data": "7527", "length": 14, "lsb_first": True}):
+            answer = decode([uci(part1, configs=[FOUR_PORTS], ack_bits=2, sr_bits=1)])[0]
+            self.assertEqual((answer["ack"], answer["sr"], answer["reports"][0]["rank"]), ("10", "1", 2))
+        self.assertEqual(decode([uci("10", configs=[FOUR_PORTS], ack_bits=2, sr_bits=1)])[0]["status"], "part1_length")
+
+    def test_a_failed_part_2_keeps_rank_and_cqi_and_is_no_omission(self):
+        config = FOUR_PORTS | {"type": "aperiodic"}
+        failed, fetched, omitted = decode([configure(config), uci("011001", part2="1", part2_failed=True), {"fetch": {"rnti": 1}}, uci("011001")])[1:]
+        self.assertTrue(failed["part2_failed"] and "part2_failed" not in omitted)
+        for report in (failed["reports"][0], fetched["reports"][0]):
+            self.assertEqual((report["rank"], report["cqi"], report["part2_failed"], report.get("omitted")), (2, [9], True, None))
+        self.assertEqual(omitted["reports"][0]["omitted"], [0])
+        self.assertEqual(decode([{"encode": {"configs": [config], "reports": failed["reports"]}}])[0]["part1"], "011001")
+
+    def test_set_bits_past_the_length_are_warned_of(self):
+        answers = decode([uci({"data": data, "length": 11}, configs=[FOUR_PORTS]) for data in ("7720", "7721", "772001")])
+        self.assertEqual([answer.get("warnings") for answer in answers], [None, ["bits_past_length"], ["bits_past_length"]])
+
+    def test_an_id_without_its_carrier_is_told_the_number_to_use(self):
+        self.assertIn("id 4 on carrier 16 is number 772", decode([uci(RANK1, configs=[FOUR_PORTS | {"id": 4, "carrier": 16}], reports=[4])])[0]["message"])
