@@ -52,7 +52,8 @@ static int check(const char *path)
     const int status = config_open(&config, path);
     if (!status) {
         const Configuration *file = config.file.contents;
-        printf("%s: ok\n", path);
+        print_safely(path, stdout);
+        puts(": ok");
         if (file->n_reports)
             print_list(engine_reports(config.engine, config.cell, config.rnti));
         for (size_t i = 0; i < file->n_ues; i++) {

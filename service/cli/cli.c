@@ -8,7 +8,7 @@ int config_open(loaded_config *c, const char *path)
     *c = (loaded_config){0};
     if (!path)
         return usage_error("expected --config FILE; see --help");
-    c->engine = engine_new((engine_options){0});
+    c->engine = engine_new((engine_options){.forget_csi = true});
     if (!c->engine)
         return usage_error("out of memory");
     if (!config_file_load(&c->file, path, c->engine, &why)) {
@@ -55,9 +55,16 @@ size_t config_plans(const loaded_config *c, const char *numbers,
         return 0;
     }
     for (size_t i = 0; i < (numbers ? count : list->count); i++) {
-        const configured *found = numbers ? list_find(list, wanted[i]) : &list->items[i];
+        const configured *found =
+            numbers ? list_find(list, list_number_meant(list, wanted[i])) : &list->items[i];
         if (!found) {
-            complain("--reports has %u, which is not in the configuration", wanted[i]);
+            complain("--reports has %u, which is not in the configuration; a report's number is 48 "
+                     "* carrier + id",
+                     wanted[i]);
+            for (size_t k = 0; k < list->count; k++)
+                if (list->items[k].number % 48 == wanted[i])
+                    complain("id %u on carrier %u is number %u", wanted[i],
+                             list->items[k].number / 48, list->items[k].number);
             return 0;
         }
         plans[i] = found->plan;
@@ -97,6 +104,41 @@ bool parse_order(const char *option, const char *text, bit_order *order)
             "--%s is %s; expected msb (a0 leftmost or highest) or lsb (a0 rightmost or lowest)",
             option, text);
     return !text || *order;
+}
+
+bool parse_form(const char *text, unsigned *forms)
+{
+    *forms = 0;
+    for (unsigned one = AS_BYTES; text && one < ANY_FORM; one *= 2)
+        *forms |= same_name(text, form_name((form)one)) ? one : 0;
+    if (text && !*forms)
+        complain("--written is %s; expected " FORM_NAMES, text);
+    return !text || *forms;
+}
+
+bool config_pick_ue(loaded_config *c, const char *cell, const char *rnti)
+{
+    const Configuration *file = c->file.contents;
+    size_t cells = 0, rntis = 0, found = 0;
+    uint32_t wanted_cell = 0, wanted_rnti = 0;
+    if (!parse_list("cell", cell, &wanted_cell, 1, &cells) ||
+        !parse_list("rnti", rnti, &wanted_rnti, 1, &rntis))
+        return false;
+    for (size_t i = 0; i < file->n_ues; i++) {
+        const ConfigureRequest *ue = file->ues[i];
+        if ((!cell || ue->cell == wanted_cell) && (!rnti || ue->rnti == wanted_rnti) && !found++ &&
+            (cell || rnti)) {
+            c->cell = ue->cell;
+            c->rnti = ue->rnti;
+        }
+    }
+    if (found > 1 && c->rnti != UINT32_MAX)
+        complain("note: %zu UEs are in question; using 0x%04x of cell %u (--rnti, --cell)", found,
+                 c->rnti, c->cell);
+    if (!found && !file->n_reports)
+        complain("the configuration has no such UE; its first is 0x%04x of cell %u", c->rnti,
+                 c->cell);
+    return found || file->n_reports;
 }
 
 bool parse_bwp(const char *text, nrcsi_band *bwp)

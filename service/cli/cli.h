@@ -42,8 +42,22 @@ size_t config_plans(const loaded_config *c, const char *numbers,
 bool parse_list(const char *option, const char *text, uint32_t *values, size_t capacity,
                 size_t *count);
 bool parse_order(const char *option, const char *text, bit_order *order);
+bool parse_form(const char *text, unsigned *forms);
 bool parse_bwp(const char *text, nrcsi_band *bwp);
+/* --cell and --rnti, either of which may be NULL. */
+bool config_pick_ue(loaded_config *c, const char *cell, const char *rnti);
 /* By the JSON name of a WeightFormat. */
 bool parse_weight_format(const char *text, nrcsi_weight_format *format);
+
+#define WRITTEN_OPTION(value)                                                                      \
+    {                                                                                              \
+        "written", "FORM", "what digits other than bits are: " FORM_NAMES, .text = (value)         \
+    }
+#define LEAD_OPTIONS(ack, sr)                                                                      \
+    {"ack-bits", "N", "a PUCCH's bits begin with so many of HARQ-ACK", .number = (ack),            \
+     .max = 1706},                                                                                 \
+    {                                                                                              \
+        "sr-bits", "N", "and then so many of SR", .number = (sr), .max = 4                         \
+    }
 
 #endif

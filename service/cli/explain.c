@@ -1,38 +1,13 @@
 /* `nrcsi explain`: one payload, field by field. */
 #include "cli/cli.h"
 #include "cli/meaning.h"
+#include "cli/typed.h"
+#include "replay/diagnose.h"
 #include "text/describe.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
-
-typedef struct explain_options {
-    const char *config, *reports;
-    bit_order order;
-    uint64_t pucch_format;
-    bool hex, all;
-} explain_options;
-
-/* Bits, or hex with its length after a slash. `expected` is the length if there is none. */
-static bool read_part(const explain_options *o, const char *text, size_t expected, bit_string *out)
-{
-    const bool lsb_first = o->order == ORDER_LSB;
-    char digits[2 * MAX_BITS];
-    size_t count = 0;
-    for (const char *c = text; *c && *c != '/' && count + 1 < sizeof digits; c++)
-        if (!strchr(" _", *c))
-            digits[count++] = *c;
-    digits[count] = '\0';
-    const char *slash = strchr(text, '/');
-    if (!o->hex && !slash && strspn(digits, "01") == count)
-        return bits_from_digits(out, digits, count, lsb_first);
-    uint8_t bytes[MAX_BITS / 8];
-    const ptrdiff_t size = hex_to_bytes(digits, bytes, sizeof bytes);
-    uint64_t length = (size_t)size == (expected + 7) / 8 ? expected : 8 * (size_t)size;
-    return size >= 0 && (!slash || parse_number(slash + 1, &length)) &&
-           bits_from_bytes(out, bytes, (size_t)size, length, lsb_first);
-}
 
 static void print_precoder(const nrcsi_report *report, size_t index, const nrcsi_complex *w)
 {
@@ -105,74 +80,107 @@ static int print_outcome(const nrcsi_uci *uci, bool all)
     return EXIT_SUCCESS;
 }
 
-/* Hex without a length has the one that the configuration or Part 1 implies, if it fits. */
-static int explain(const explain_options *o, const nrcsi_plan *const *plans, size_t count,
-                   nrcsi_uci *uci, char *const *parts)
+static int explain(const outcome *o, const report_list *list, bool all)
 {
-    static const char expected[] =
-        "expected 0s and 1s, or hex such as 0xd780 or d780/11 with enough bytes for its length";
-    bit_string one, two = {0};
-    nrcsi_payload payload = {one.bytes, 0, two.bytes, 0,
-                             o->pucch_format == 2 ? NRCSI_PUCCH_FORMAT_2 : 0};
+    const UciRequest *q = &o->request;
+    const nrcsi_plan *plans[MAX_UCI_REPORTS];
+    const size_t count = q->n_reports ? q->n_reports : 1, lead = q->ack_bits + q->sr_bits;
     for (size_t i = 0; i < count; i++)
-        payload.part1_bits += plan_part1_bits(plans[i], o->pucch_format);
-    if (!read_part(o, parts[0], payload.part1_bits, &one))
-        return usage_error("Part 1 is %.40s; %s", parts[0], expected);
-    payload.part1_bits = one.length;
-    nrcsi_decode_part1(uci, plans, count, &payload, NULL);
-    if (parts[1] && !read_part(o, parts[1], nrcsi_uci_part2_bits(uci, SIZE_MAX), &two))
-        return usage_error("Part 2 is %.40s; %s", parts[1], expected);
-    payload.part2_bits = two.length;
-
+        plans[i] = (q->n_reports ? list_find(list, q->reports[i]) : list->items)->plan;
+    sort_by_priority(plans, count);
     for (size_t i = 0; i < count; i++) {
         printf("Report %u: ", plan_number(plans[i]));
         describe_plan(plans[i], stdout);
         putchar('\n');
     }
-    nrcsi_error error;
-    if (nrcsi_explain(uci, plans, count, &payload, print_field, &(field_table){.payload = &payload},
-                      &error) == NRCSI_OK)
-        return print_outcome(uci, o->all);
+    char digits[MAX_BITS + 1];
+    bit_string csi;
+    const bit_string *one = &o->record->part1, *two = &o->record->part2;
+    const size_t length = one->length - MIN(lead, one->length);
+    if (lead && length)
+        printf("HARQ-ACK and SR: %s\n", bits_to_digits(digits, one->bytes, 0, lead));
+    bits_from_digits(&csi, bits_to_digits(digits, one->bytes, lead, length), length, false);
+    const nrcsi_payload payload = {csi.bytes, length, two->bytes, two->length,
+                                   q->pucch_format == 2 ? NRCSI_PUCCH_FORMAT_2 : 0};
+    nrcsi_uci *uci = nrcsi_uci_new(count);
+    if (!uci)
+        return usage_error("out of memory");
+    nrcsi_explain(uci, plans, count, &payload, print_field, &(field_table){.payload = &payload},
+                  NULL);
+    const int status = o->uci ? print_outcome(uci, all) : EXIT_REFUSED;
+    nrcsi_uci_free(uci);
+    return status;
+}
+
+static int decode_and_explain(const chooser *c, const typing *how, record *found,
+                              char *const *parts, bool all)
+{
+    const int unread = read_typed(c, how, parts, found);
+    if (unread)
+        return unread;
+    outcome o;
+    choose_on_trial(c, (ue_timing){0}, found, &o);
+    const report_list *list = engine_reports(c->engine, found->who.cell, found->who.rnti);
+    const int status = o.has_request && list->count ? explain(&o, list, all) : EXIT_REFUSED;
     fflush(stdout);
-    complain("%s%s", error.message,
-             error.status == NRCSI_PART1_LENGTH && count > 1 && !o->reports
-                 ? "; --reports names those in the payload"
-                 : "");
-    return EXIT_REFUSED;
+    if (!o.uci) {
+        diagnose_refusal(c, (ue_timing){0}, &o);
+        complain("%s", o.why.message);
+    } else if (!is_clean(&o)) {
+        diagnosis d = {0};
+        diagnose_warning(&d, c, (ue_timing){0}, &o);
+        diagnosis_report(&d);
+    }
+    return status;
+}
+
+static bool name_reports(const loaded_config *config, const char *numbers, replay_options *o)
+{
+    const nrcsi_plan *plans[MAX_UCI_REPORTS];
+    o->report_count = numbers ? config_plans(config, numbers, plans) : 0;
+    for (size_t i = 0; i < o->report_count; i++)
+        o->reports[i] = plan_number(plans[i]);
+    return !numbers || o->report_count;
 }
 
 int run_explain(int argc, char **argv)
 {
-    explain_options o = {0};
-    const char *order = NULL;
+    const char *path = NULL, *reports = NULL, *order = NULL, *written = NULL, *cell = NULL,
+               *rnti = NULL;
+    uint64_t pucch_format = 0, ack_bits = 0, sr_bits = 0;
+    bool all = false;
+    typing how = {0};
     const option_spec options[] = {
-        {"config", "FILE", "the configuration", .text = &o.config},
-        {"reports", "N,N...", "the reports in the payload (all in the file)", .text = &o.reports},
-        {"pucch-format", "N", "matters only when it is 2", .number = &o.pucch_format, .max = 4},
-        {"hex", NULL, "the parts are hex, even if they have only 0s and 1s", .flag = &o.hex},
-        {"bit-order", "msb|lsb", "a0 is leftmost, or highest in its byte (msb); or the reverse",
-         .text = &order},
-        {"all", NULL, "print every subband's matrix, not only the first", .flag = &o.all},
+        {"config", "FILE", "the configuration", .text = &path},
+        {"rnti", "N", "the UE, where the file has several", .text = &rnti},
+        {"cell", "N", "and its cell", .text = &cell},
+        {"reports", "N,N...", "the reports in the payload (by its length)", .text = &reports},
+        {"pucch-format", "N", "matters only when it is 2", .number = &pucch_format, .max = 4},
+        LEAD_OPTIONS(&ack_bits, &sr_bits),
+        {"hex", NULL, "the parts are hex, even if they have only 0s and 1s", .flag = &how.is_hex},
+        WRITTEN_OPTION(&written),
+        {"bit-order", "msb|lsb", "a0 is leftmost or highest (msb), or the reverse", .text = &order},
+        {"all", NULL, "print every subband's matrix, not only the first", .flag = &all},
         {0},
     };
     char **parts = options_parse(
         &(command_line){
             "nrcsi explain", "PART1 [PART2]",
             "Shows each field of a payload, what was omitted, and the matrix.\nA part is bits "
-            "(11010111100) or hex, with its length if need be (0xd780, d780/11).",
+            "(11010111100), hex or a number, with its length if need be (0xd780, d780/11, 491).",
             1, 2, options},
         argc, argv);
     loaded_config config = {0};
-    const nrcsi_plan *plans[MAX_UCI_REPORTS];
-    const size_t count =
-        parse_order("bit-order", order, &o.order) && !config_open(&config, o.config)
-            ? config_plans(&config, o.reports, plans)
-            : 0;
-    nrcsi_uci *uci = nrcsi_uci_new(count);
-    const int status = uci     ? explain(&o, plans, count, uci, parts)
-                       : count ? usage_error("out of memory")
-                               : EXIT_USAGE;
-    nrcsi_uci_free(uci);
+    replay_options o = {.ack_bits = (uint32_t)ack_bits, .sr_bits = (uint32_t)sr_bits};
+    int status = EXIT_USAGE;
+    if (parse_order("bit-order", order, &how.order) && parse_form(written, &how.forms) &&
+        !config_open(&config, path) && config_pick_ue(&config, cell, rnti) &&
+        name_reports(&config, reports, &o)) {
+        record found = {.who = {.cell = config.cell, .rnti = config.rnti},
+                        .pucch_format = (uint32_t)pucch_format,
+                        .advice = "name another UE"};
+        status = decode_and_explain(&(chooser){&o, config.engine, NULL}, &how, &found, parts, all);
+    }
     config_close(&config);
     return status;
 }

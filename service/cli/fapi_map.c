@@ -4,70 +4,126 @@
 
 #include <stdlib.h>
 
+enum { MAX_PARAMETERS = 16 };
+
+/* 0 for no known limit. */
 static const struct phy {
     const char *name;
-    size_t parameters, index_bits;
-} phys[] = {{"aerial", 4, 12}, {"flexran", 4, 12}, {"ocudu", 2, 4}};
+    size_t parameters, index_bits, reports, sizes;
+    bool spares_last_bit; /* of Part 1, on which no parameter may end */
+} phys[] = {{"aerial", 4, 12, 16, 4096, false},
+            {"flexran", 4, 12, 0, 0, false},
+            {"ocudu", 2, 4, 2, 0, true}};
+
+/* What a map needs, with those before it. */
+typedef struct needs {
+    size_t parameters, index_bits, reports, sizes;
+    bool has_last_bit;
+} needs;
+
+typedef struct mapping {
+    const char *target;
+    uint64_t pucch_format;
+    size_t part1_bits, offset, with_part2;
+    needs needs;
+    bool on_pusch, fits;
+} mapping;
+
+static bool exceeds(const struct phy *phy, const needs *n, char *text, size_t capacity)
+{
+    if (n->parameters > phy->parameters || n->index_bits > phy->index_bits)
+        return snprintf(text, capacity,
+                        "it needs %zu parameters and %zu index bits, of %zu and %zu", n->parameters,
+                        n->index_bits, phy->parameters, phy->index_bits);
+    if (phy->reports && n->reports > phy->reports)
+        return snprintf(text, capacity, "it is report %zu with a Part 2, of at most %zu",
+                        n->reports, phy->reports);
+    if (phy->sizes && n->sizes > phy->sizes)
+        return snprintf(text, capacity, "the maps come to %zu sizes, of at most %zu in a cell",
+                        n->sizes, phy->sizes);
+    return phy->spares_last_bit && n->has_last_bit &&
+           snprintf(text, capacity, "a parameter ends on the last bit of Part 1");
+}
 
 /* Returns the PHYs whose limits a map passes, and says so. */
-static json_t *check_limits(uint32_t number, size_t parameters, size_t index_bits,
-                            const char *target, bool *fits_target)
+static json_t *check_limits(mapping *m, uint32_t number)
 {
     json_t *exceeded = json_array();
     for (const struct phy *phy = phys; phy < phys + COUNT(phys); phy++) {
-        if (parameters <= phy->parameters && index_bits <= phy->index_bits)
+        char reason[128];
+        if (!exceeds(phy, &m->needs, reason, sizeof reason))
             continue;
         json_array_append_new(exceeded, json_string(phy->name));
-        if (target && !same_name(target, phy->name))
+        if (m->target && !same_name(m->target, phy->name))
             continue;
-        *fits_target &= !target;
-        complain("report %u exceeds the limits of %s: it needs %zu parameters and %zu index bits, "
-                 "of %zu and %zu",
-                 number, phy->name, parameters, index_bits, phy->parameters, phy->index_bits);
+        m->fits &= !m->target;
+        complain("report %u exceeds the limits of %s: %s", number, phy->name, reason);
     }
     return exceeded;
 }
 
-static json_t *map_of(const nrcsi_plan *plan, size_t priority, size_t offset, const char *target,
-                      bool *fits_target)
+/* On PUCCH a Part 2 of 1 or 2 bits is padded to 3 (TS 38.212 6.3.1.1.2). */
+static size_t size_on_air(const mapping *m, const nrcsi_plan *plan, uint32_t index)
 {
-    nrcsi_size_parameter found[4];
-    const size_t count = nrcsi_size_parameters(plan, found, COUNT(found));
-    json_t *parameters = json_array(), *sizes = json_array();
-    size_t index_bits = 0;
-    for (size_t i = 0; i < count; i++) {
-        json_array_append_new(parameters,
-                              json_pack("{sssIsI}", "field", nrcsi_field_name(found[i].field),
-                                        "offset", (json_int_t)(offset + found[i].offset), "width",
-                                        (json_int_t)found[i].bits));
-        index_bits += found[i].bits;
-    }
-    for (uint32_t index = 0; !(index >> index_bits); index++)
-        json_array_append_new(sizes, json_integer((json_int_t)nrcsi_size_lookup(plan, index)));
-    return json_pack("{sIsIsososo}", "report", (json_int_t)plan_number(plan), "priority",
-                     (json_int_t)priority, "parameters", parameters, "sizes", sizes, "exceeds",
-                     check_limits(plan_number(plan), count, index_bits, target, fits_target));
+    const size_t bits = nrcsi_size_lookup(plan, index);
+    if (!m->pucch_format || !bits || bits >= 3)
+        return bits;
+    return m->with_part2 == 1 ? 3 : bits;
 }
 
-static int print_maps(const nrcsi_plan *const *plans, size_t count, const char *target)
+static json_t *map_of(mapping *m, const nrcsi_plan *plan, size_t priority)
 {
+    nrcsi_size_parameter found[MAX_PARAMETERS];
+    const size_t count = nrcsi_size_parameters(plan, found, COUNT(found));
+    json_t *parameters = json_array(), *sizes = json_array();
+    needs *n = &m->needs;
+    *n = (needs){count, 0, n->reports + 1, n->sizes, false};
+    for (size_t i = 0; i < count; i++) {
+        const size_t offset = m->offset + found[i].offset;
+        json_array_append_new(
+            parameters, json_pack("{sssIsI}", "field", nrcsi_field_name(found[i].field), "offset",
+                                  (json_int_t)offset, "width", (json_int_t)found[i].bits));
+        n->index_bits += found[i].bits;
+        n->has_last_bit |= offset + found[i].bits == m->part1_bits;
+    }
+    for (uint32_t index = 0; !(index >> n->index_bits); index++, n->sizes++)
+        json_array_append_new(sizes, json_integer((json_int_t)size_on_air(m, plan, index)));
+    return json_pack("{sIsIsososo}", "report", (json_int_t)plan_number(plan), "priority",
+                     (json_int_t)priority, "parameters", parameters, "sizes", sizes, "exceeds",
+                     check_limits(m, plan_number(plan)));
+}
+
+static int print_maps(mapping *m, const nrcsi_plan **plans, size_t count)
+{
+    bool on_pucch = true;
+    for (size_t i = 0; i < count; i++) {
+        plans[i] = m->pucch_format == 2 ? nrcsi_plan_on_format2(plans[i]) : plans[i];
+        m->part1_bits += nrcsi_plan_get(plans[i], NRCSI_PLAN_PART1_BITS, 0);
+        m->with_part2 += nrcsi_plan_get(plans[i], NRCSI_PLAN_HAS_PART2, 0);
+        on_pucch &= nrcsi_plan_config(plans[i])->type <= NRCSI_SEMI_PERSISTENT_ON_PUCCH;
+    }
+    if (!m->pucch_format && on_pucch && !m->on_pusch)
+        m->pucch_format = 3;
     json_t *maps = json_array();
-    size_t offset = 0;
-    bool fits = true;
-    for (size_t i = 0; i < count; offset += nrcsi_plan_get(plans[i++], NRCSI_PLAN_PART1_BITS, 0))
+    for (size_t i = 0; i < count; m->offset += nrcsi_plan_get(plans[i++], NRCSI_PLAN_PART1_BITS, 0))
         if (nrcsi_plan_get(plans[i], NRCSI_PLAN_HAS_PART2, 0))
-            json_array_append_new(maps, map_of(plans[i], i, offset, target, &fits));
-    json_print_line(json_pack("{sIso}", "part1_bits", (json_int_t)offset, "maps", maps), stdout);
-    return fits ? EXIT_SUCCESS : EXIT_REFUSED;
+            json_array_append_new(maps, map_of(m, plans[i], i));
+    json_print_line(json_pack("{sIso}", "part1_bits", (json_int_t)m->part1_bits, "maps", maps),
+                    stdout);
+    return m->fits ? EXIT_SUCCESS : EXIT_REFUSED;
 }
 
 int run_fapi_map(int argc, char **argv)
 {
     const char *path = NULL, *reports = NULL, *target = NULL;
+    mapping m = {.fits = true};
     const option_spec options[] = {
         {"config", "FILE", "the configuration, which may also be the operand", .text = &path},
         {"reports", "N,N...", "the reports that share the payload (all in the file)",
          .text = &reports},
+        {"pucch-format", "N", "for that PUCCH format (3, if all the reports are for PUCCH)",
+         .number = &m.pucch_format, .min = 2, .max = 4},
+        {"pusch", NULL, "for PUSCH, even so", .flag = &m.on_pusch},
         {"phy", "NAME", "fail if a map exceeds the limits of aerial, flexran or ocudu",
          .text = &target},
         {0},
@@ -87,7 +143,8 @@ int run_fapi_map(int argc, char **argv)
     const size_t count = config_open(&config, *operands ? *operands : path)
                              ? 0
                              : config_plans(&config, reports, plans);
-    const int status = count ? print_maps(plans, count, target) : EXIT_USAGE;
+    m.target = target;
+    const int status = count ? print_maps(&m, plans, count) : EXIT_USAGE;
     config_close(&config);
     return status;
 }

@@ -2,12 +2,13 @@
 #include "replay/replay.h"
 #include "cli/cli.h"
 
+#include <signal.h>
 #include <string.h>
 
 typedef struct words {
-    const char *order, *pusch_order, *fapi, *bwp, *reports, *from, *to;
+    const char *order, *pusch_order, *fapi, *bwp, *reports, *from, *to, *written;
     text_list rntis;
-    uint64_t scs;
+    uint64_t scs, ack_bits, sr_bits;
     bool json, csv, summary;
 } words;
 
@@ -25,6 +26,8 @@ static bool parse_bound(const char *option, const char *text, log_time *bound)
 static const char *settle_choices(const words *w, replay_options *o)
 {
     o->style = w->json ? STYLE_JSON : w->csv ? STYLE_CSV : w->summary ? STYLE_SUMMARY : STYLE_TEXT;
+    o->ack_bits = (uint32_t)w->ack_bits;
+    o->sr_bits = (uint32_t)w->sr_bits;
     o->slots_per_frame = (unsigned)(w->scs / 15 * 10);
     o->ingest.fapi_version = !w->fapi ? 0 : strcmp(w->fapi, "10.02") == 0 ? 2 : 4;
     if (w->json + w->csv + w->summary > 1)
@@ -46,9 +49,24 @@ static bool settle(const words *w, replay_options *o)
             return false;
     return !mistake && parse_order("bit-order", w->order, &o->ingest.order) &&
            parse_order("pusch-bit-order", w->pusch_order, &o->ingest.pusch_order) &&
-           parse_bwp(w->bwp, &o->bwp) &&
+           parse_bwp(w->bwp, &o->bwp) && parse_form(w->written, &o->ingest.forms) &&
            parse_list("reports", w->reports, o->reports, COUNT(o->reports), &o->report_count) &&
            parse_bound("from", w->from, &o->from) && parse_bound("to", w->to, &o->to);
+}
+
+static void on_interrupt(int number)
+{
+    (void)number;
+    inputs_interrupt();
+}
+
+/* The first signal ends the input, so that the summary and the page still come. */
+static void catch_interrupts(void)
+{
+    const struct sigaction once = {.sa_handler = on_interrupt,
+                                   .sa_flags = (int)(SA_RESTART | SA_RESETHAND)};
+    sigaction(SIGINT, &once, NULL);
+    sigaction(SIGTERM, &once, NULL);
 }
 
 int run_replay(int argc, char **argv)
@@ -58,12 +76,16 @@ int run_replay(int argc, char **argv)
     const option_spec options[] = {
         {"config", "FILE", "reports for UEs whose RRC is not in the log", .text = &o.config},
         {"no-rrc", NULL, "ignore the RRC in the log", .flag = &o.no_rrc},
+        {"guess", NULL, "infer a Type I or beam configuration where there is none",
+         .flag = &o.guess},
         {"bwp", "START:SIZE", "the BWP, where the RRC does not give it", .text = &w.bwp},
         {"format", "NAME", INGEST_FORMATS " (by the content)", .text = &o.ingest.format},
         {"fapi-version", "V", "10.02 or 10.04 (by the content)", .text = &w.fapi},
         {"bit-order", "msb|lsb", "a0 is leftmost or highest (msb), or the reverse (by the dialect)",
          .text = &w.order},
         {"pusch-bit-order", "msb|lsb", "the same, for PUSCH alone", .text = &w.pusch_order},
+        WRITTEN_OPTION(&w.written),
+        LEAD_OPTIONS(&w.ack_bits, &w.sr_bits),
         {"reports", "N,N...", "the reports in every payload (by periodicity, then by length)",
          .text = &w.reports},
         {"scs", "KHZ", "the subcarrier spacing, which periodicities count slots of",
@@ -77,6 +99,8 @@ int run_replay(int argc, char **argv)
         {"summary", NULL, "the summary alone", .flag = &w.summary},
         {"html", "FILE", "also write a page of charts", .text = &o.html},
         {"verify", NULL, "compare with the producer's own decoded values", .flag = &o.verify},
+        {"follow", NULL, "wait for more of the last log, across rotation, until Ctrl-C",
+         .flag = &o.follow},
         {"speed", "X", "go at the log's pace times this (as fast as possible)", .real = &o.speed,
          .min = 0, .max = 1e9},
         SERVER_OPTIONS(&o.server),
@@ -87,6 +111,7 @@ int run_replay(int argc, char **argv)
                                                  "which may be gzipped or on standard input.",
                                                  0, SIZE_MAX, options},
                                  argc, argv);
+    catch_interrupts();
     return settle(&w, &o) ? replay_files(&o, *paths ? paths : (char *const[]){"-", NULL})
                           : EXIT_USAGE;
 }

@@ -176,6 +176,8 @@ int main(int argc, char **argv)
          .list = &addresses},
         {"config", "FILE", "reports for UEs that have none of their own; SIGHUP reloads it",
          .text = &o->config},
+        {"ue-metrics", "N", "put the CSI of up to so many UEs on /metrics (none)",
+         .number = &s.ue_metrics, .max = 100000},
         {"http", "[HOST:]PORT", "serve /healthz and /metrics, on 127.0.0.1 by default",
          .text = &http},
         {"workers", "N", "threads for pairing (one for each CPU but the loop's, up to 4)",

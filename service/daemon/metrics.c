@@ -84,14 +84,19 @@ static void daemon_metrics(struct evbuffer *out, const counters *c)
 
 static void on_request(struct evhttp_request *request, void *context)
 {
-    const server *s = context;
+    server *s = context;
     const char *path = evhttp_uri_get_path(evhttp_request_get_evhttp_uri(request));
     struct evbuffer *out = evhttp_request_get_output_buffer(request);
     int code = HTTP_OK;
+    evhttp_add_header(evhttp_request_get_output_headers(request), "Content-Type",
+                      "text/plain; version=0.0.4; charset=utf-8");
     if (path && strcmp(path, "/metrics") == 0) {
         const engine_stats stats = engine_get_stats(s->engine);
         engine_metrics(out, &stats);
         daemon_metrics(out, &s->counters);
+        if (s->ue_metrics && ue_metrics_begin(s, request))
+            return;
+        code = s->ue_metrics ? HTTP_INTERNAL : HTTP_OK;
     } else if (path && strcmp(path, "/healthz") == 0) {
         code = s->stopping ? HTTP_SERVUNAVAIL : HTTP_OK;
         evbuffer_add_printf(out, s->stopping ? "stopping\n" : "ok\n");
@@ -99,8 +104,6 @@ static void on_request(struct evhttp_request *request, void *context)
         code = HTTP_NOTFOUND;
         evbuffer_add_printf(out, "expected /metrics or /healthz\n");
     }
-    evhttp_add_header(evhttp_request_get_output_headers(request), "Content-Type",
-                      "text/plain; version=0.0.4; charset=utf-8");
     evhttp_send_reply(request, code, NULL, NULL);
 }
 
@@ -138,6 +141,7 @@ bool metrics_open(server *s, const char *text)
 
 void metrics_close(server *s)
 {
+    ue_metrics_close(s);
     if (s->http)
         evhttp_free(s->http);
 }

@@ -50,6 +50,8 @@ typedef struct server {
     engine *engine;
     SSL_CTX *tls;
     struct evhttp *http;
+    uint64_t ue_metrics; /* the most UEs on /metrics */
+    LIST_HEAD(, scrape) scrapes;
     LIST_HEAD(, listener) listeners;
     LIST_HEAD(, connection) connections;
     int spare_fd; /* given up for a moment to turn a client away when descriptors run out */
@@ -99,5 +101,10 @@ void connections_close(server *s);
 /* metrics.c */
 bool metrics_open(server *s, const char *text);
 void metrics_close(server *s);
+
+/* ue_metrics.c: adds to the reply and sends it, unless it returns false. */
+struct evhttp_request;
+bool ue_metrics_begin(server *s, struct evhttp_request *request);
+void ue_metrics_close(server *s);
 
 #endif

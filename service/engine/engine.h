@@ -32,6 +32,16 @@ engine *engine_new(engine_options options);
 void engine_free(engine *e);
 engine_stats engine_get_stats(const engine *e);
 
+typedef struct ue_glance {
+    uint64_t key;
+    int64_t arrival_ns;
+    int rank, cqi, beam, i11, i12; /* or NRCSI_ABSENT */
+} ue_glance;
+
+/* Goes on through the UEs that have CSI, from a cursor of 0 until it is SIZE_MAX. */
+size_t engine_glance(const engine *e, size_t *cursor, int64_t until_ns, ue_glance *out,
+                     size_t capacity);
+
 /* Puts in force what a file changes since the last one, or changes nothing. */
 bool engine_load(engine *e, const Configuration *file, problem *why);
 
@@ -118,6 +128,14 @@ const report_list *engine_reports(const engine *e, uint32_t cell, uint32_t rnti)
 const configured *list_find(const report_list *list, uint32_t number);
 /* The report with that id, if just one carrier has one. */
 const configured *list_find_id(const report_list *list, uint32_t id);
+
+/* For people, who give an id where it is enough. */
+static inline uint32_t list_number_meant(const report_list *list, uint32_t given)
+{
+    const configured *by_id = list_find(list, given) ? NULL : list_find_id(list, given);
+    return by_id ? by_id->number : given;
+}
+
 void sort_by_priority(const nrcsi_plan **plans, size_t count);
 
 /* Compiles one configuration, for a caller that frees the plan. */

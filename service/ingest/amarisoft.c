@@ -1,7 +1,5 @@
 /* Amarisoft: TIME [PHY] UL UE CELL RNTI SFN.SLOT CHANNEL: ..., with the ids in hex. */
-#include "ingest/dialect.h"
-
-#include <string.h>
+#include "ingest/deliver.h"
 
 /* The reader's two buffers. A message may come in both forms. */
 enum { NOTATION, HEX };
@@ -12,7 +10,7 @@ enum { NOTATION, HEX };
 typedef struct state {
     bool noted_order, in_message;
     identity owner;
-    rrc_channel channel;
+    rrc_kind channel;
     uint64_t message_line;
     struct {
         uint16_t cell, rnti;
@@ -79,36 +77,24 @@ static void begin_message(reader *r, state *s, const char *text)
     s->owner = (identity){.owner = ANY_UE};
     if (scan_id(&text, &ue))
         s->owner = (identity){UE_ID_SPACE | ue, s->last_seen[ue % COUNT(s->last_seen)].cell,
-                              s->last_seen[ue % COUNT(s->last_seen)].rnti};
+                              s->last_seen[ue % COUNT(s->last_seen)].rnti, false};
 }
 
-/* "0000:  20 40 04 ...   text": up to 16 bytes, which end at a wider gap. */
 static void read_message_line(reader *r, state *s, line *l)
 {
-    char *text = (char *)skip_blanks(l->text);
-    if (strspn(text, "0123456789abcdef") != 4 || text[4] != ':') {
-        s->in_message = collect(r, &r->text[NOTATION], l);
-        return;
-    }
-    char *end = text += 5;
-    for (int bytes = 0; bytes < 16; bytes++) {
-        char *next = (char *)skip_blanks(end);
-        if (next - end > 2 || hex_digit(next[0]) < 0 || hex_digit(next[1]) < 0 ||
-            (next[2] && next[2] != ' '))
-            break;
-        end = next + 2;
-    }
-    s->in_message =
-        collect(r, &r->text[HEX], &(line){.text = text, .length = (size_t)(end - text)});
+    const bool is_hex = cut_hex_dump(l);
+    s->in_message = collect(r, &r->text[is_hex ? HEX : NOTATION], l);
 }
 
 static void finish(reader *r)
 {
     state *s = r->state;
+    rrc_message m = message_at(s->message_line, s->owner);
+    m.fresh = s->channel == RRC_DL_CCCH;
     if (r->text[NOTATION].size && strchr((char *)r->text[NOTATION].data, '{'))
-        deliver_rrc(r, &r->text[NOTATION], s->message_line, s->owner, s->channel == RRC_DL_CCCH);
+        deliver_rrc(r, &r->text[NOTATION], m);
     else if (r->text[HEX].size)
-        deliver_rrc_hex(r, &r->text[HEX], s->channel, s->message_line, s->owner);
+        deliver_rrc_hex(r, &r->text[HEX], s->channel, m);
     r->text[NOTATION].size = r->text[HEX].size = 0;
     s->in_message = false;
 }
@@ -130,4 +116,10 @@ static void read_line(reader *r, line *l)
 }
 
 const dialect amarisoft_dialect = {
-    "amarisoft", "[PHY] UL lines with csi=", sizeof(state), recognizes, read_line, finish};
+    "amarisoft",
+    "[PHY] UL lines with csi=",
+    "Amarisoft logs RRC with rrc.level=debug,rrc.max_size=1, from the UE's attach on",
+    sizeof(state),
+    recognizes,
+    read_line,
+    finish};

@@ -1,8 +1,11 @@
 /* CSV with a header that names its columns. */
-#include "common/table.h"
-#include "ingest/dialect.h"
+#include "ingest/csv_bits.h"
+#include "ingest/csv_cells.h"
 
-enum { MAX_COLUMNS = 256, MAX_HEADER = 4096, MAX_NUMBERS = 64 };
+enum { MAX_HEADER = 4096, MAX_NUMBERS = 64, MAX_HELD = 1000 };
+
+/* The reader's two buffers: a row of several lines, and rows that wait for their form. */
+enum { ROW, HELD };
 
 /* Part 2's columns follow Part 1's. */
 typedef enum column {
@@ -15,6 +18,9 @@ typedef enum column {
     CHANNEL,
     FORMAT,
     CRC,
+    CRC2,
+    ACK_BITS,
+    SR_BITS,
     BITS1,
     BITS2,
     HEX1,
@@ -33,7 +39,10 @@ static const char *const names[COLUMNS][7] = {
     [REPORTS] = {"reports", "report", "report_id"},
     [CHANNEL] = {"channel"},
     [FORMAT] = {"pucch_format", "format"},
-    [CRC] = {"crc"},
+    [CRC] = {"crc", "part1_crc"},
+    [CRC2] = {"part2_crc"},
+    [ACK_BITS] = {"ack_bits"},
+    [SR_BITS] = {"sr_bits"},
     [BITS1] = {"part1", "part_1", "csi1", "csi_part1", "csi", "payload"},
     [BITS2] = {"part2", "part_2", "csi2", "csi_part2"},
     [HEX1] = {"part1_hex", "csi1_hex", "payload_hex", "hex"},
@@ -46,45 +55,17 @@ typedef struct state {
     char separator; /* 0 until the header is found */
     size_t columns;
     size_t place[COLUMNS]; /* from 1; 0 if absent */
-    bool noted_order;
+    unsigned forms;        /* of numbers, as far as the rows have shown */
+    uint64_t row_line;     /* while a quote is open */
+    size_t held;
 } state;
-
-/* Undoes quoting, and a spreadsheet's ways of keeping digits as text: ="0101" and '0101. */
-static char *next_cell(char **rest, char separator)
-{
-    char *in = *rest, *cell = in, *out = in;
-    for (bool quoted = false; *in && (quoted || *in != separator); in++) {
-        if (*in != '"')
-            *out++ = *in;
-        else if (quoted && in[1] == '"')
-            *out++ = *in++;
-        else
-            quoted = !quoted;
-    }
-    *rest = *in ? in + 1 : NULL;
-    *out = '\0';
-    cell = trim(cell);
-    const size_t length = strlen(cell);
-    if (length > 2 && cell[0] == '=' && cell[1] == '"' && cell[length - 1] == '"') {
-        cell[length - 1] = '\0';
-        return cell + 2;
-    }
-    return cell + (*cell == '=' || *cell == '\'');
-}
-
-static size_t split(char *text, char separator, char *cells[MAX_COLUMNS])
-{
-    size_t count = 0;
-    while (text && count < MAX_COLUMNS)
-        cells[count++] = next_cell(&text, separator);
-    return count;
-}
 
 static bool read_header_with(const line *l, char separator, state *s)
 {
     char copy[MAX_HEADER], *cells[MAX_COLUMNS];
     *s = (state){.separator = separator,
-                 .columns = split(memcpy(copy, l->text, l->length + 1), separator, cells)};
+                 .forms = ANY_FORM,
+                 .columns = csv_split(memcpy(copy, l->text, l->length + 1), separator, cells)};
     for (size_t i = s->columns; i-- > 0;)
         for (size_t c = 0; c < COLUMNS; c++)
             for (const char *const *name = names[c]; *name; name++)
@@ -115,50 +96,57 @@ static bool recognizes(const line *l)
     return read_header(l, &s);
 }
 
+static bool parse_cell(const char *text, column c, uint32_t *value)
+{
+    return (c == RNTI && parse_rnti(text, value)) || (scan_u32(&text, 10, value) && !*text);
+}
+
 static bool read_number(reader *r, const char *const *row, column c, uint32_t *value)
 {
-    const char *text = row[c];
-    if (!*text || (c == RNTI ? parse_rnti(text, value)
-                             : scan_u32(&text, 10, value) && (!*text || strcmp(text, ".0") == 0)))
+    if (!*row[c] || parse_cell(row[c], c, value))
         return true;
     say(r, ERROR, "%s is \"%.40s\"; expected a whole number, in decimal or with 0x", names[c][0],
         row[c]);
     return false;
 }
 
-static bool read_hex(reader *r, state *s, const char *text, uint32_t length, channel_kind channel,
-                     bit_string *out)
+static channel_kind channel_of(const char *const *row)
 {
-    if (!s->noted_order && !r->options->order)
-        say(r, NOTE,
-            "assuming that hex has a0 in the highest bit of its first byte (--bit-order lsb for "
-            "the lowest, as in FAPI)");
-    s->noted_order = true;
-    return bits_from_hex(out, text, length, is_lsb_first(r, channel, false));
+    return same_name(row[CHANNEL], "PUSCH")   ? ON_PUSCH
+           : same_name(row[CHANNEL], "PUCCH") ? ON_PUCCH
+                                              : ON_EITHER;
 }
 
-static bool read_part(reader *r, state *s, const char *const *row, column part, record *found)
+static payload_cell part_of(const reader *r, const char *const *row, column part)
 {
-    bit_string *out = part ? &found->part2 : &found->part1;
-    const char *text = *row[BITS1 + part] ? row[BITS1 + part] : row[HEX1 + part];
-    const size_t digits = strlen(text);
-    uint32_t length = (uint32_t)digits;
-    if (!read_number(r, row, LENGTH1 + part, &length))
-        return false;
-    const bool has_length = *row[LENGTH1 + part], binary = strspn(text, "01") == digits;
-    if (!length || (text == row[BITS1 + part] && binary && length == digits &&
-                    bits_from_digits(out, text, digits, is_lsb_first(r, found->channel, false))))
-        return true;
-    /* Digits that could be bits are hex only where the column says so, or their count does. */
-    const bool is_hex = text != row[BITS1 + part] || !binary ||
-                        (digits == 2 * (((size_t)length + 7) / 8) && length > 2 * digits);
-    if (has_length && is_hex && read_hex(r, s, text, length, found->channel, out))
-        return true;
-    say(r, ERROR,
-        "%s is \"%.40s\"%s%.20s; expected that many bits as 0 and 1 (a spreadsheet drops leading "
-        "zeros), or hex with its length in %s",
-        names[BITS1 + part][0], text, has_length ? " with length " : "", row[LENGTH1 + part],
-        names[LENGTH1 + part][0]);
+    payload_cell c = {.column = names[BITS1 + part][0],
+                      .length_column = names[LENGTH1 + part][0],
+                      .says_hex = !*row[BITS1 + part],
+                      .order = order_on(r, channel_of(row))};
+    c.text = row[(c.says_hex ? HEX1 : BITS1) + part];
+    c.has_length = parse_cell(row[LENGTH1 + part], LENGTH1, &c.length);
+    return c;
+}
+
+static bool read_part(reader *r, const state *s, const char *const *row, column part,
+                      bit_string *out)
+{
+    payload_cell c = part_of(r, row, part);
+    return read_number(r, row, LENGTH1 + part, &c.length) && cell_read(r, &c, s->forms, out);
+}
+
+static bool has_failed(reader *r, const char *crc)
+{
+    static const char *const failed[] = {"fail", "failed", "ko",    "nok",
+                                         "dtx",  "bad",    "false", "error"};
+    static const char *const passed[] = {"", "ok", "pass", "passed", "good", "true"};
+    for (size_t i = 0; i < COUNT(failed); i++)
+        if (same_name(crc, failed[i]))
+            return true;
+    for (size_t i = 0; i < COUNT(passed); i++)
+        if (same_name(crc, passed[i]))
+            return false;
+    say(r, NOTE, "a CRC of \"%.20s\" is taken as a pass; expected ok or fail", crc);
     return false;
 }
 
@@ -188,16 +176,77 @@ static void read_row(reader *r, state *s, const char *const *row)
     record_time(&found, row[TIME], strlen(row[TIME]));
     found.request = &request;
     found.at.known = *row[FRAME] && *row[SLOT];
-    found.channel = same_name(row[CHANNEL], "PUSCH")   ? ON_PUSCH
-                    : same_name(row[CHANNEL], "PUCCH") ? ON_PUCCH
-                                                       : ON_EITHER;
-    found.failed =
-        same_name(row[CRC], "fail") || same_name(row[CRC], "ko") || same_name(row[CRC], "dtx");
+    found.channel = channel_of(row);
+    found.failed = has_failed(r, row[CRC]);
+    found.part2_failed = has_failed(r, row[CRC2]);
     if (read_number(r, row, FRAME, &found.at.frame) && read_number(r, row, SLOT, &found.at.slot) &&
         read_number(r, row, FORMAT, &found.pucch_format) &&
-        read_reports(r, row[REPORTS], &request) &&
-        (found.failed || (read_part(r, s, row, 0, &found) && read_part(r, s, row, 1, &found))))
+        read_number(r, row, ACK_BITS, &found.ack_bits) &&
+        read_number(r, row, SR_BITS, &found.sr_bits) && read_reports(r, row[REPORTS], &request) &&
+        (found.failed || (read_part(r, s, row, 0, &found.part1) &&
+                          (found.part2_failed || read_part(r, s, row, 1, &found.part2)))))
         emit(r, &found);
+}
+
+static void release_held(void *context)
+{
+    reader *r = context;
+    state *s = r->state;
+    const uint64_t now = r->line;
+    const bool is_last = r->last_line;
+    r->last_line = false;
+    for (const char *at = (char *)r->text[HELD].data; s->held; s->held--) {
+        const char *row[COLUMNS];
+        memcpy(&r->line, at, sizeof r->line);
+        at += sizeof r->line;
+        for (size_t c = 0; c < COLUMNS; at += strlen(row[c++]) + 1)
+            row[c] = at;
+        read_row(r, s, row);
+    }
+    r->text[HELD].size = 0;
+    r->line = now;
+    r->last_line = is_last;
+}
+
+static void hold(reader *r, state *s, const char *const *row)
+{
+    bool ok = buffer_append(&r->text[HELD], &r->line, sizeof r->line);
+    for (size_t c = 0; c < COLUMNS; c++)
+        ok = ok && buffer_append(&r->text[HELD], row[c], strlen(row[c]) + 1);
+    s->held = ok ? s->held + 1 : 0;
+    r->on_idle = release_held;
+    r->idle_context = r;
+    if (!ok)
+        say(r, ERROR, "out of memory, so rows before this one are lost");
+    if (!ok || s->held == MAX_HELD || r->text[HELD].size > MAX_LINE)
+        release_held(r);
+}
+
+/* A number that can be read in two ways waits for a row that shows which the file uses. */
+static void take_row(reader *r, state *s, const char *const *row)
+{
+    const payload_cell parts[] = {part_of(r, row, 0), part_of(r, row, 1)};
+    const unsigned before = s->forms,
+                   fitting = before & cell_forms(&parts[0]) & cell_forms(&parts[1]);
+    s->forms = r->options->forms ? r->options->forms : fitting ? fitting : before;
+    const bool is_settled = !(s->forms & (s->forms - 1));
+    if (is_settled && s->held)
+        release_held(r);
+    if (!is_settled && (s->held || cell_is_ambiguous(&parts[0], s->forms) ||
+                        cell_is_ambiguous(&parts[1], s->forms)))
+        hold(r, s, row);
+    else
+        read_row(r, s, row);
+}
+
+/* pandas writes a column of whole numbers with ".0" once a cell of it is empty. */
+static char *without_fraction(char *cell, column c)
+{
+    const size_t digits = strspn(cell, "0123456789");
+    if (c != TIME && c != BITS1 && c != BITS2 && digits && cell[digits] == '.' &&
+        !cell[digits + 1 + strspn(cell + digits + 1, "0")])
+        cell[digits] = '\0';
+    return cell;
 }
 
 /* A row may also start with a spreadsheet's error, such as #N/A or #DIV/0!. */
@@ -207,19 +256,15 @@ static bool is_comment(const char *text)
     return *text == '#' && (name < 3 || !strchr("!?,;\t|", text[1 + name]) || !text[1 + name]);
 }
 
-static void read_line(reader *r, line *l)
+static void read_record(reader *r, state *s, char *text)
 {
-    state *s = r->state;
-    if (!s->separator) {
-        read_header(l, s);
-        return;
-    }
     char *cells[MAX_COLUMNS];
     const char *row[COLUMNS];
-    const size_t count = is_comment(l->text) ? 0 : split(l->text, s->separator, cells);
-    bool is_empty = true;
-    for (size_t c = 0; c < COLUMNS; c++) {
-        row[c] = s->place[c] && s->place[c] <= count ? cells[s->place[c] - 1] : "";
+    const size_t count = csv_split(text, s->separator, cells);
+    bool is_empty = true, has_extra = false;
+    for (column c = 0; c < COLUMNS; c++) {
+        row[c] =
+            s->place[c] && s->place[c] <= count ? without_fraction(cells[s->place[c] - 1], c) : "";
         is_empty &= !*row[c];
     }
     /* Files that were joined repeat their header. */
@@ -227,13 +272,67 @@ static void read_line(reader *r, line *l)
     for (size_t c = BITS1; c <= LENGTH1; c++)
         for (const char *const *name = names[c]; *name; name++)
             is_empty |= same_name(payload, *name);
+    for (size_t i = s->columns; i < count; i++)
+        has_extra |= *cells[i] != '\0';
+    if (!is_empty && has_extra)
+        say(r, NOTE, "a row has more cells than the header, and those at its end are not read");
     if (!is_empty && count < s->columns && r->last_line)
         say(r, ERROR, "it has %zu of %zu cells", count, s->columns);
     else if (!is_empty)
-        read_row(r, s, row);
+        take_row(r, s, row);
+}
+
+static void refuse_open_quote(reader *r, state *s)
+{
+    const uint64_t now = r->line;
+    r->line = s->row_line;
+    r->last_line &= now == s->row_line;
+    say(r, ERROR, "a quote is not closed, so lines %zu to %zu are not read", (size_t)s->row_line,
+        (size_t)now);
+    r->line = now;
+    r->text[ROW].size = s->row_line = 0;
+}
+
+static void read_line(reader *r, line *l)
+{
+    state *s = r->state;
+    if (!s->separator) {
+        read_header(l, s);
+        return;
+    }
+    if (!s->row_line && is_comment(l->text))
+        return;
+    const bool is_open = csv_ends_quoted(l->text, s->separator, s->row_line);
+    if (!is_open && !s->row_line) {
+        read_record(r, s, l->text);
+        return;
+    }
+    buffer *row = &r->text[ROW];
+    s->row_line = s->row_line ? s->row_line : r->line;
+    if (row->size > MAX_LINE || !buffer_append(row, l->text, l->length) ||
+        !buffer_append(row, is_open ? "\n" : "", 1)) {
+        refuse_open_quote(r, s);
+    } else if (!is_open) {
+        r->line = s->row_line;
+        row->size = s->row_line = 0;
+        read_record(r, s, (char *)row->data);
+    }
+}
+
+static void finish(reader *r)
+{
+    state *s = r->state;
+    release_held(r);
+    if (s->row_line)
+        refuse_open_quote(r, s);
 }
 
 const dialect csv_dialect = {
-    "csv",         "a header with a part1 or hex column, and rows under it",
-    sizeof(state), recognizes,
-    read_line,     NULL};
+    .name = "csv",
+    .sought = "a header with a part1 or hex column, and rows under it",
+    .advice = "CSV carries no RRC: name a capture or an RRC dump before it",
+    .state_size = sizeof(state),
+    .recognizes = recognizes,
+    .read = read_line,
+    .finish = finish,
+};

@@ -2,10 +2,20 @@
 #ifndef SERVICE_INGEST_DIALECT_H
 #define SERVICE_INGEST_DIALECT_H
 
+#include "common/table.h"
 #include "ingest/ingest.h"
 #include "rrc/tshark.h"
 
+#include <string.h>
+
 #define MAX_DOCUMENT (16 * MIB)
+
+typedef struct document {
+    buffer text;
+    uint64_t line;    /* its first */
+    char closing[64]; /* the tag that ends it, while it is an XML element */
+    bool is_dump;     /* of hex with offsets */
+} document;
 
 typedef struct reader {
     const ingest_options *options;
@@ -15,12 +25,21 @@ typedef struct reader {
     size_t found;   /* payloads, RRC messages and errors */
     arena memory;
     void *state;    /* the dialect's, zeroed at first */
-    buffer text[2]; /* for the dialect to collect RRC in */
+    buffer text[2]; /* for the dialect to collect text in */
+    const char *advice;
+    document document;
+    tshark tshark;
+    table f1ap_ues;
+    bool is_capture;
+    size_t indications; /* FAPI's, of UCI */
+    void (*on_idle)(void *context);
+    void *idle_context;
 } reader;
 
 typedef struct dialect {
     const char *name;
     const char *sought; /* completes "looked for" */
+    const char *advice; /* on getting RRC out of its producer */
     size_t state_size;
     /* Whether a line can only be of this dialect. Lines before the first such are not read. */
     bool (*recognizes)(const line *l);
@@ -31,14 +50,6 @@ typedef struct dialect {
 extern const dialect srsran_dialect, amarisoft_dialect, qcat_dialect, oai_dialect,
     fapi_text_dialect, csv_dialect, jsonl_dialect;
 
-/* pcap.c and fapi.c */
-bool is_capture(source *from);
-bool read_capture(reader *r, source *from, problem *why);
-typedef struct fapi_state {
-    unsigned variant; /* the one that fitted last */
-} fapi_state;
-void read_fapi(reader *r, fapi_state *state, const uint8_t *bytes, size_t size, const char *time);
-
 /* An error on a line that was cut off is only a note. */
 void say(reader *r, severity level, const char *format, ...) PRINTF(3);
 
@@ -47,6 +58,13 @@ void record_time(record *out, const char *text, size_t length);
 void emit(reader *r, record *found);
 claim claim_begin(const reader *r, uint32_t rnti);
 
+static inline bool wants_claims(const reader *r)
+{
+    return r->to->claim && r->to->wants_claims(r->to->context);
+}
+
+/* What the options say of it. */
+bit_order order_on(const reader *r, channel_kind channel);
 /* Whether a0 comes last or lowest, given what the dialect does by default. */
 bool is_lsb_first(const reader *r, channel_kind channel, bool by_default);
 
@@ -60,12 +78,5 @@ bool read_logged_bits(reader *r, record *out, bit_string *part, const char *text
 char *split_pair(char **name, char separator);
 /* The first HH:MM:SS in a line, with its fraction; sets `length`. NULL if there is none. */
 const char *find_clock(const char *text, size_t *length);
-
-/* Adds a line to RRC text; past MAX_DOCUMENT it says so and returns false. */
-bool collect(reader *r, buffer *text, const line *l);
-/* Parses and hands on RRC text, or RRC bytes in hex, and empties the buffer. */
-void deliver_rrc(reader *r, buffer *text, uint64_t line_number, identity who, bool fresh);
-void deliver_rrc_hex(reader *r, buffer *hex, rrc_channel channel, uint64_t line_number,
-                     identity who);
 
 #endif

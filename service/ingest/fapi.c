@@ -1,177 +1,116 @@
-/*
- * FAPI and nFAPI UCI.indication (SCF 222.10.02 and .04).
- *
- * Producers differ in framing, byte order and small rules, and no packet says which it follows. So
- * each variant is tried, and one counts only if the whole message adds up under it.
- */
-#include "ingest/dialect.h"
+/* The headers of FAPI (SCF 222) and of nFAPI's P7, which lead to each UCI.indication. */
+#include "ingest/capture.h"
 
-#include <string.h>
+#include <netinet/in.h>
+#include <zlib.h>
 
-enum { UCI_INDICATION = 0x87 };
-enum { PDU_PUSCH, PDU_PUCCH_01, PDU_PUCCH_234 };
-enum { HAS_SR = 1, HAS_HARQ = 2, HAS_CSI1 = 4, HAS_CSI2 = 8 };
+enum { UCI_INDICATION = 0x87, MORE_SEGMENTS = 0x8000 };
 
-/* A variant is a set of these. */
-enum {
-    V1004 = 1,
-    EXTRA_BYTE = 2,   /* bits / 8 + 1 bytes */
-    SIZE_OF_BODY = 4, /* a PDU's size leaves out its own header */
-    SIZE_PADDED = 8,  /* to 4 bytes */
-    SIZE_WRONG = 16,  /* OpenAirInterface has sent the size of its C struct */
-    VARIANTS = 20,
-};
+/* PHY id, message id, length, segment, checksum and timestamp. The length has 2 bytes or 4. */
+typedef struct p7_header {
+    size_t size, length;
+} p7_header;
 
-typedef struct cursor {
-    const uint8_t *at, *end;
-    bool big_endian, broken;
-    unsigned variant;
-} cursor;
+static p7_header p7_header_of(const carried *c, span bytes, bool is_cut)
+{
+    const bool may_be_shorter = c->protocol != IPPROTO_UDP; /* on a stream, or with padding */
+    const size_t whole =
+        is_cut && c->protocol == IPPROTO_UDP ? be_at(c->segment, 4, 2) - 8 : bytes.size;
+    for (size_t width = 4; width >= 2 && be_at(bytes, 2, 1) <= 1 && !be_at(bytes, 0, 1);
+         width -= 2) {
+        const p7_header h = {14 + width, be_at(bytes, 4, width)};
+        if (h.length >= h.size && (h.length == whole || (may_be_shorter && h.length < whole)))
+            return h;
+    }
+    return (p7_header){0};
+}
 
-static const uint8_t *take(cursor *c, size_t count)
+/* OpenAirInterface zeroes the checksum, leaves out the timestamp and inverts zlib's result. */
+static bool has_right_checksum(span message, size_t header)
 {
     static const uint8_t zeros[4];
-    c->broken |= count > (size_t)(c->end - c->at);
-    if (c->broken)
-        return zeros;
-    c->at += count;
-    return c->at - count;
+    const uint32_t sent = be_at(message, header - 8, 4);
+    const uLong head = crc32(crc32(0, message.bytes, (uInt)header - 8), zeros, sizeof zeros);
+    for (size_t from = header; sent && from >= header - 4; from -= 4) {
+        const uint32_t sum =
+            (uint32_t)crc32(head, message.bytes + from, (uInt)(message.size - from));
+        if (sent == ~sum || sent == sum)
+            return true;
+    }
+    return !sent;
 }
 
-static unsigned u8(cursor *c)
+static void read_p7(reader *r, fapi_state *s, const carried *c, span message, size_t header,
+                    const char *time)
 {
-    return *take(c, 1);
-}
-
-static unsigned u16(cursor *c)
-{
-    const uint8_t *bytes = take(c, 2);
-    return (unsigned)bytes[!c->big_endian] << 8 | bytes[c->big_endian];
-}
-
-/* A length in bits, then the bytes. `out` may be NULL. */
-static void read_bits(cursor *c, bit_string *out, bool lsb_first)
-{
-    const size_t bits = u16(c), size = c->variant & EXTRA_BYTE ? bits / 8 + 1 : (bits + 7) / 8;
-    const uint8_t *bytes = take(c, size);
-    c->broken |= bits > MAX_BITS;
-    if (out && !c->broken)
-        bits_from_bytes(out, bytes, size, bits, lsb_first);
-}
-
-/* Returns whether the PHY failed. 10.02 has 2 for a block too short to have a CRC. */
-static bool read_checked_bits(cursor *c, bit_string *out, bool lsb_first)
-{
-    const unsigned status = u8(c);
-    c->broken |= c->variant & V1004 ? status < 1 || status > 5 : status > 2;
-    read_bits(c, out, lsb_first);
-    return c->variant & V1004 ? status == 2 || status == 3 : status == 1;
-}
-
-static void read_pdu(const reader *r, cursor *c, unsigned type, uint32_t cell, record *found)
-{
-    const unsigned bitmap = u8(c);
-    take(c, 4); /* handle */
-    record_begin(r, found, cell, u16(c));
-    found->channel = type == PDU_PUSCH ? ON_PUSCH : ON_PUCCH;
-    /* FAPI counts formats from 2, but not every PHY does: a 2 may be format 2 or 4. */
-    const unsigned format = type == PDU_PUSCH ? 0 : u8(c);
-    found->pucch_format = type != PDU_PUCCH_234 || format == 2 ? 0
-                          : format < 2                         ? format + 2
-                                                               : format;
-    take(c, c->variant & V1004 ? 10 : 5); /* measurements */
-    c->broken |= bitmap > 15 || format > 4;
-    if (type == PDU_PUCCH_01) {
-        take(c, bitmap & HAS_SR ? 2 : 0);
-        take(c, bitmap & HAS_HARQ ? 1 + u8(c) : 0);
+    if (!has_right_checksum(message, header)) {
+        say(r, ERROR, "a UCI.indication fails its nFAPI checksum, and is skipped");
         return;
     }
-    const bool lsb_first = is_lsb_first(r, found->channel, true);
-    if (bitmap & HAS_SR && type == PDU_PUCCH_234)
-        read_bits(c, NULL, false);
-    if (bitmap & HAS_HARQ)
-        read_checked_bits(c, NULL, false);
-    if (bitmap & HAS_CSI1)
-        found->failed = read_checked_bits(c, &found->part1, lsb_first);
-    if (bitmap & HAS_CSI2)
-        found->failed |= read_checked_bits(c, &found->part2, lsb_first);
-}
-
-static void read_sized_pdu(const reader *r, cursor *c, uint32_t cell, record *found)
-{
-    const unsigned type = u16(c), size = u16(c), header = c->variant & SIZE_OF_BODY ? 0 : 4;
-    c->broken |= type > PDU_PUCCH_234 || (size < header && !(c->variant & SIZE_WRONG));
-    cursor body = *c;
-    if (!c->broken && !(c->variant & SIZE_WRONG)) {
-        take(c, size - header);
-        body.end = c->at;
+    const uint32_t field = be_at(message, header - 10, 2), number = field >> 8 & 0x7f;
+    span body = skip(message, header);
+    if (number || field & MORE_SEGMENTS) {
+        piece p = {.place = number, number + 1, !(field & MORE_SEGMENTS), body};
+        memcpy(mempcpy(p.key, c->flow, sizeof c->flow), message.bytes, 2);
+        p.key[sizeof p.key - 1] = (uint8_t)field;
+        body = pieces_add(r, &s->segments, &p);
+        if (!body.size)
+            return;
     }
-    read_pdu(r, &body, type, cell, found);
-    if (c->variant & SIZE_WRONG)
-        *c = body;
-    else if (type != PDU_PUCCH_01) /* which has no CSI, and so is only stepped over */
-        c->broken |= body.broken || body.end - body.at > (c->variant & SIZE_PADDED ? 3 : 0);
+    read_uci_indication(r, &s->variant, &(indication){body, true, be_at(message, 0, 2), time});
 }
 
-/* Returns where the message ends, or NULL if it does not add up. With a time, also emits. */
-static const uint8_t *read_message(reader *r, cursor c, uint32_t cell, const char *time)
+static bool is_wanted(reader *r, uint32_t id, bool is_whole)
 {
-    air_time at = {.known = true};
-    at.frame = u16(&c);
-    at.slot = u16(&c);
-    unsigned count = u16(&c);
-    c.broken |= at.frame > 1023 || at.slot > 639 || !count;
-    for (record found; count && !c.broken; count--) {
-        read_sized_pdu(r, &c, cell, &found);
-        if (!time || (!found.part1.length && !found.failed))
-            continue;
-        found.at = at;
-        record_time(&found, time, strlen(time));
-        emit(r, &found);
+    r->indications += id == UCI_INDICATION;
+    if (id == UCI_INDICATION && !is_whole && r->to->payload)
+        say(r, ERROR, "a UCI.indication is longer than what was captured of it, and is skipped");
+    return id == UCI_INDICATION && is_whole && r->to->payload;
+}
+
+static bool read_nfapi(reader *r, fapi_state *s, const carried *c, bool is_cut, const char *time)
+{
+    span rest = c->payload;
+    for (p7_header h; (h = p7_header_of(c, rest, is_cut)).size; rest = skip(rest, h.length)) {
+        if (is_wanted(r, be_at(rest, 2, 2), h.length <= rest.size))
+            read_p7(r, s, c, first_of(rest, h.length), h.size, time);
+        is_cut = false;
     }
-    return c.broken || (c.variant & SIZE_WRONG && c.at != c.end) ? NULL : c.at;
+    return rest.size < c->payload.size;
 }
 
-/* `id` points at the message id. The rest of the header is a length, or nFAPI's P7 header. */
-static const uint8_t *try_variants(reader *r, fapi_state *s, const uint8_t *id, const uint8_t *end,
-                                   uint32_t cell, const char *time)
+/* A count and the cell; then each message's id, its length and its body. User data may follow. */
+static bool read_messages(reader *r, fapi_state *s, span bytes, bool is_cut, const char *time)
 {
-    static const uint8_t header_sizes[] = {6, 16, 14, 4};
-    for (unsigned i = 0; i <= VARIANTS; i++) {
-        const unsigned variant = i ? i - 1 : s->variant, version = variant & V1004 ? 4 : 2;
-        if (r->options->fapi_version && r->options->fapi_version != version)
-            continue;
-        for (size_t h = 0; h < COUNT(header_sizes); h++) {
-            const cursor c = {id + MIN(header_sizes[h], end - id), end, id[0] == 0, false, variant};
-            if (!read_message(r, c, cell, NULL))
-                continue;
-            s->variant = variant < SIZE_PADDED ? variant : s->variant;
-            return read_message(r, c, cell, time);
-        }
+    const bool big_endian = be_at(bytes, 2, 1) == 0;
+    const uint32_t cell = be_at(bytes, 1, 1);
+    size_t count = be_at(bytes, 0, 1), read = 0;
+    for (bytes = skip(bytes, 2); read < count && bytes.size >= 6; read++) {
+        const uint32_t id = number_at(bytes, 0, 2, big_endian);
+        /* SCF 222.10.02 and before allow a length of 2 bytes. */
+        const size_t width = number_at(bytes, 2, 2, big_endian) == bytes.size - 4 &&
+                                     number_at(bytes, 2, 4, big_endian) > bytes.size - 6
+                                 ? 2
+                                 : 4;
+        const size_t length = number_at(bytes, 2, width, big_endian);
+        const span body = first_of(skip(bytes, 2 + width), length);
+        if (id > 0xff || (body.size < length && !is_cut && (id != UCI_INDICATION || count > 16)))
+            break;
+        if (is_wanted(r, id, body.size == length))
+            read_uci_indication(r, &s->variant, &(indication){body, big_endian, cell, time});
+        bytes = skip(bytes, 2 + width + body.size);
     }
-    return NULL;
+    return read > 0;
 }
 
-static bool is_id(const uint8_t *bytes)
+bool read_fapi(reader *r, fapi_state *s, const carried *c, bool is_cut, const char *time)
 {
-    return (bytes[0] | bytes[1]) == UCI_INDICATION && !(bytes[0] && bytes[1]);
-}
-
-void read_fapi(reader *r, fapi_state *state, const uint8_t *bytes, size_t size, const char *time)
-{
-    const uint8_t *end = bytes + size;
-    bool found = false;
-    for (const uint8_t *id = bytes; end - id >= 2;) {
-        /* Before the id come FAPI's count and handle, or nFAPI's PHY id: the cell, in either. */
-        const uint8_t *after =
-            is_id(id) ? try_variants(r, state, id, end, id - bytes == 2 ? bytes[1] : 0, time)
-                      : NULL;
-        found |= after != NULL;
-        id = after ? after : id + 1;
-    }
-    if (!found && size >= 24 && bytes[0] <= 1 && is_id(bytes + 2))
-        say(r, ERROR,
-            "this packet starts as a UCI.indication, but its %zu bytes fit neither FAPI 10.02 nor "
-            "10.04",
-            size);
+    if (read_nfapi(r, s, c, is_cut, time) || read_messages(r, s, c->payload, is_cut, time))
+        return true;
+    if (c->payload.size < 16 || be_at(c->payload, 0, 1) ||
+        be_at(c->payload, 2, 2) != UCI_INDICATION)
+        return false;
+    if (is_wanted(r, UCI_INDICATION, true))
+        say(r, ERROR, "a UCI.indication's nFAPI header does not give the length of its packet");
+    return true;
 }

@@ -9,7 +9,7 @@ enum { MAX_USERS = 64 };
 typedef struct user {
     uint64_t line;
     uint32_t rnti, bits[2];
-    bool failed;
+    bool failed[2];
     air_time at;
     size_t size;
     uint8_t bytes[2 * MAX_BITS / 8];
@@ -37,13 +37,16 @@ static void emit_user(reader *r, state *s, const user *u)
     record_time(&found, s->time, strlen(s->time));
     found.line = u->line;
     found.at = u->at;
-    found.failed = u->failed;
+    found.failed = u->failed[0];
+    found.part2_failed = u->failed[1];
     if (u->bits[1] && !s->noted_part2)
         say(r, NOTE, "assuming that Part 2 starts at the byte after Part 1");
     s->noted_part2 |= u->bits[1] != 0;
-    if (u->failed ||
-        (bits_from_bytes(&found.part1, u->bytes, u->size, u->bits[0], lsb_first) &&
-         bits_from_bytes(&found.part2, u->bytes + first, u->size - first, u->bits[1], lsb_first)))
+    if (found.failed ||
+        (bits_from_bytes(&found.part1, u->bytes, u->bits[1] ? first : u->size, u->bits[0],
+                         lsb_first) &&
+         (found.part2_failed || !u->bits[1] ||
+          bits_from_bytes(&found.part2, u->bytes + first, u->size - first, u->bits[1], lsb_first))))
         emit(r, &found);
     else
         say(r, ERROR, "the CSI of line %zu has %zu bytes; expected enough for %u + %u bits",
@@ -64,7 +67,7 @@ static void read_user_field(user *u, const char *name, uint32_t number)
     if (same_name(name, "RNTI"))
         u->rnti = number;
     else if (same_name(name, "CSI part 1 CRC") || same_name(name, "CSI part 2 CRC"))
-        u->failed |= number == 1;
+        u->failed[name[9] - '1'] = number == 1;
     else if (same_name(name, "Number of reported CSI part 1 bits"))
         u->bits[0] = number;
     else if (same_name(name, "Number of reported CSI part 2 bits"))
@@ -118,4 +121,10 @@ static void read_line(reader *r, line *l)
 }
 
 const dialect fapi_text_dialect = {
-    "fapi-text", "RX_CSI.ind with CSI PDUs", sizeof(state), recognizes, read_line, finish};
+    "fapi-text",
+    "RX_CSI.ind with CSI PDUs",
+    "FAPI carries no RRC: name an export of the UE's RRC before this file",
+    sizeof(state),
+    recognizes,
+    read_line,
+    finish};

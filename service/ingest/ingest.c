@@ -1,5 +1,7 @@
 /* Finds a file's dialect, and feeds it the lines. */
-#include "ingest/dialect.h"
+#include "ingest/capture.h"
+#include "ingest/deliver.h"
+#include "ingest/prefix.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -13,47 +15,44 @@ enum { LINES_PER_PROGRESS = 1 << 14 };
 typedef struct reading {
     reader reader;
     const dialect *dialect;
-    bool is_document; /* by --format */
-    buffer document;  /* the lines so far, while they may be an RRC dump */
-    bool overflowed;
+    bool is_document;  /* by --format */
+    bool has_begun;    /* a line of the dialect has been seen */
+    unsigned prefixes; /* those that the dialect's first line had */
 } reading;
 
 static bool adopt(reading *g, const dialect *d, problem *why)
 {
     g->dialect = d;
+    g->reader.advice = d->advice;
     g->reader.state = calloc(1, MAX(d->state_size, 1));
     return g->reader.state || NO_MEMORY(why);
 }
 
-/* Hex digits and separators alone, and too many of them to be an accident. */
-static bool is_bare_hex(const buffer *text)
+static const dialect *recognize(const reading *g, const line *l)
 {
-    return strspn((const char *)text->data, "0123456789abcdefABCDEFx: \t\n") == text->size &&
-           text->size >= 32;
+    for (size_t i = 0; !g->is_document && !*g->reader.document.closing && i < COUNT(dialects); i++)
+        if (dialects[i]->recognizes(l))
+            return dialects[i];
+    return NULL;
 }
 
-/* What came before a log's first line, or a file that is no log, may be an RRC dump. */
-static void deliver_document(reading *g)
+/* What comes before a log's first line, or a file that is no log, may be an RRC dump. */
+static bool take_early_line(reading *g, line *l, problem *why)
 {
-    const identity anyone = {.owner = ANY_UE};
-    if (g->document.size && !g->overflowed && is_bare_hex(&g->document))
-        deliver_rrc_hex(&g->reader, &g->document, RRC_ANY, 1, anyone);
-    else if (!g->overflowed)
-        deliver_rrc(&g->reader, &g->document, 1, anyone, false);
-    buffer_free(&g->document);
-}
-
-static bool recognize(reading *g, const line *l, problem *why)
-{
-    for (size_t i = 0; !g->is_document && i < COUNT(dialects); i++)
-        if (dialects[i]->recognizes(l)) {
-            deliver_document(g);
-            return adopt(g, dialects[i], why);
-        }
-    g->overflowed |= g->document.size + l->length >= MAX_DOCUMENT;
-    if (!g->overflowed)
-        collect(&g->reader, &g->document, l);
-    return true;
+    /* A header with bars between its columns looks like Docker's prefix. */
+    const bool has_bars = strchr(l->text, '|') && csv_dialect.recognizes(l);
+    const unsigned prefixes = has_bars ? 0 : strip_prefixes(l, ANY_PREFIX);
+    const dialect *found = g->dialect ? g->dialect : recognize(g, l);
+    if (!found) {
+        document_add(&g->reader, l);
+        return true;
+    }
+    if (g->dialect && !found->recognizes(l))
+        return true;
+    g->prefixes = prefixes;
+    g->has_begun = true;
+    document_flush(&g->reader);
+    return g->dialect || adopt(g, found, why);
 }
 
 static bool read_lines(reading *g, source *from, problem *why)
@@ -64,7 +63,9 @@ static bool read_lines(reading *g, source *from, problem *why)
         if (l.too_long)
             say(r, ERROR, "the line is too long, and is skipped; expected at most %zu MiB",
                 MAX_LINE / MIB);
-        if (!g->dialect && !recognize(g, &l, why))
+        if (g->prefixes)
+            strip_prefixes(&l, g->prefixes);
+        else if (!g->has_begun && !take_early_line(g, &l, why))
             return false;
         r->last_line = l.unterminated && g->dialect;
         if (g->dialect)
@@ -73,20 +74,37 @@ static bool read_lines(reading *g, source *from, problem *why)
             !r->to->progress(r->to->context, source_progress(from)))
             return true;
     }
-    if (!g->dialect)
-        deliver_document(g);
-    else if (g->dialect->finish)
+    document_flush(r);
+    if (g->dialect && g->dialect->finish)
         g->dialect->finish(r);
+    return true;
+}
+
+/* A short file that has control characters, as text has not. NULs stand in UTF-16 and in holes. */
+static bool read_raw_rrc(reading *g, source *from)
+{
+    size_t size = 0;
+    const uint8_t *bytes = g->dialect ? NULL : source_whole(from, MAX_RAW_RRC, &size);
+    size_t odd = 0, zeros[2] = {0, 0};
+    for (size_t i = 0; bytes && i < size; i++) {
+        odd += bytes[i] && bytes[i] < ' ' && !strchr("\t\n\f\r\032\033", bytes[i]);
+        zeros[i % 2] += !bytes[i];
+    }
+    if (odd < 2 || 32 * odd < size || 5 * MAX(zeros[0], zeros[1]) > 2 * size)
+        return false;
+    deliver_rrc_bytes(&g->reader, (raw_rrc){bytes, size, .kind = RRC_ANY},
+                      message_at(1, (identity){.owner = ANY_UE}));
     return true;
 }
 
 static bool refuse_empty(const reading *g, const char *name, bool capture, problem *why)
 {
     if (capture)
-        return REFUSE(why, BAD_REQUEST, "",
-                      "%s: no CSI found; looked for FAPI and nFAPI UCI.indication (0x87) with CSI "
-                      "Part 1, in both byte orders, 10.02 and 10.04",
-                      name);
+        return REFUSE(
+            why, BAD_REQUEST, "",
+            "%s: no CSI found; looked for FAPI and nFAPI UCI.indication (0x87) with CSI "
+            "Part 1, in both byte orders, 10.02 and 10.04, and for RRC with csi-MeasConfig",
+            name);
     if (g->dialect)
         return REFUSE(why, BAD_REQUEST, "", "%s: no CSI found; read it as %s, and looked for %s",
                       name, g->dialect->name, g->dialect->sought);
@@ -109,24 +127,63 @@ static bool take_format(reading *g, const char *format, problem *why)
            REFUSE(why, BAD_REQUEST, "", "--format is %s; expected " INGEST_FORMATS, format);
 }
 
+static void on_idle(void *context)
+{
+    const reader *r = context;
+    if (r->on_idle)
+        r->on_idle(r->idle_context);
+    if (r->to->idle)
+        r->to->idle(r->to->context);
+}
+
+static reader reader_for(const ingest_options *options, const sink *to)
+{
+    return (reader){.options = options,
+                    .to = to,
+                    .memory.limit = 8 * MAX_DOCUMENT,
+                    .advice = "FAPI carries no RRC: name a MAC or F1AP capture beside this one"};
+}
+
+static void reader_free(reader *r)
+{
+    free(r->state);
+    arena_free(&r->memory);
+    buffer_free(&r->text[0]);
+    buffer_free(&r->text[1]);
+    buffer_free(&r->document.text);
+    table_clear(&r->f1ap_ues, NULL);
+    tshark_stop(&r->tshark);
+}
+
 bool ingest(source *from, const ingest_options *options, const sink *to, problem *why)
 {
-    reading g = {.reader = {.options = options, .to = to, .memory.limit = 8 * MAX_DOCUMENT}};
+    reading g = {.reader = reader_for(options, to)};
     reader *r = &g.reader;
+    input *file = source_input(from);
+    file->on_idle = on_idle;
+    file->context = r;
     const bool capture = options->format ? same_name(options->format, "pcap") : is_capture(from);
     bool ok = (!options->format || take_format(&g, options->format, why)) &&
-              (capture ? read_capture(r, from, why) : read_lines(&g, from, why));
+              (capture ? read_capture(r, from, why)
+                       : read_raw_rrc(&g, from) || read_lines(&g, from, why));
+    file->on_idle = NULL;
     if (source_truncated(from))
         say(r, NOTE, "the gzip data is cut off here");
     if (ok && source_error(from))
         ok = REFUSE(why, BAD_REQUEST, "", "%s:%zu: %s", source_name(from), (size_t)r->line + 1,
                     source_error(from));
-    if (ok && !r->found)
+    if (ok && !r->found && !file->follows && !inputs_interrupted())
         ok = refuse_empty(&g, source_name(from), capture, why);
-    free(r->state);
-    arena_free(&r->memory);
-    buffer_free(&r->text[0]);
-    buffer_free(&r->text[1]);
-    buffer_free(&g.document);
+    reader_free(r);
     return ok;
+}
+
+bool ingest_capture_rrc(source *from, const sink *to, bool *has_fapi)
+{
+    reader r = reader_for(&(ingest_options){0}, to);
+    problem unused; /* it comes again when the capture is read for its payloads */
+    const bool found = is_capture(from) && read_capture(&r, from, &unused) && r.found;
+    *has_fapi = r.indications > 0;
+    reader_free(&r);
+    return found;
 }

@@ -3,16 +3,16 @@
 #define SERVICE_INGEST_INGEST_H
 
 #include "rrc/tree.h"
-#include "text/scan.h"
 #include "text/source.h"
+#include "text/written.h"
 
-typedef enum bit_order { ORDER_DEFAULT, ORDER_MSB, ORDER_LSB } bit_order;
 typedef enum channel_kind { ON_EITHER, ON_PUCCH, ON_PUSCH } channel_kind;
 
 /* Whose RRC message or payload it is. */
 typedef struct identity {
     uint64_t owner; /* the log's own name for the UE, or ANY_UE */
     uint32_t cell, rnti;
+    bool lacks_rnti; /* and `rnti` is some other id of the UE */
 } identity;
 
 #define ANY_UE UINT64_MAX
@@ -22,14 +22,24 @@ typedef struct air_time {
     uint32_t frame, slot;
 } air_time;
 
+/* The widths of fields, as a log may print them. */
+enum { WIDTH_CRI, WIDTH_RI, WIDTH_X1, WIDTH_X2, WIDTH_RSRP, WIDTHS };
+
 typedef struct record {
     uint64_t line; /* in a capture, the packet */
     char time[40]; /* as logged; may be empty */
     identity who;
     air_time at;
     channel_kind channel;
-    uint32_t pucch_format;     /* 0 if not known */
-    bool failed;               /* the PHY could not decode it */
+    uint32_t pucch_format; /* 0 if not known */
+    bool failed;           /* the PHY could not decode it */
+    bool part2_failed;
+    bool order_may_vary; /* by channel, in this log */
+    bool order_in_doubt; /* it was read a0 leftmost, but this producer has printed either way */
+    uint32_t ack_bits, sr_bits;
+    bool has_widths;
+    int8_t widths[WIDTHS];     /* or NRCSI_ABSENT */
+    const char *advice;        /* on getting RRC out of its producer */
     bool maybe_cut;            /* the input ends on its line */
     const UciRequest *request; /* if the log names the reports or gives their configuration */
     bit_string part1, part2;   /* last, since only their lengths need clearing */
@@ -57,29 +67,46 @@ typedef struct claim {
     int64_t values[CLAIM_KEYS]; /* or NRCSI_ABSENT */
 } claim;
 
+typedef struct rrc_message {
+    uint64_t line;
+    const char *time; /* of a capture's packet; else empty */
+    identity who;
+    bool fresh; /* the UE starts from nothing */
+    const node *tree;
+} rrc_message;
+
 typedef enum severity { NOTE, ERROR } severity;
 
 /* Any but `say` may be NULL, to have that kind of thing passed over. */
 typedef struct sink {
     void (*payload)(void *context, const record *r);
     void (*claim)(void *context, const claim *c);
-    /* `fresh` if the UE starts from nothing. */
-    void (*rrc)(void *context, uint64_t line, identity who, bool fresh, const node *message);
+    bool (*wants_claims)(void *context); /* just now; they are dear to read */
+    void (*rrc)(void *context, const rrc_message *m);
     void (*request)(void *context, uint64_t line, const Request *request);
     void (*say)(void *context, severity level, uint64_t line, const char *text);
     /* Called now and then. False stops the reading. */
     bool (*progress)(void *context, double fraction);
+    /* Called before waiting for input, and ten times a second while waiting. */
+    void (*idle)(void *context);
     void *context;
 } sink;
 
 typedef struct ingest_options {
     const char *format; /* NULL to go by the content */
     bit_order order, pusch_order;
+    unsigned forms;        /* in which CSV's payloads may be written; 0 for any */
     unsigned fapi_version; /* 2 for 10.02, 4 for 10.04, or 0 */
 } ingest_options;
 
 /* False, with the reason, if the input cannot be read or has neither CSI nor RRC in it. */
 bool ingest(source *from, const ingest_options *options, const sink *to, problem *why);
+
+/*
+ * Reads only the RRC of a capture that can be read again. Returns false if it is no capture or has
+ * none, and sets `has_fapi` if it has payloads.
+ */
+bool ingest_capture_rrc(source *from, const sink *to, bool *has_fapi);
 
 /* The values of --format. */
 #define INGEST_FORMATS "srsran, amarisoft, qcat, oai, fapi-text, pcap, csv, jsonl or rrc"

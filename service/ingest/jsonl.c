@@ -26,6 +26,9 @@ static void emit_uci(reader *r, const UciRequest *uci, const BatchRequest *batch
         (air_time){uci->has_frame || batch->has_frame, uci->has_frame ? uci->frame : batch->frame,
                    uci->has_slot ? uci->slot : batch->slot};
     found.pucch_format = uci->pucch_format;
+    found.part2_failed = uci->part2_failed;
+    found.ack_bits = uci->ack_bits;
+    found.sr_bits = uci->sr_bits;
     found.request = uci;
     if (copy_bits(uci->part1, &found.part1) && copy_bits(uci->part2, &found.part2))
         emit(r, &found);
@@ -36,8 +39,9 @@ static void emit_uci(reader *r, const UciRequest *uci, const BatchRequest *batch
 /* Takes from a flat object what a `uci` request would have. */
 static json_t *as_request(const json_t *flat)
 {
-    static const char *const keys[] = {"cell",  "rnti",  "frame",        "slot",
-                                       "part1", "part2", "pucch_format", "configs"};
+    static const char *const keys[] = {"cell",     "rnti",    "frame",        "slot",
+                                       "part1",    "part2",   "pucch_format", "configs",
+                                       "ack_bits", "sr_bits", "part2_failed"};
     json_t *uci = json_object();
     for (size_t i = 0; i < COUNT(keys); i++)
         json_object_set(uci, keys[i], json_object_get(flat, keys[i]));
@@ -79,4 +83,10 @@ static void read_line(reader *r, line *l)
     arena_reset(&r->memory);
 }
 
-const dialect jsonl_dialect = {"jsonl", "uci and batch requests", 0, recognizes, read_line, NULL};
+const dialect jsonl_dialect = {"jsonl",
+                               "uci and batch requests",
+                               "put a configure request before it",
+                               0,
+                               recognizes,
+                               read_line,
+                               NULL};

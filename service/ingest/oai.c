@@ -1,16 +1,19 @@
 /* OpenAirInterface UE debug lines: a payload and its length on separate lines, a0 lowest. */
-#include "ingest/dialect.h"
+#include "ingest/deliver.h"
 
 #include <stdio.h>
-#include <string.h>
 
-enum { PAYLOAD1, PAYLOAD2, BITS1, BITS2, KEYS };
+/* cri-RSRP has n_bits for its length, as every report did before v2.2.0. */
+enum { PAYLOAD1, PAYLOAD2, BITS1, BITS2, N_BITS, KEYS };
 
 static const char *const keys[KEYS] = {"csi_part1_payload", "csi_part2_payload", "part1_bits",
-                                       "part2_bits"};
+                                       "part2_bits", "n_bits"};
 
 typedef struct state {
     char values[KEYS][80];
+    bool repeats; /* the payload is about to be printed again */
+    int8_t widths[WIDTHS];
+    bool has_widths;
     record found;
 } state;
 
@@ -23,19 +26,22 @@ static const char *value_of(const char *text, const char *key)
 
 static bool recognizes(const line *l)
 {
-    return value_of(l->text, keys[PAYLOAD1]) || value_of(l->text, keys[BITS1]);
+    return value_of(l->text, keys[PAYLOAD1]) || value_of(l->text, keys[BITS1]) ||
+           value_of(l->text, "cri_bitlen") || value_of(l->text, "rsrp_bitlen") ||
+           (after_key(l->text, "n_bits = ") && strstr(l->text, "MAC]"));
 }
 
 static bool read_part(reader *r, const state *s, size_t part, bit_string *out)
 {
-    const char *payload = s->values[PAYLOAD1 + part], *length = s->values[BITS1 + part];
+    const size_t key = !part && *s->values[N_BITS] ? N_BITS : BITS1 + part;
+    const char *payload = s->values[PAYLOAD1 + part], *length = s->values[key];
     uint64_t bits = 0;
     if ((part && !*length) ||
         (parse_number(length, &bits) &&
          (!bits || bits_from_number(out, payload, bits, is_lsb_first(r, ON_EITHER, true)))))
         return true;
     say(r, ERROR, "%s is \"%s\" and %s is \"%s\"; expected a number of that many bits",
-        keys[PAYLOAD1 + part], payload, keys[BITS1 + part], length);
+        keys[PAYLOAD1 + part], payload, keys[key], length);
     return false;
 }
 
@@ -43,7 +49,10 @@ static void flush(reader *r, state *s)
 {
     const uint64_t current = r->line;
     r->line = s->found.line;
-    if (r->line && read_part(r, s, 0, &s->found.part1) && read_part(r, s, 1, &s->found.part2) &&
+    /* Other code prints an n_bits too. */
+    const bool is_report =
+        *s->values[PAYLOAD1] || *s->values[BITS1] || (r->line && s->found.has_widths);
+    if (is_report && read_part(r, s, 0, &s->found.part1) && read_part(r, s, 1, &s->found.part2) &&
         s->found.part1.length)
         emit(r, &s->found);
     r->line = current;
@@ -51,23 +60,68 @@ static void flush(reader *r, state *s)
     s->found.line = 0;
 }
 
+/* Seconds, or a date and a time of day, before the "UTC" or the logger's name. */
+static size_t time_length(const char *text)
+{
+    const size_t first = is_digit(*text) ? strcspn(text, " [") : 0;
+    return first == 10 && text[4] == '-' && text[10] == ' ' && is_digit(text[11])
+               ? 11 + strcspn(text + 11, " [")
+               : first;
+}
+
+static void read_width(reader *r, state *s, const char *text)
+{
+    static const char *const names[WIDTHS] = {"cri_bitlen", "ri_bitlen", "pmi_x1_bitlen",
+                                              "pmi_x2_bitlen", "rsrp_bitlen"};
+    flush(r, s);
+    s->repeats = false;
+    if (!s->has_widths)
+        memset(s->widths, NRCSI_ABSENT, sizeof s->widths);
+    s->has_widths = true;
+    for (size_t i = 0; i < WIDTHS; i++) {
+        const char *value =
+            after_key(text, names[i]) ? value_of(after_key(text, names[i]), "") : NULL;
+        uint32_t width;
+        if (value && scan_u32(&value, 10, &width))
+            s->widths[i] = (int8_t)MIN(width, INT8_MAX);
+    }
+}
+
+static void read_key(reader *r, state *s, const line *l, size_t key, const char *value)
+{
+    const bool is_repeat = s->repeats && key == PAYLOAD1;
+    s->repeats = false;
+    if (is_repeat)
+        return;
+    /* A key that comes again starts the next report. */
+    if (*s->values[key] || (*s->values[N_BITS] && key != PAYLOAD1))
+        flush(r, s);
+    if (!s->found.line) {
+        record_begin(r, &s->found, 0, 0);
+        record_time(&s->found, l->text, time_length(l->text));
+        s->found.has_widths = s->has_widths;
+        memcpy(s->found.widths, s->widths, sizeof s->widths);
+        s->has_widths = false;
+    }
+    snprintf(s->values[key], sizeof s->values[key], "%.*s", (int)strcspn(value, " ,\t"), value);
+    const bool has_both = *s->values[BITS1] && *s->values[BITS2] && *s->values[PAYLOAD2];
+    if (*s->values[PAYLOAD1] && (*s->values[N_BITS] || has_both)) {
+        flush(r, s);
+        s->repeats = key == N_BITS;
+    }
+}
+
 static void read_line(reader *r, line *l)
 {
-    state *s = r->state;
-    if (!strstr(l->text, "art") && !strstr(l->text, "ART"))
+    if (document_add_xml(r, l) || !strchr(l->text, '_'))
         return;
+    if (strstr(l->text, "_bitlen = "))
+        read_width(r, r->state, l->text);
     for (size_t key = 0; key < KEYS; key++) {
-        const char *value = value_of(l->text, keys[key]);
-        if (!value)
-            continue;
-        /* A key that comes again starts the next report. */
-        if (*s->values[key])
-            flush(r, s);
-        if (!s->found.line) {
-            record_begin(r, &s->found, 0, 0);
-            record_time(&s->found, l->text, is_digit(*l->text) ? strcspn(l->text, " [") : 0);
-        }
-        snprintf(s->values[key], sizeof s->values[key], "%.*s", (int)strcspn(value, " ,\t"), value);
+        const char *value =
+            key != N_BITS || after_key(l->text, keys[key]) ? value_of(l->text, keys[key]) : NULL;
+        if (value)
+            read_key(r, r->state, l, key, value);
     }
 }
 
@@ -79,4 +133,11 @@ static void finish(reader *r)
 }
 
 const dialect oai_dialect = {
-    "oai", "csi_part1_payload and part1_bits", sizeof(state), recognizes, read_line, finish};
+    "oai",
+    "csi_part1_payload with part1_bits or n_bits",
+    "OpenAirInterface prints its RRC as XER with --log_config.ASN1_debug; replay reads it there, "
+    "and `nrcsi import` from the gNB's log",
+    sizeof(state),
+    recognizes,
+    read_line,
+    finish};

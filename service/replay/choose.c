@@ -1,11 +1,10 @@
-/* A log does not name a payload's reports. This goes by their periodicity, then by their length. */
-#include "replay/replay.h"
+#include "replay/choose.h"
 
 #include <string.h>
 
 /* Sets of reports are masks over the first 64 that could be on the channel. */
 typedef struct search {
-    replay *replay;
+    const chooser *chooser;
     outcome *outcome;
     const configured *eligible[64];
     size_t count;
@@ -15,6 +14,18 @@ typedef struct search {
     uint64_t near_miss; /* the first of the right length that did not */
 } search;
 
+static void note(const chooser *c, const outcome *o, const char *text)
+{
+    if (c->journal)
+        journal_note(c->journal, o->record->line, "%s", text);
+}
+
+static size_t csi_bits(const outcome *o)
+{
+    return o->part1.length -
+           MIN((uint64_t)o->request.ack_bits + o->request.sr_bits, o->part1.length);
+}
+
 static bool decode_set(search *s, uint64_t set)
 {
     outcome *o = s->outcome;
@@ -22,7 +33,7 @@ static bool decode_set(search *s, uint64_t set)
     for (uint64_t rest = set; rest; rest &= rest - 1)
         o->numbers[o->request.n_reports++] = s->eligible[__builtin_ctzll(rest)]->number;
     s->tried = set;
-    o->uci = engine_decode(s->replay->local.engine, &o->request, &o->why);
+    o->uci = engine_decode(s->chooser->engine, &o->request, &o->why);
     return o->uci != NULL;
 }
 
@@ -58,7 +69,12 @@ static void try_by_length(search *s, uint64_t pool)
 {
     const unsigned most = __builtin_popcountll(pool) <= 16 ? 4 : 2;
     for (unsigned size = 1; size <= most && !s->fits && !s->near_miss; size++)
-        try_subsets(s, 0, pool, size, s->outcome->part1.length);
+        try_subsets(s, 0, pool, size, csi_bits(s->outcome));
+    size_t together = 0;
+    for (uint64_t rest = pool; rest; rest &= rest - 1)
+        together += part1_bits(s, (size_t)__builtin_ctzll(rest));
+    if (!s->fits && !s->near_miss && together == csi_bits(s->outcome))
+        try_set(s, pool);
 }
 
 static uint64_t due_at(const search *s, air_time at, unsigned slots_per_frame)
@@ -75,11 +91,12 @@ static uint64_t due_at(const search *s, air_time at, unsigned slots_per_frame)
 }
 
 /* Returns the reports that timing does not rule out. Without a numerology, each one is tried. */
-static uint64_t try_by_timing(search *s, const seen_ue *ue, uint64_t all)
+static uint64_t try_by_timing(search *s, const ue_timing *ue, uint64_t all)
 {
     const air_time at = s->outcome->record->at;
-    const unsigned known = s->replay->options->slots_per_frame ? s->replay->options->slots_per_frame
-                                                               : ue->slots_per_frame;
+    const unsigned known = s->chooser->options->slots_per_frame
+                               ? s->chooser->options->slots_per_frame
+                               : ue->slots_per_frame;
     uint64_t possible = 0;
     for (size_t i = 0; i < s->count; i++)
         possible |= (uint64_t)!s->eligible[i]->periodicity << i;
@@ -126,7 +143,7 @@ static void refuse(search *s, uint64_t all, bool by_timing)
                     o->part1.length, all ? first : "the UE has no report for PUCCH");
 }
 
-static void choose(search *s, const seen_ue *ue)
+static void choose(search *s, const ue_timing *ue)
 {
     const uint64_t all = s->count == 64 ? UINT64_MAX : (1ULL << s->count) - 1;
     const uint64_t possible = try_by_timing(s, ue, all);
@@ -140,9 +157,9 @@ static void choose(search *s, const seen_ue *ue)
     if (!s->fits && !s->near_miss && possible != all) {
         try_by_length(s, all);
         if (s->fits == 1)
-            replay_note(s->replay, s->outcome->record->line,
-                        "a payload came in a slot where its report was not due, so its length "
-                        "alone chose it");
+            note(s->chooser, s->outcome,
+                 "a payload came in a slot where its report was not due, so its length "
+                 "alone chose it");
     }
     const uint64_t chosen = s->fits ? s->fitting[0] : s->near_miss;
     if (s->fits == 2 || !chosen)
@@ -151,9 +168,9 @@ static void choose(search *s, const seen_ue *ue)
         decode_set(s, chosen);
 }
 
-static void attempt(replay *r, const seen_ue *ue, outcome *o)
+static void attempt(const chooser *c, const ue_timing *ue, outcome *o)
 {
-    const report_list *list = engine_reports(r->local.engine, o->request.cell, o->request.rnti);
+    const report_list *list = engine_reports(c->engine, o->request.cell, o->request.rnti);
     const UciRequest *named = o->record->request;
     o->has_request = true;
     o->request.reports = o->numbers;
@@ -161,11 +178,12 @@ static void attempt(replay *r, const seen_ue *ue, outcome *o)
     if (named && (named->n_reports || named->n_configs)) {
         o->request.reports = named->reports;
         o->request.n_reports = named->n_reports;
-    } else if (r->options->report_count) {
-        o->request.reports = (uint32_t *)r->options->reports;
-        o->request.n_reports = r->options->report_count;
+    } else if (c->options->report_count) {
+        o->request.n_reports = c->options->report_count;
+        for (size_t i = 0; i < o->request.n_reports; i++)
+            o->numbers[i] = list_number_meant(list, c->options->reports[i]);
     } else if (list->count > 1) {
-        search s = {.replay = r, .outcome = o};
+        search s = {.chooser = c, .outcome = o};
         for (size_t i = 0; i < list->count && s.count < COUNT(s.eligible); i++)
             if (o->record->channel != ON_PUCCH ||
                 nrcsi_plan_config(list->items[i].plan)->type <= NRCSI_SEMI_PERSISTENT_ON_PUCCH)
@@ -173,26 +191,32 @@ static void attempt(replay *r, const seen_ue *ue, outcome *o)
         choose(&s, ue);
         return;
     }
-    o->uci = engine_decode(r->local.engine, &o->request, &o->why);
+    o->uci = engine_decode(c->engine, &o->request, &o->why);
 }
 
-void choose_and_decode(replay *r, seen_ue *ue, outcome *o)
+void choose_and_decode(const chooser *c, ue_timing *ue, outcome *o)
 {
     const record *found = o->record;
     ue->highest_slot = MAX(ue->highest_slot, found->at.slot);
     o->request.pucch_format = found->pucch_format;
-    attempt(r, ue, o);
+    attempt(c, ue, o);
     const bool format_unknown = !found->pucch_format && found->channel == ON_PUCCH;
     if (o->uci || o->why.status != STATUS(PART1_LENGTH) || !format_unknown)
         return;
     o->request.pucch_format = 2;
-    attempt(r, ue, o);
+    attempt(c, ue, o);
     if (o->uci) {
-        replay_note(r, found->line,
-                    "the log does not give the PUCCH format; assuming 2, on which subband reports "
-                    "are wideband");
+        note(c, o,
+             "the log does not give the PUCCH format; assuming 2, on which subband reports "
+             "are wideband");
         return;
     }
     o->request.pucch_format = 0;
-    attempt(r, ue, o);
+    attempt(c, ue, o);
+}
+
+void choose_on_trial(const chooser *c, ue_timing ue, const record *variant, outcome *o)
+{
+    outcome_begin(o, variant, c->options);
+    choose_and_decode(&(chooser){c->options, c->engine, NULL}, &ue, o);
 }

@@ -31,13 +31,16 @@ static void add_sample(history *h, const nrcsi_report *report, double seconds)
     h->samples[h->count - 1].omitted |= (uint8_t)nrcsi_report_omitted(report);
 }
 
-void history_add(replay *r, seen_ue *ue, const outcome *o, double seconds)
+void histories_free(histories *all)
 {
-    if (o->uci && !ue->history && r->plotted < MAX_PLOTTED) {
-        ue->history = calloc(1, sizeof *ue->history);
-        r->plotted += ue->history != NULL;
-    }
-    history *h = ue->history;
+    table_clear(all, NULL);
+}
+
+void history_add(histories *all, const outcome *o, double seconds)
+{
+    const uint64_t key = ue_key(o->record->who.cell, o->record->who.rnti);
+    history *h = o->uci && table_count(all) < MAX_PLOTTED ? table_obtain(all, key, sizeof *h)
+                                                          : table_find(all, key);
     for (size_t i = 0; h && o->uci && i < nrcsi_uci_report_count(o->uci); i++) {
         const nrcsi_report *report = nrcsi_uci_report(o->uci, i);
         h->stride = MAX(h->stride, 1);

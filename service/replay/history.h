@@ -2,7 +2,7 @@
 #ifndef SERVICE_REPLAY_HISTORY_H
 #define SERVICE_REPLAY_HISTORY_H
 
-#include "replay/replay.h"
+#include "replay/summary.h"
 
 enum { MAX_PLOTTED = 64, MAX_SAMPLES = 240, MAX_SUBBANDS = 19, MAX_WEIGHTS = 38 * 8 * 32 };
 
@@ -16,6 +16,7 @@ typedef struct sample {
 } sample;
 
 typedef struct history {
+    table_entry entry;
     sample samples[MAX_SAMPLES];
     size_t count, stride, reports;
     /* The last report with a precoder. */
@@ -23,5 +24,10 @@ typedef struct history {
     size_t precoders, rank;
     nrcsi_complex w[MAX_WEIGHTS];
 } history;
+
+typedef table histories;
+
+void history_add(histories *all, const outcome *o, double seconds);
+void histories_free(histories *all);
 
 #endif

@@ -1,5 +1,10 @@
 /* The replay as one page, with no scripts and nothing to fetch. */
+#include "replay/html.h"
+
 #include "replay/plots.h"
+
+#include <errno.h>
+#include <string.h>
 
 static const char head[] =
     "<!DOCTYPE html>\n<html lang='en'><head><meta charset='utf-8'>"
@@ -44,12 +49,11 @@ static void print_escaped(const char *text, FILE *out)
         if (*text == '<' || *text == '>' || *text == '&' || *text == '"' || *text == '\'')
             fprintf(out, "&#%d;", *text);
         else
-            fputc(*text, out);
+            fputc((unsigned char)*text < ' ' || *text == 0x7f ? '?' : *text, out);
 }
 
-static void print_ue(const seen_ue *ue, FILE *out)
+static void print_ue(const tallied_ue *ue, const history *h, FILE *out)
 {
-    const history *h = ue->history;
     fprintf(out,
             "<section><h2>Cell %u, RNTI 0x%04x</h2><p>%zu reports, %zu with omissions, %zu "
             "payloads refused",
@@ -76,7 +80,8 @@ static void print_ue(const seen_ue *ue, FILE *out)
     fputs("</figure></div></section>\n", out);
 }
 
-bool html_write(const replay *r, char *const *paths, FILE *out)
+static void print_page(char *const *paths, const totals *t, const table *ues, const histories *all,
+                       FILE *out)
 {
     fputs(head, out);
     print_colours(out);
@@ -86,16 +91,27 @@ bool html_write(const replay *r, char *const *paths, FILE *out)
         print_escaped(*path, out);
     }
     fputs("</p><section><pre>", out);
-    print_summary(r, out); /* numbers and our own words: nothing to escape */
+    print_summary(t, ues, out); /* numbers and our own words: nothing to escape */
     fputs("</pre></section><p class='key'>CQI ", out);
     for (int cqi = 0; cqi < CQIS; cqi++)
         fprintf(out, "<span class='q%d'>%d</span>", cqi, cqi);
     fputs("</p>\n", out);
-    for (const seen_ue *ue = table_first(&r->ues); ue; ue = table_next(&ue->entry))
-        if (ue->history)
-            print_ue(ue, out);
-    if (r->plotted == MAX_PLOTTED)
+    for (const history *h = table_first(all); h; h = table_next(&h->entry))
+        print_ue(table_find(ues, h->entry.key), h, out);
+    if (table_count(all) == MAX_PLOTTED)
         fprintf(out, "<p>Only the first %d UEs are drawn; --rnti picks others.</p>", MAX_PLOTTED);
     fputs("</body></html>\n", out);
-    return !ferror(out);
+}
+
+bool html_write(const char *path, char *const *logs, const totals *t, const table *ues,
+                const histories *all)
+{
+    FILE *out = fopen(path, "w");
+    if (out)
+        print_page(logs, t, ues, all, out);
+    const bool written = out && !ferror(out);
+    if (out && fclose(out) == 0 && written)
+        return true;
+    complain("%s: %s", path, strerror(errno));
+    return false;
 }

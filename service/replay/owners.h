@@ -20,11 +20,20 @@ typedef struct owners {
     rrc_context cell; /* from SIB1 */
     nrcsi_band bwp;   /* from --bwp */
     uint64_t versions;
+    size_t with_rrc; /* how many UEs have some */
+    owner *latest;
     arena memory;
 } owners;
 
+static inline bool has_rnti(identity who)
+{
+    return who.owner != ANY_UE && !who.lacks_rnti;
+}
+
 /* NULL without memory. */
-owner *owners_apply(owners *all, identity who, bool fresh, const node *message, const remarks *to);
+owner *owners_apply(owners *all, const rrc_message *m, const remarks *to);
+/* The RRC that can serve any RNTI: it names no UE, or is of the only one, whose RNTI is unknown. */
+owner *owners_sole(const owners *all);
 /* The result lasts until the next call. */
 bool owners_resolve(owners *all, const owner *o, const remarks *to, resolved *out);
 void owners_free(owners *all);

@@ -1,20 +1,12 @@
-/* A payload's line: readable, JSON or CSV. */
-#include "replay/replay.h"
+#include "replay/print.h"
+
 #include "text/describe.h"
 #include "text/json.h"
 #include "text/progress.h"
 
 #include <string.h>
 
-/* With the summary alone, so many refusals are still shown. */
-enum { QUIET_REFUSALS = 10 };
-
 static const char undecoded[] = "the PHY could not decode it";
-
-FILE *side_stream(const replay *r)
-{
-    return r->options->style == STYLE_JSON || r->options->style == STYLE_CSV ? stderr : stdout;
-}
 
 static enum_text status_of(const outcome *o)
 {
@@ -25,14 +17,10 @@ static enum_text status_of(const outcome *o)
 
 static const char *cause_of(const outcome *o)
 {
-    return o->record->failed ? undecoded : o->uci ? "" : o->why.message;
-}
-
-static void print_safely(const char *text, FILE *out)
-{
-    char copy[1024];
-    snprintf(copy, sizeof copy, "%s", text);
-    fputs(printable(copy), out);
+    return o->record->failed         ? undecoded
+           : !o->uci                 ? o->why.message
+           : o->record->part2_failed ? "Part 2 failed"
+                                     : "";
 }
 
 static void print_origin(const record *found, FILE *out)
@@ -49,10 +37,10 @@ static void print_origin(const record *found, FILE *out)
                                          : "");
 }
 
-static void print_refusal(const replay *r, const outcome *o, FILE *out)
+static void print_refusal(const char *file, const outcome *o, FILE *out)
 {
     print_origin(o->record, out);
-    print_safely(r->file, out);
+    print_safely(file, out);
     fprintf(out, ":%zu: %s: ", (size_t)o->record->line, status_of(o).text);
     print_safely(cause_of(o), out);
     fputc('\n', out);
@@ -63,6 +51,7 @@ static void print_text(const outcome *o)
     for (size_t i = 0; i < nrcsi_uci_report_count(o->uci); i++) {
         print_origin(o->record, stdout);
         describe_report(nrcsi_uci_report(o->uci, i), stdout);
+        fputs(o->record->part2_failed ? "; Part 2 failed" : "", stdout);
         fputs(nrcsi_uci_warnings(o->uci) ? "; warning: " : "", stdout);
         describe_warnings(nrcsi_uci_warnings(o->uci), stdout);
         putchar('\n');
@@ -84,17 +73,17 @@ static json_t *json_refusal(const outcome *o)
     return json;
 }
 
-static void print_json(const replay *r, const outcome *o, const Response *answer)
+static void print_json(const char *file, const outcome *o, const Response *answer)
 {
     const record *found = o->record;
     json_t *json = answer ? message_to_json(&answer->base) : json_refusal(o);
     if (!o->uci || (answer && !is_ok(answer))) {
         char message[sizeof o->why.message + 512];
-        snprintf(message, sizeof message, "%s:%zu: %s", r->file, (size_t)found->line,
+        snprintf(message, sizeof message, "%s:%zu: %s", file, (size_t)found->line,
                  o->uci ? message_of(answer) : cause_of(o));
         json_object_set_new(json, "message", json_text(message));
     }
-    json_object_set_new(json, "file", json_text(r->file));
+    json_object_set_new(json, "file", json_text(file));
     json_object_set_new(json, "line", json_integer((json_int_t)found->line));
     if (*found->time)
         json_object_set_new(json, "time", json_text(found->time));
@@ -119,7 +108,7 @@ static void csv_text(const char *text)
     for (; *text; text++) {
         if (*text == '"')
             putchar('"');
-        putchar((unsigned char)*text < ' ' ? ' ' : *text);
+        putchar((unsigned char)*text < ' ' || *text == 0x7f ? ' ' : *text);
     }
     fputs(quoted ? "\"," : ",", stdout);
 }
@@ -128,9 +117,9 @@ static const nrcsi_field csv_fields[] = {NRCSI_FIELD_CRI, NRCSI_FIELD_RANK, NRCS
                                          NRCSI_FIELD_CQI, NRCSI_FIELD_I11,  NRCSI_FIELD_I12,
                                          NRCSI_FIELD_I13, NRCSI_FIELD_I2};
 
-void print_heading(const replay *r)
+void print_heading(style how)
 {
-    if (r->options->style != STYLE_CSV)
+    if (how != STYLE_CSV)
         return;
     fputs("file,line,time,cell,rnti,frame,slot,channel,status,message,report", stdout);
     for (size_t i = 0; i < COUNT(csv_fields); i++)
@@ -138,10 +127,10 @@ void print_heading(const replay *r)
     puts(",subband_cqi,beams,omitted,warnings");
 }
 
-static void csv_origin(const replay *r, const outcome *o, const char *status)
+static void csv_origin(const char *file, const outcome *o, const char *status)
 {
     const record *found = o->record;
-    csv_text(r->file);
+    csv_text(file);
     printf("%zu,", (size_t)found->line);
     csv_text(found->time);
     printf("%u,%u,", found->who.cell, found->who.rnti);
@@ -180,39 +169,35 @@ static void csv_report(const nrcsi_report *report, unsigned warnings)
     putchar('\n');
 }
 
-static void print_csv(const replay *r, const outcome *o)
+static void print_csv(const char *file, const outcome *o)
 {
     if (!o->uci) {
-        csv_origin(r, o, status_of(o).text);
+        csv_origin(file, o, status_of(o).text);
         csv_report(NULL, 0);
         return;
     }
     for (size_t i = 0; i < nrcsi_uci_report_count(o->uci); i++) {
         const nrcsi_report *report = nrcsi_uci_report(o->uci, i);
-        csv_origin(r, o, "ok");
+        csv_origin(file, o, "ok");
         printf("%u", plan_number(nrcsi_report_plan(report)));
         csv_report(report, nrcsi_uci_warnings(o->uci));
     }
     for (size_t i = 0; nrcsi_uci_dropped(o->uci, i); i++) {
-        csv_origin(r, o, "dropped");
+        csv_origin(file, o, "dropped");
         printf("%u", plan_number(nrcsi_uci_dropped(o->uci, i)));
         csv_report(NULL, 0);
     }
 }
 
-void print_outcome(const replay *r, const outcome *o, const Response *answer)
+void print_outcome(style how, const char *file, const outcome *o, const Response *answer)
 {
-    const style how = r->options->style;
-    if (how == STYLE_SUMMARY &&
-        (o->uci || o->record->failed || r->totals.all.refused > QUIET_REFUSALS))
-        return;
     progress_hide();
     if (how == STYLE_JSON)
-        print_json(r, o, answer);
+        print_json(file, o, answer);
     else if (how == STYLE_CSV)
-        print_csv(r, o);
+        print_csv(file, o);
     else if (o->uci)
         print_text(o);
     else
-        print_refusal(r, o, how == STYLE_SUMMARY ? stderr : stdout);
+        print_refusal(file, o, how == STYLE_SUMMARY ? stderr : stdout);
 }

@@ -1,11 +1,11 @@
-/* Counts, and the closing summary. */
-#include "replay/replay.h"
+#include "replay/summary.h"
 
 enum { UES_LISTED = 40 };
 
-static void count_report(totals *t, tally *into[2], const nrcsi_report *report)
+static void count_report(totals *t, tally *into[2], const nrcsi_report *report, bool part2_failed)
 {
-    const unsigned rank = nrcsi_report_rank(report), omitted = nrcsi_report_omitted(report);
+    const unsigned rank = nrcsi_report_rank(report),
+                   omitted = part2_failed ? 0 : nrcsi_report_omitted(report);
     const int cqi = nrcsi_report_cqi(report, 0);
     for (size_t i = 0; i < 2; i++) {
         into[i]->reports++;
@@ -22,11 +22,10 @@ static void count_report(totals *t, tally *into[2], const nrcsi_report *report)
         t->by_group[__builtin_ctz(groups)]++;
 }
 
-void count_outcome(replay *r, seen_ue *ue, const outcome *o)
+void count_outcome(totals *t, tally *ue, const outcome *o)
 {
-    totals *t = &r->totals;
-    tally *into[2] = {&t->all, &ue->tally};
-    const bool refused = !o->uci && !o->record->failed;
+    tally *into[2] = {&t->all, ue};
+    const bool refused = is_refused(o);
     for (size_t i = 0; i < 2; i++) {
         into[i]->payloads++;
         into[i]->undecoded += o->record->failed;
@@ -37,8 +36,11 @@ void count_outcome(replay *r, seen_ue *ue, const outcome *o)
     if (!o->uci)
         return;
     t->warned += nrcsi_uci_warnings(o->uci) != 0;
+    t->failed_part2 += o->record->part2_failed;
+    for (unsigned rest = nrcsi_uci_warnings(o->uci); rest; rest &= rest - 1)
+        t->by_warning[1 + __builtin_ctz(rest)]++;
     for (size_t i = 0; i < nrcsi_uci_report_count(o->uci); i++)
-        count_report(t, into, nrcsi_uci_report(o->uci, i));
+        count_report(t, into, nrcsi_uci_report(o->uci, i), o->record->part2_failed);
     for (size_t i = 0; nrcsi_uci_dropped(o->uci, i); i++)
         t->dropped++;
 }
@@ -51,12 +53,12 @@ static void print_mean(uint64_t sum, uint64_t count, FILE *out)
         fprintf(out, " %10s", "-");
 }
 
-static void print_ues(const replay *r, FILE *out)
+static void print_ues(const table *ues, FILE *out)
 {
     size_t listed = 0, more = 0;
     fprintf(out, "\n%6s %8s %9s %9s %9s %9s %11s %10s %10s\n", "cell", "rnti", "payloads",
             "reports", "omitted", "refused", "PHY failed", "mean rank", "mean CQI");
-    for (const seen_ue *ue = table_first(&r->ues); ue; ue = table_next(&ue->entry)) {
+    for (const tallied_ue *ue = table_first(ues); ue; ue = table_next(&ue->entry)) {
         const tally *t = &ue->tally;
         more += t->payloads && listed == UES_LISTED;
         if (!t->payloads || listed == UES_LISTED)
@@ -92,28 +94,30 @@ static void print_counts(const char *title, const uint64_t *counts, int first, i
     fputs(*separator ? "\n" : "none\n", out);
 }
 
-void print_summary(const replay *r, FILE *out)
+void print_summary(const totals *t, const table *ues, FILE *out)
 {
-    const totals *t = &r->totals;
     fflush(stdout);
     fprintf(out,
-            "%s%zu payloads: %zu decoded into %zu reports, %zu refused, %zu that the PHY failed to "
+            "%zu payloads: %zu decoded into %zu reports, %zu refused, %zu that the PHY failed to "
             "decode\n",
-            r->options->style == STYLE_TEXT ? "\n" : "", (size_t)t->all.payloads,
-            (size_t)(t->all.payloads - t->all.refused - t->all.undecoded), (size_t)t->all.reports,
-            (size_t)t->all.refused, (size_t)t->all.undecoded);
-    print_ues(r, out);
+            (size_t)t->all.payloads, (size_t)(t->all.payloads - t->all.refused - t->all.undecoded),
+            (size_t)t->all.reports, (size_t)t->all.refused, (size_t)t->all.undecoded);
+    print_ues(ues, out);
     print_counts("By rank", t->by_rank, 1, MAX_RANK + 1, NULL, out);
     print_counts("By CQI", t->by_cqi, 0, CQIS, NULL, out);
     print_counts("Omitted groups", t->by_group, 0, PART2_GROUPS, NULL, out);
     print_counts("Errors", t->by_status, 0, STATUSES, DESCRIPTOR(status), out);
+    if (t->warned)
+        print_counts("Warnings", t->by_warning, 1, 1 + WARNINGS, DESCRIPTOR(warning), out);
+    if (t->failed_part2)
+        fprintf(out, "%-16s%zu, lost or omitted\n", "Part 2 failed", (size_t)t->failed_part2);
     if (t->dropped || t->warned || t->bad_lines)
         fprintf(out,
                 "%-16s%zu reports dropped by UEs, %zu payloads with warnings, %zu other errors\n",
                 "Also", (size_t)t->dropped, (size_t)t->warned, (size_t)t->bad_lines);
-    if (r->options->verify && !t->compared && !t->unmatched)
+    if (t->verifies && !t->compared && !t->unmatched)
         fprintf(out, "%-16snothing: the log has no decoded values of its producer's\n", "Verified");
-    else if (r->options->verify)
+    else if (t->verifies)
         fprintf(
             out,
             "%-16s%zu compared, %zu differences, %zu of the producer's with no decoded payload\n",

@@ -1,5 +1,5 @@
-/* Compares our values with the producer's. Either may come first in the log. */
-#include "replay/replay.h"
+#include "replay/verify.h"
+
 #include "text/progress.h"
 
 #include <stdlib.h>
@@ -13,9 +13,10 @@ typedef struct waiting {
     size_t count;
 } waiting;
 
-typedef struct unverified {
+struct unverified {
     waiting ours, theirs;
-} unverified;
+    uint32_t highest_slot;
+};
 
 static claim take(waiting *w, size_t index)
 {
@@ -34,11 +35,11 @@ static bool put(waiting *w, const claim *c)
     return full;
 }
 
-static void compare(replay *r, const claim *ours, const claim *theirs)
+static void compare(verifier *v, const claim *ours, const claim *theirs)
 {
     static const char *const names[CLAIM_KEYS] = {"cri", "rank", "li", "cqi", "i11",
                                                   "i12", "i13",  "i2", "X1"};
-    r->totals.compared++;
+    v->totals->compared++;
     for (size_t key = 0; key < CLAIM_KEYS; key++) {
         /* Producers print a default for what a report lacks. */
         if (theirs->values[key] < 0 || ours->values[key] == theirs->values[key] ||
@@ -47,17 +48,17 @@ static void compare(replay *r, const claim *ours, const claim *theirs)
         char found[24] = "none";
         if (ours->values[key] >= 0)
             snprintf(found, sizeof found, "%zu", (size_t)ours->values[key]);
-        r->totals.differences++;
+        v->totals->differences++;
         progress_hide();
-        fprintf(side_stream(r),
-                "%s:%zu: difference for 0x%04x: %s is %s here, but %zu at line %zu\n", r->file,
+        print_safely(v->journal->file, v->out);
+        fprintf(v->out, ":%zu: difference for 0x%04x: %s is %s here, but %zu at line %zu\n",
                 (size_t)ours->line, ours->who.rnti, names[key], found, (size_t)theirs->values[key],
                 (size_t)theirs->line);
     }
 }
 
 /* How many slots `theirs` comes after `ours`, or -1 if they cannot be the same report. */
-static long lag(const seen_ue *ue, const claim *ours, const claim *theirs)
+static long lag(const unverified *ue, const claim *ours, const claim *theirs)
 {
     if (!ours->at.known || !theirs->at.known)
         return 0;
@@ -69,36 +70,36 @@ static long lag(const seen_ue *ue, const claim *ours, const claim *theirs)
     return slots >= 0 && slots <= (theirs->exact ? 0 : 2 * per_frame) ? slots : -1;
 }
 
-static unverified *state_of(replay *r, seen_ue *ue)
+static unverified *state_of(verifier *v, unverified **ue)
 {
-    if (!ue->unverified)
-        ue->unverified = calloc(1, sizeof *ue->unverified);
-    if (!ue->unverified)
-        replay_fail_for_memory(r);
-    return ue->unverified;
+    if (!*ue)
+        *ue = calloc(1, sizeof **ue);
+    if (!*ue)
+        journal_fail_for_memory(v->journal);
+    return *ue;
 }
 
 /* A scheduler runs this many slots behind the air at most, unless it is held up. */
 enum { USUAL_LAG = 8 };
 
-void verify_claim(replay *r, seen_ue *ue, const claim *c)
+void verify_claim(verifier *v, unverified **ue, const claim *c)
 {
-    unverified *u = state_of(r, ue);
+    unverified *u = state_of(v, ue);
     if (!u)
         return;
     size_t best = WAITING;
     for (size_t i = 0; i < u->ours.count; i++) {
-        const long slots = lag(ue, &u->ours.claims[i], c);
+        const long slots = lag(u, &u->ours.claims[i], c);
         best = slots >= 0 ? i : best;
         if (slots >= 0 && slots <= USUAL_LAG && c->at.known)
             break;
     }
     if (best == WAITING) {
-        r->totals.unmatched += put(&u->theirs, c);
+        v->totals->unmatched += put(&u->theirs, c);
         return;
     }
     const claim ours = take(&u->ours, best);
-    compare(r, &ours, c);
+    compare(v, &ours, c);
 }
 
 static int64_t joined_x1(const nrcsi_report *report)
@@ -117,7 +118,7 @@ static int64_t joined_x1(const nrcsi_report *report)
     return x1;
 }
 
-static void verify_report(replay *r, seen_ue *ue, unverified *u, const record *found,
+static void verify_report(verifier *v, unverified *u, const record *found,
                           const nrcsi_report *report)
 {
     static const nrcsi_field fields[CLAIM_X1] = {NRCSI_FIELD_CRI, NRCSI_FIELD_RANK, NRCSI_FIELD_LI,
@@ -130,25 +131,29 @@ static void verify_report(replay *r, seen_ue *ue, unverified *u, const record *f
     for (size_t key = 0; key < COUNT(fields); key++)
         ours.values[key] = nrcsi_report_value(report, fields[key], 0);
     for (size_t i = 0; i < u->theirs.count; i++) {
-        const long slots = lag(ue, &ours, &u->theirs.claims[i]);
+        const long slots = lag(u, &ours, &u->theirs.claims[i]);
         if (slots >= 0 && slots <= USUAL_LAG) {
             const claim theirs = take(&u->theirs, i);
-            compare(r, &ours, &theirs);
+            compare(v, &ours, &theirs);
             return;
         }
     }
     put(&u->ours, &ours);
 }
 
-void verify_payload(replay *r, seen_ue *ue, const outcome *o)
+void verify_payload(verifier *v, unverified **ue, const outcome *o)
 {
-    unverified *u = state_of(r, ue);
+    unverified *u = state_of(v, ue);
+    if (u)
+        u->highest_slot = MAX(u->highest_slot, o->record->at.slot);
     for (size_t i = 0; u && o->uci && i < nrcsi_uci_report_count(o->uci); i++)
         if (nrcsi_report_rank(nrcsi_uci_report(o->uci, i)))
-            verify_report(r, ue, u, o->record, nrcsi_uci_report(o->uci, i));
+            verify_report(v, u, o->record, nrcsi_uci_report(o->uci, i));
 }
 
-void verify_finish(replay *r, seen_ue *ue)
+void verify_finish(verifier *v, unverified **ue)
 {
-    r->totals.unmatched += ue->unverified ? ue->unverified->theirs.count : 0;
+    v->totals->unmatched += *ue ? (*ue)->theirs.count : 0;
+    free(*ue);
+    *ue = NULL;
 }

@@ -105,8 +105,7 @@ static void read_resource_set(const node *n, item *out)
 {
     out->set.count =
         read_ids(child_named(n, "nzp-CSI-RS-Resources"), out->set.members, COUNT(out->set.members));
-    out->set.repetition =
-        enum_of(child_named(n, "repetition"), (const char *[]){"on", "off", NULL}) == 0;
+    out->set.repetition = enum_of(child_named(n, "repetition"), NAMES("on", "off")) == 0;
 }
 
 static void read_ssb_set(const node *n, item *out)
@@ -180,6 +179,7 @@ static void apply_list(update *u, item_kind kind, const node *config)
 static void apply_meas_config(update *u, const node *n)
 {
     const node *setup = child_named(n, "setup");
+    setup = child_named(setup, "CSI-MeasConfig") ? setup->first : setup;
     if (child_named(n, "release") || !n->first)
         release_up_to(u, REPORT);
     for (item_kind kind = RESOURCE; kind <= REPORT; kind++)
@@ -188,9 +188,9 @@ static void apply_meas_config(update *u, const node *n)
 
 static long spacing_of(const node *n)
 {
-    return enum_of(child_named(n, "subcarrierSpacing"),
-                   (const char *[]){"kHz15", "kHz30", "kHz60", "kHz120", "kHz240", "kHz480-v1700",
-                                    "kHz960-v1700", NULL});
+    return enum_of(
+        child_named(n, "subcarrierSpacing"),
+        NAMES("kHz15", "kHz30", "kHz60", "kHz120", "kHz240", "kHz480-v1700", "kHz960-v1700"));
 }
 
 /* locationAndBandwidth is a resource indication value for 275 PRBs (TS 38.213 12). */
@@ -199,7 +199,10 @@ static void apply_bwp(update *u, const node *bwp, long id)
     const node *parameters = descendant(bwp, "genericParameters");
     const long riv = number_of(child_named(parameters, "locationAndBandwidth")),
                spacing = spacing_of(parameters);
-    item *added = riv >= 0 && riv < 37950 && id >= 0 && id <= 4 ? put(u, BWP, id) : NULL;
+    const bool usable = riv >= 0 && riv < 37950 && id >= 0 && id <= 4;
+    item *added = usable ? put(u, BWP, id) : NULL;
+    if (parameters && !usable)
+        remark(u->to, false, "a BWP's id or locationAndBandwidth is not understood");
     if (!added)
         return;
     const long size = riv / 275 + 1, start = riv % 275;

@@ -17,7 +17,7 @@ typedef enum item_kind { RESOURCE, RESOURCE_SET, SSB_SET, SETTING, REPORT, BWP, 
 typedef struct rrc_report {
     ReportConfig config;
     Codebook codebook;
-    const char *unsupported; /* why it cannot be used, or NULL */
+    char unsupported[96]; /* why it cannot be used, or empty */
     char band[20], restriction[257];
     int16_t setting, carrier; /* -1 if absent */
     uint8_t ranks;            /* a bit each; 0 for all */

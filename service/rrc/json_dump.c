@@ -44,7 +44,7 @@ static node *add_member(parser *p, node *parent, char *key)
     char *dot = strrchr(key, '.');
     if (!dot)
         return node_add(parent, key, p->memory);
-    if (strncmp(key, "per.", 4) == 0)
+    if (strncmp(key, "per.", 4) == 0 && !strstr(key, "unknown"))
         return node_add(NULL, key, p->memory);
     char *name = dot + 1;
     const size_t length = strlen(name);

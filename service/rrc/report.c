@@ -2,9 +2,22 @@
 #include "rrc/items.h"
 #include "text/scan.h"
 
+#include <stdio.h>
 #include <string.h>
 
-#define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
+/* As enum_of(), but a value that is there and is not known costs the report. */
+static long known_enum(const node *n, const char *const *names, rrc_report *out)
+{
+    const long index = enum_of(n, names);
+    if (n && index < 0)
+        snprintf(out->unsupported, sizeof out->unsupported, "its %.40s is not understood", n->name);
+    return index;
+}
+
+static void give_up(rrc_report *out, const char *reason)
+{
+    snprintf(out->unsupported, sizeof out->unsupported, "%s", reason);
+}
 
 /* The index of a CHOICE's alternative, or -1. */
 static long choice_of(const node *n, const char *const *names)
@@ -51,15 +64,17 @@ static void read_quantity(const node *n, rrc_report *out)
                                                         "cri-RSRP", "ssb-Index-RSRP"));
     out->is_sinr = sinr != NULL;
     out->quantity_lost = index < 0 && !first_child(sinr ? sinr : quantity);
+    if (index < 0 && !out->quantity_lost && (sinr || !child_named(quantity, "none")))
+        give_up(out, "its reportQuantity is not understood");
     if (index >= 0)
         SET(&out->config, quantity,
             (Quantity)(index + (sinr ? QUANTITY(cri_SINR) : QUANTITY(cri_RI_PMI_CQI))));
 
     const node *grouping = child_named(n, "groupBasedBeamReporting");
-    const long beams =
-        child_named(grouping, "enabled")
-            ? 2
-            : 1 + enum_of(descendant(grouping, "nrofReportedRS"), NAMES("n1", "n2", "n3", "n4"));
+    const long beams = child_named(grouping, "enabled")
+                           ? 2
+                           : 1 + known_enum(descendant(grouping, "nrofReportedRS"),
+                                            NAMES("n1", "n2", "n3", "n4"), out);
     out->config.reported_rs = (uint32_t)MAX(beams, 1);
 }
 
@@ -67,19 +82,20 @@ static void read_granularity(const node *n, rrc_report *out)
 {
     const node *frequency = child_named(n, "reportFreqConfiguration"),
                *band = first_child(child_named(frequency, "csi-ReportingBand"));
-    if (enum_of(child_named(frequency, "cqi-FormatIndicator"),
-                NAMES("widebandCQI", "subbandCQI")) == 1)
+    if (known_enum(child_named(frequency, "cqi-FormatIndicator"),
+                   NAMES("widebandCQI", "subbandCQI"), out) == 1)
         SET(&out->config, cqi_format, NRCSI__V1__REPORT_CONFIG__FORMAT__FORMAT_SUBBAND);
-    if (enum_of(child_named(frequency, "pmi-FormatIndicator"),
-                NAMES("widebandPMI", "subbandPMI")) == 1)
+    if (known_enum(child_named(frequency, "pmi-FormatIndicator"),
+                   NAMES("widebandPMI", "subbandPMI"), out) == 1)
         SET(&out->config, pmi_format, NRCSI__V1__REPORT_CONFIG__FORMAT__FORMAT_SUBBAND);
     const size_t subbands = number_in_name(band, "subbands");
     if (band && (subbands >= sizeof out->band || !bit_string_of(band, subbands, out->band)))
-        out->unsupported = "its csi-ReportingBand cannot be read";
-    out->large_subbands = enum_of(child_named(n, "subbandSize"), NAMES("value1", "value2")) == 1;
+        give_up(out, "its csi-ReportingBand cannot be read");
+    out->large_subbands =
+        known_enum(child_named(n, "subbandSize"), NAMES("value1", "value2"), out) == 1;
 
-    const long table =
-        enum_of(child_named(n, "cqi-Table"), NAMES("table1", "table2", "table3", "table4-r17"));
+    const long table = known_enum(child_named(n, "cqi-Table"),
+                                  NAMES("table1", "table2", "table3", "table4-r17"), out);
     out->has_cqi_table = table >= 0;
     if (table >= 0)
         SET(&out->config, cqi_table, (uint32_t)table + 1);
@@ -113,7 +129,7 @@ static void read_restriction(const node *bits, size_t head, size_t length, rrc_r
 {
     if (head + length >= sizeof out->restriction ||
         !bit_string_of(bits, head + length, out->restriction))
-        out->unsupported = "its codebook subset restriction cannot be read";
+        give_up(out, "its codebook subset restriction cannot be read");
     else if (!strchr(out->restriction + head, '0'))
         out->restriction[0] = '\0';
 }
@@ -148,8 +164,9 @@ static const struct codebook_names {
 };
 
 /* For an ENUMERATED, the value at its index; for an INTEGER, itself. Absent keys stay absent. */
-static void read_parameters(const node *config, Codebook *book)
+static void read_parameters(const node *config, rrc_report *out)
 {
+    Codebook *book = &out->codebook;
     const struct {
         const char *name, *const *names;
         uint32_t first, step, *value;
@@ -172,13 +189,14 @@ static void read_parameters(const node *config, Codebook *book)
     };
     for (size_t i = 0; i < COUNT(keys); i++) {
         const node *n = descendant(config, keys[i].name);
-        const long found = keys[i].names ? enum_of(n, keys[i].names) : number_of(n);
+        const long found = keys[i].names ? known_enum(n, keys[i].names, out) : number_of(n);
         if (found >= 0) {
             *keys[i].has = true;
             *keys[i].value = keys[i].first + keys[i].step * (uint32_t)found;
         }
     }
-    const long amplitude = enum_of(descendant(config, "subbandAmplitude"), NAMES("false", "true"));
+    const long amplitude =
+        known_enum(descendant(config, "subbandAmplitude"), NAMES("false", "true"), out);
     if (amplitude >= 0)
         SET(book, subband_amplitude, amplitude == 1);
 }
@@ -190,12 +208,12 @@ static void read_codebook(const node *config, rrc_report *out)
     while (!book && --type)
         book = descendant(config, codebooks[type].type);
     if (!book) {
-        out->unsupported = "its codebook is not supported: multi-TRP, or later than Release 17";
+        give_up(out, "its codebook is not supported: multi-TRP, or later than Release 17");
         return;
     }
     const struct codebook_names *names = &codebooks[type];
     SET(&out->codebook, type, (Nrcsi__V1__Codebook__Type)type);
-    read_parameters(config, &out->codebook);
+    read_parameters(config, out);
     const node *two_ports = descendant(book, "twoTX-CodebookSubsetRestriction");
     if (two_ports)
         read_restriction(two_ports, 0, 6, out);
@@ -205,24 +223,30 @@ static void read_codebook(const node *config, rrc_report *out)
     char ranks[9];
     if (!bit_string_of(child_named(book, names->ranks), names->rank_bits, ranks) ||
         !strchr(ranks, '1'))
-        out->unsupported = "its RI restriction cannot be read, or allows no rank";
+        give_up(out, "its RI restriction cannot be read, or allows no rank");
     else
         for (const char *bit = ranks; *bit; bit++)
             out->ranks = (uint8_t)(2 * out->ranks + (*bit == '1'));
 }
 
 /* The ranks that non-PMI-PortIndication lists, such as "rank2-4". One port lists none. */
-static uint8_t indicated_ranks(const node *list)
+static uint8_t indicated_ranks(const node *n)
 {
-    unsigned ranks = 0;
-    FOR_EACH_CHILD (element, list) {
-        const node *ports = *element->name && list_item(element) == element
-                                ? element
-                                : first_child(list_item(element));
-        FOR_EACH_CHILD (rank, ports)
-            ranks |= 1U << MIN(number_in_name(rank, "rank"), 9) >> 1;
-    }
+    unsigned ranks = 1U << MIN(number_in_name(n, "rank"), 9) >> 1;
+    FOR_EACH_CHILD (child, n)
+        ranks |= indicated_ranks(child);
     return (uint8_t)ranks;
+}
+
+/* Wireshark says so of the fields that a later release than its own has added. */
+static bool has_unknown_extension(const node *n)
+{
+    bool found = strcasestr(n->value, "unknown sequence extension") ||
+                 strcasestr(n->value, "unknown extension") ||
+                 strcasestr(n->name, "sequence_extension_unknown");
+    FOR_EACH_CHILD (child, n)
+        found = found || has_unknown_extension(child);
+    return found;
 }
 
 static const char *find_unsupported(const node *n)
@@ -237,7 +261,9 @@ static const char *find_unsupported(const node *n)
     for (size_t i = 0; i < COUNT(features); i++)
         if (child_named(n, features[i][0]))
             return features[i][1];
-    return NULL;
+    return has_unknown_extension(n)
+               ? "it has fields of a release that this tshark or Wireshark is too old for"
+               : NULL;
 }
 
 void rrc_read_report(const node *n, rrc_report *out)
@@ -263,5 +289,5 @@ void rrc_read_report(const node *n, rrc_report *out)
         out->ranks = 0;
     const char *feature = find_unsupported(n);
     if (feature)
-        out->unsupported = feature;
+        give_up(out, feature);
 }

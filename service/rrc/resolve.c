@@ -233,7 +233,7 @@ static bool resolve_one(job *j, storage *s, nrcsi_band bwp, unsigned *slots_per_
     SET(c, id, j->entry->id);
     if (carrier_of(j->ue, j->entry))
         SET(c, carrier, carrier_of(j->ue, j->entry));
-    if (j->report->unsupported) {
+    if (*j->report->unsupported) {
         remark(j->to, true, "report %u is left out: %s", c->id, j->report->unsupported);
         return false;
     }

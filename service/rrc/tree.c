@@ -3,9 +3,12 @@
 #include "text/scan.h"
 
 #include <ctype.h>
+#include <stdlib.h>
 #include <string.h>
 
-/* The end of the first name that matters; what follows it tells the notation. */
+#define LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_"
+
+/* Each finds the end of the first name that matters. What follows that tells the notation. */
 static const char *find_key(const char *text)
 {
     static const char *const keys[] = {"MeasConfig", "ReportConfigToAddModList",
@@ -14,9 +17,28 @@ static const char *find_key(const char *text)
         for (const char *at = strstr(text, keys[i]); at; at = strstr(at + 1, keys[i])) {
             const bool of_csi = at - text >= 4 && strncasecmp(at - 4, "csi", 3) == 0;
             if (of_csi || i >= 2)
-                return at + strspn(at, "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_");
+                return at + strspn(at, LETTERS);
         }
     return NULL;
+}
+
+static const char *find_any(const char *text, const char *const *keys)
+{
+    const char *at = NULL;
+    for (; *keys && !at; keys++)
+        at = strstr(text, *keys);
+    return at ? at + strspn(at, LETTERS "-0123456789") : NULL;
+}
+
+static const char *find_container(const char *text)
+{
+    return find_any(text, NAMES("masterCellGroup", "secondaryCellGroup", "SecondaryCellGroupConfig",
+                                "dedicatedSIB1"));
+}
+
+static const char *find_ue_id(const char *text)
+{
+    return find_any(text, NAMES("GNB-DU-UE-F1AP-ID", "GNB_DU_UE_F1AP_ID"));
 }
 
 bool rrc_is_relevant(const char *text)
@@ -24,20 +46,37 @@ bool rrc_is_relevant(const char *text)
     return find_key(text) != NULL;
 }
 
-const node *rrc_parse(char *text, arena *memory, problem *why)
+bool rrc_nests_bytes(const char *text)
+{
+    return find_container(text) != NULL;
+}
+
+bool rrc_names_ues(const char *text)
+{
+    return find_ue_id(text) != NULL;
+}
+
+static bool parse_any(char *text, node *root, arena *memory, problem *why)
 {
     const char *after = find_key(text);
+    after = after ? after : find_container(text);
+    after = after ? after : find_ue_id(text);
+    const int next = after ? *after : 0;
+    if (next == '>' || next == '/' || strstr(text, "<field name="))
+        return parse_xml(text, root, memory, why);
+    if (next == '\'')
+        return REFUSE(why, BAD_CONFIG, "",
+                      "the RRC is a Python value, as pycrate prints it; expected ASN.1 value "
+                      "notation or JSON, from its to_asn1() or to_json()");
+    return (next == '"'   ? parse_json_dump
+            : next == ':' ? parse_wireshark_text
+                          : parse_asn1)(text, root, memory, why);
+}
+
+node *rrc_parse(char *text, arena *memory, problem *why)
+{
     node *root = node_add(NULL, "", memory);
-    bool ok;
-    if (!root)
-        ok = NO_MEMORY(why);
-    else if (after && *after == '"')
-        ok = parse_json_dump(text, root, memory, why);
-    else if (after && *after == ':')
-        ok = parse_wireshark_text(text, root, memory, why);
-    else
-        ok = parse_asn1(text, root, memory, why);
-    return ok ? root : NULL;
+    return (root || NO_MEMORY(why)) && parse_any(text, root, memory, why) ? root : NULL;
 }
 
 node *node_add(node *parent, const char *name, arena *memory)
@@ -84,7 +123,9 @@ const node *descendant(const node *n, const char *name)
 
 const node *list_item(const node *n)
 {
-    return n && strncmp(n->name, "Item ", 5) == 0 && n->first ? n->first : n;
+    const bool is_typed = n && !*n->name && n->first && n->first == n->last &&
+                          isupper((unsigned char)*n->first->name);
+    return is_typed || (n && strncmp(n->name, "Item ", 5) == 0 && n->first) ? n->first : n;
 }
 
 long number_of(const node *n)
@@ -98,10 +139,11 @@ long enum_of(const node *n, const char *const *names)
 {
     if (!n)
         return -1;
-    const size_t length = strcspn(n->value, " ");
+    const char *value = !*n->value && n->first ? n->first->name : n->value; /* XER's <p4/> */
+    const size_t length = strcspn(value, " ");
     for (long i = 0; names[i]; i++)
         if (number_of(n) == i ||
-            (strlen(names[i]) == length && strncasecmp(n->value, names[i], length) == 0))
+            (strlen(names[i]) == length && strncasecmp(value, names[i], length) == 0))
             return i;
     return -1;
 }
@@ -125,4 +167,13 @@ bool bit_string_of(const node *n, size_t length, char *digits)
     }
     digits[length] = '\0';
     return count >= length && count < length + (binary ? 1 : 8);
+}
+
+ptrdiff_t octets_of(const node *n, uint8_t *bytes, size_t capacity)
+{
+    const char *text = n->value + (*n->value == '\'');
+    char *digits = strndup(text, strcspn(text, "'"));
+    const ptrdiff_t size = digits ? hex_to_bytes(digits, bytes, capacity) : -1;
+    free(digits);
+    return size;
 }

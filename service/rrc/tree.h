@@ -14,18 +14,27 @@ typedef struct node {
 
 enum { MAX_TREE_DEPTH = 128 };
 
+#define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
+
 #define FOR_EACH_CHILD(child, parent)                                                              \
     for (const node *(child) = first_child(parent); (child); (child) = (child)->next)
 
 /* Whether text has anything that bears on CSI. */
 bool rrc_is_relevant(const char *text);
+/* Whether it has a field that may be a cell group in hex; and F1AP's id of a UE. */
+bool rrc_nests_bytes(const char *text);
+bool rrc_names_ues(const char *text);
 /* Parses such text, which it changes and points into. NULL, with the reason, on failure. */
-const node *rrc_parse(char *text, arena *memory, problem *why);
+node *rrc_parse(char *text, arena *memory, problem *why);
 
-/* The three notations. Each adds to `root`. */
+/* The notations. Each adds to `root`. */
 bool parse_json_dump(char *text, node *root, arena *memory, problem *why);
 bool parse_asn1(char *text, node *root, arena *memory, problem *why);
 bool parse_wireshark_text(char *text, node *root, arena *memory, problem *why);
+bool parse_xml(char *text, node *root, arena *memory, problem *why);
+/* Adds one line of Wireshark's, which it changes and points into. */
+node *add_wireshark_row(node *parent, char *row, arena *memory);
+
 /* Where a parser of nested braces stands. */
 typedef struct parser {
     char *at;
@@ -46,7 +55,7 @@ static inline const node *first_child(const node *n)
 const node *child_named(const node *n, const char *name);
 /* The first with that name at any depth below. */
 const node *descendant(const node *n, const char *name);
-/* An element of a list, without Wireshark's "Item N" around it. */
+/* An element of a list, without Wireshark's "Item N" or its type's name around it. */
 const node *list_item(const node *n);
 
 /* Each is -1 if the node is missing, or its value does not fit. */
@@ -55,5 +64,7 @@ long number_of(const node *n);
 long enum_of(const node *n, const char *const *names);
 /* Writes a BIT STRING of `length` bits as digits and a NUL. */
 bool bit_string_of(const node *n, size_t length, char *digits);
+/* An OCTET STRING's bytes. Returns how many, or -1. */
+ptrdiff_t octets_of(const node *n, uint8_t *bytes, size_t capacity);
 
 #endif

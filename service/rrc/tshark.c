@@ -1,108 +1,162 @@
 #include "rrc/tshark.h"
 
-#include "rrc/tree.h"
-
 #include <errno.h>
 #include <fcntl.h>
 #include <pcap/pcap.h>
+#include <poll.h>
+#include <signal.h>
 #include <spawn.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-#define MAX_OUTPUT (16 * MIB)
+#define MAX_OUTPUT (64 * MIB)
+enum { PATIENCE_MS = 120000, MAX_PACKET = 1 << 18 };
 
-/* In Wireshark's "exported PDU" framing, a packet names its own dissector. */
-static bool write_capture(FILE *file, const char *dissector, const uint8_t *bytes, size_t size)
+/* A packet for this dissector follows each batch, and shows that tshark has got to its end. */
+#define SENTINEL "data"
+
+bool tshark_queue(tshark *t, const char *dissector, const uint8_t *bytes, size_t size)
 {
     enum { NAME_TAG = 12, NAME_SIZE = 32 };
-    const struct pcap_file_header header = {0xa1b2c3d4, 2, 4, .snaplen = 1 << 18,
-                                            .linktype = DLT_WIRESHARK_UPPER_PDU};
+    static const struct pcap_file_header header = {0xa1b2c3d4, 2, 4, .snaplen = MAX_PACKET,
+                                                   .linktype = DLT_WIRESHARK_UPPER_PDU};
     uint8_t tags[4 + NAME_SIZE + 4] = {0, NAME_TAG, 0, NAME_SIZE};
-    snprintf((char *)tags + 4, NAME_SIZE, "%s", dissector);
-    const uint32_t length = (uint32_t)(sizeof tags + size), record[4] = {0, 0, length, length};
-    return fwrite(&header, sizeof header, 1, file) && fwrite(record, sizeof record, 1, file) &&
-           fwrite(tags, sizeof tags, 1, file) && fwrite(bytes, size, 1, file) &&
-           fseek(file, 0, SEEK_SET) == 0;
+    const size_t head = dissector ? sizeof tags : 0;
+    snprintf((char *)tags + 4, NAME_SIZE, "%s", dissector ? dissector : "");
+    size = MIN(size, MAX_PACKET - head);
+    const uint32_t length = (uint32_t)(head + size), record[4] = {0, 0, length, length};
+    return t->failed ||
+           ((t->packets++ || buffer_append(&t->queue, &header, sizeof header)) &&
+            buffer_append(&t->queue, record, sizeof record) &&
+            buffer_append(&t->queue, tags, head) && buffer_append(&t->queue, bytes, size));
 }
 
-static bool run(FILE *input, FILE *output, problem *why)
+/* In a process group of its own, so that Ctrl-C leaves it to finish what it was given. */
+static int spawn(tshark *t, int output)
 {
-    char *const argv[] = {"tshark", "-n", "-V", "-r", "-", NULL};
+    char *const argv[] = {
+        "tshark",
+        "-n",
+        "-l",
+        "-V",
+        "-r",
+        "-",
+        "-S",
+        "@@",
+        "--enable-heuristic",
+        "mac_nr_udp",
+        "--enable-heuristic",
+        "rlc_nr_udp",
+        "--enable-heuristic",
+        "pdcp_nr_udp",
+        "-Y",
+        "nr-rrc || f1ap || pdcp-nr.signalling-data || exported_pdu.prot_name == \"" SENTINEL "\"",
+        NULL};
     posix_spawn_file_actions_t actions;
-    pid_t child;
-    int status;
+    posix_spawnattr_t attributes;
+    posix_spawnattr_init(&attributes);
+    posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETPGROUP);
     posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_adddup2(&actions, fileno(input), STDIN_FILENO);
-    posix_spawn_file_actions_adddup2(&actions, fileno(output), STDOUT_FILENO);
+    posix_spawn_file_actions_adddup2(&actions, t->input[0], STDIN_FILENO);
+    posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO);
     posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
-    const int error = posix_spawnp(&child, argv[0], &actions, NULL, argv, environ);
+    const int error = posix_spawnp(&t->pid, argv[0], &actions, &attributes, argv, environ);
     posix_spawn_file_actions_destroy(&actions);
-    if (error)
-        return REFUSE(why, BAD_CONFIG, "",
-                      "RRC in hex needs tshark, which %s; install it (apt install tshark), or give "
-                      "the message as text",
+    posix_spawnattr_destroy(&attributes);
+    return error;
+}
+
+static void close_both(const int ends[2])
+{
+    close(ends[0]);
+    close(ends[1]);
+}
+
+/* Both ends of its input stay open here, so that writing can never raise SIGPIPE. */
+static bool start(tshark *t)
+{
+    int output[2] = {-1, -1};
+    t->input[0] = t->input[1] = -1;
+    const int error =
+        pipe2(t->input, O_CLOEXEC) || pipe2(output, O_CLOEXEC) ? errno : spawn(t, output[1]);
+    if (error) {
+        t->pid = 0;
+        close_both(t->input);
+        close_both(output);
+        return REFUSE(&t->why, BAD_CONFIG, "",
+                      "RRC in hex or in a capture needs tshark, which %s; install it (apt install "
+                      "tshark), or give the message as text",
                       error == ENOENT ? "is not installed" : "cannot be started");
-    if (TEMP_FAILURE_RETRY(waitpid(child, &status, 0)) < 0 || status)
-        return REFUSE(why, BAD_CONFIG, "", "tshark failed on the RRC message");
-    return true;
-}
-
-static bool read_back(FILE *file, buffer *text, problem *why)
-{
-    char chunk[16 * KIB];
-    rewind(file);
-    text->size = 0;
-    for (size_t count = 1; count && text->size < MAX_OUTPUT;) {
-        count = fread(chunk, 1, sizeof chunk, file);
-        if (!buffer_append(text, chunk, count))
-            return NO_MEMORY(why);
     }
+    close(output[1]);
+    t->output = output[0];
+    fcntl(t->input[1], F_SETFL, O_NONBLOCK);
     return true;
 }
 
-static bool dissect(const char *dissector, const uint8_t *bytes, size_t size, buffer *text,
-                    problem *why)
+/* Cuts the sentinel's text off, if it has come whole. */
+static bool take_sentinel(const tshark *t, buffer *text)
 {
-    FILE *input = tmpfile(), *output = tmpfile();
-    const bool ok = input && output && write_capture(input, dissector, bytes, size)
-                        ? run(input, output, why) && read_back(output, text, why)
-                        : REFUSE(why, EXHAUSTED, "", "cannot write a temporary file for tshark: %s",
-                                 strerror(errno));
-    if (input)
-        fclose(input);
-    if (output)
-        fclose(output);
-    return ok;
+    enum { LONGEST = 4096 };
+    const size_t ending = strlen(TSHARK_SEPARATOR), tail = MIN(text->size, LONGEST);
+    char heading[32];
+    snprintf(heading, sizeof heading, "Frame %zu: ", (size_t)t->packets);
+    if (text->size < ending ||
+        memcmp(text->data + text->size - ending, TSHARK_SEPARATOR, ending) != 0)
+        return false;
+    uint8_t *start = memmem(text->data + text->size - tail, tail, heading, strlen(heading));
+    if (start) {
+        *start = '\0';
+        text->size = (size_t)(start - text->data);
+    }
+    return start != NULL;
 }
 
-bool tshark_decode(const uint8_t *bytes, size_t size, rrc_channel channel, buffer *text,
-                   problem *why)
+static bool exchange(tshark *t, buffer *text)
 {
-    static const struct {
-        rrc_channel channel;
-        const char *name;
-    } dissectors[] = {{RRC_ANY, "nr-rrc.rrc_reconf"},
-                      {RRC_DL_DCCH, "nr-rrc.dl.dcch"},
-                      {RRC_DL_CCCH, "nr-rrc.dl.ccch"},
-                      {RRC_ANY, "nr-rrc.cellgroupconfig_msg"},
-                      {RRC_BCCH, "nr-rrc.bcch.dl.sch"}};
-    for (size_t i = 0; i < COUNT(dissectors); i++) {
-        if (channel != RRC_ANY && channel != dissectors[i].channel)
+    for (size_t sent = 0; !take_sentinel(t, text);) {
+        struct pollfd pipes[] = {{t->output, POLLIN, 0},
+                                 {sent < t->queue.size ? t->input[1] : -1, POLLOUT, 0}};
+        if (!TEMP_FAILURE_RETRY(poll(pipes, COUNT(pipes), PATIENCE_MS)))
+            return REFUSE(&t->why, BAD_CONFIG, "", "tshark has said nothing for %d s",
+                          PATIENCE_MS / 1000);
+        const ssize_t written =
+            pipes[1].revents ? write(t->input[1], t->queue.data + sent, t->queue.size - sent) : 0;
+        sent += (size_t)MAX(written, 0);
+        if (!pipes[0].revents)
             continue;
-        if (!dissect(dissectors[i].name, bytes, size, text, why))
-            return false;
-        const char *result = (const char *)text->data;
-        if (!strstr(result, "[Malformed Packet") && (channel != RRC_ANY || rrc_is_relevant(result)))
-            return true;
+        uint8_t *room = text->size < MAX_OUTPUT ? buffer_room(text, 64 * KIB) : NULL;
+        const ssize_t count = room ? read(t->output, room, 64 * KIB) : 0;
+        if (count <= 0)
+            return REFUSE(&t->why, BAD_CONFIG, "",
+                          room ? "tshark ended before it had read the RRC"
+                               : "there is no memory for all that tshark says");
+        text->size += (size_t)count;
     }
-    if (channel != RRC_ANY)
-        return REFUSE(why, BAD_CONFIG, "",
-                      "tshark finds the RRC message of %zu bytes malformed; the log may have cut "
-                      "its hex dump short",
-                      size);
-    return REFUSE(why, BAD_CONFIG, "",
-                  "tshark finds no csi-MeasConfig in these %zu bytes; tried RRCReconfiguration, "
-                  "DL-DCCH, DL-CCCH and CellGroupConfig",
-                  size);
+    return true;
+}
+
+bool tshark_dissect(tshark *t, buffer *text, problem *why)
+{
+    text->size = 0;
+    t->failed = t->failed ||
+                !(tshark_queue(t, SENTINEL, (const uint8_t *)"", 1) || NO_MEMORY(&t->why)) ||
+                !(t->pid || start(t)) || !exchange(t, text);
+    t->queue.size = 0;
+    if (t->failed)
+        *why = t->why;
+    return !t->failed;
+}
+
+void tshark_stop(tshark *t)
+{
+    buffer_free(&t->queue);
+    if (!t->pid)
+        return;
+    close_both(t->input);
+    close(t->output);
+    kill(t->pid, SIGKILL);
+    TEMP_FAILURE_RETRY(waitpid(t->pid, NULL, 0));
+    t->pid = 0;
 }

@@ -1,13 +1,29 @@
-/* Raw RRC, decoded by tshark if that is installed. */
+/* One tshark process that dissects packets as they are given to it. */
 #ifndef SERVICE_RRC_TSHARK_H
 #define SERVICE_RRC_TSHARK_H
 
 #include "common/schema.h"
 
-typedef enum rrc_channel { RRC_ANY, RRC_DL_CCCH, RRC_DL_DCCH, RRC_BCCH } rrc_channel;
+#include <sys/types.h>
 
-/* Replaces `text` with Wireshark's text for the message. */
-bool tshark_decode(const uint8_t *bytes, size_t size, rrc_channel channel, buffer *text,
-                   problem *why);
+/* Zeros are one that starts when it is first needed. After a failure every call repeats that. */
+typedef struct tshark {
+    pid_t pid;
+    int input[2], output;
+    uint64_t packets; /* queued so far; tshark numbers them from 1 */
+    buffer queue;
+    bool failed;
+    problem why;
+} tshark;
+
+/* With no dissector, the bytes are an "exported PDU", which names its own. False without memory. */
+bool tshark_queue(tshark *t, const char *dissector, const uint8_t *bytes, size_t size);
+/* Replaces `text` with Wireshark's text for those that have RRC or F1AP. */
+bool tshark_dissect(tshark *t, buffer *text, problem *why);
+void tshark_stop(tshark *t);
+
+/* Ends each packet's text. */
+#define TSHARK_SEPARATOR "\n@@\n"
+#define TSHARK_MALFORMED "[Malformed Packet: NR RRC"
 
 #endif

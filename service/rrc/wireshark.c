@@ -11,6 +11,17 @@ static char *bare_name(char *text)
     return picture >= 9 ? text + picture : text + (*text == '[');
 }
 
+node *add_wireshark_row(node *parent, char *row, arena *memory)
+{
+    char *name = bare_name(row), *colon = strstr(name, ": ");
+    node *n = node_add(parent, name, memory);
+    if (n && colon) {
+        *colon = '\0';
+        n->value = colon + 2;
+    }
+    return n;
+}
+
 bool parse_wireshark_text(char *text, node *root, arena *memory, problem *why)
 {
     struct {
@@ -20,22 +31,18 @@ bool parse_wireshark_text(char *text, node *root, arena *memory, problem *why)
     size_t depth = 0;
     for (char *row; (row = strsep(&text, "\n"));) {
         const size_t indent = strspn(row, " \t") + 1;
-        char *name = bare_name(trim(row)), *colon = strstr(name, ": ");
-        if (!*name)
+        row = trim(row);
+        if (!*row)
             continue;
         while (open[depth].indent >= indent)
             depth--;
-        node *n = node_add(open[depth].node, name, memory);
+        node *n = add_wireshark_row(open[depth].node, row, memory);
         if (!n)
             return NO_MEMORY(why);
         if (++depth == MAX_TREE_DEPTH)
             return refuse_depth(why);
         open[depth].node = n;
         open[depth].indent = indent;
-        if (colon) {
-            *colon = '\0';
-            n->value = colon + 2;
-        }
     }
     return true;
 }

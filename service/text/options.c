@@ -3,6 +3,7 @@
 #include "text/scan.h"
 
 #include <getopt.h>
+#include <limits.h>
 #include <nrcsi/nrcsi.h>
 #include <stdarg.h>
 #include <stdio.h>
@@ -15,10 +16,19 @@ static const char *command_name = "nrcsi";
 
 char *printable(char *text)
 {
-    for (char *c = text; *c; c++)
-        if ((unsigned char)*c < ' ' || *c == 0x7f)
+    for (unsigned char *c = (unsigned char *)text; *c; c++)
+        if (*c == 0xc2 && c[1] >= 0x80 && c[1] < 0xa0) /* C1, which some terminals obey */
+            c[0] = c[1] = '?';
+        else if (*c < ' ' || *c == 0x7f)
             *c = '?';
     return text;
+}
+
+void print_safely(const char *text, FILE *out)
+{
+    char copy[PATH_MAX];
+    snprintf(copy, sizeof copy, "%s", text);
+    fputs(printable(copy), out);
 }
 
 void complain(const char *format, ...)

@@ -4,6 +4,8 @@
 
 #include "common/util.h"
 
+#include <stdio.h>
+
 enum { EXIT_REFUSED = 1, EXIT_USAGE = 2 };
 
 /* For an option that may be given again. */
@@ -43,5 +45,6 @@ void complain(const char *format, ...) PRINTF(1);
 
 /* Replaces control characters, so that text from a file cannot drive a terminal. */
 char *printable(char *text);
+void print_safely(const char *text, FILE *out);
 
 #endif

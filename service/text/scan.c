@@ -83,6 +83,8 @@ static bool begin_bits(bit_string *out, size_t length)
     if (length > MAX_BITS)
         return false;
     out->length = (uint32_t)length;
+    out->from_bytes = out->has_strays = false;
+    out->strays = 0;
     memset(out->bytes, 0, (length + 7) / 8);
     return true;
 }
@@ -96,6 +98,7 @@ bool bits_from_digits(bit_string *out, const char *text, size_t length, bool a0_
 {
     if (!begin_bits(out, length))
         return false;
+    out->was_lsb_first = a0_last;
     for (size_t i = 0; i < length; i++) {
         const unsigned bit = (unsigned)(text[a0_last ? length - 1 - i : i] - '0');
         if (bit > 1)
@@ -112,6 +115,13 @@ bool bits_from_bytes(bit_string *out, const uint8_t *bytes, size_t size, size_t 
         return false;
     for (size_t i = 0; i < length; i++)
         set_bit(out, i, bit_at(bytes, lsb_first ? i ^ 7 : i));
+    for (size_t i = length; i % 8; i++)
+        out->strays |= (uint8_t)(bit_at(bytes, lsb_first ? i ^ 7 : i) << (7 - i % 8));
+    out->from_bytes = true;
+    out->was_lsb_first = lsb_first;
+    out->has_strays = out->strays != 0;
+    for (size_t i = (length + 7) / 8; i < size; i++)
+        out->has_strays |= bytes[i] != 0;
     return true;
 }
 
@@ -132,13 +142,6 @@ ptrdiff_t hex_to_bytes(const char *text, uint8_t *bytes, size_t capacity)
         digits++;
     }
     return (ptrdiff_t)((digits + 1) / 2);
-}
-
-bool bits_from_hex(bit_string *out, const char *text, size_t length, bool lsb_first)
-{
-    uint8_t bytes[MAX_BITS / 8] = {0};
-    const ptrdiff_t size = hex_to_bytes(text, bytes, sizeof bytes);
-    return size >= 0 && bits_from_bytes(out, bytes, (size_t)size, length, lsb_first);
 }
 
 bool bits_from_number(bit_string *out, const char *text, size_t length, bool a0_lowest)
@@ -162,7 +165,23 @@ bool bits_from_number(bit_string *out, const char *text, size_t length, bool a0_
     }
     for (size_t i = 0; i < length; i++)
         set_bit(out, a0_lowest ? i : length - 1 - i, bit_at(number, i ^ 7));
+    out->was_lsb_first = a0_lowest;
     return true;
+}
+
+void bits_in_other_order(bit_string *out, const bit_string *in)
+{
+    const size_t length = in->length, size = (length + 7) / 8;
+    if (in->from_bytes && length) {
+        uint8_t bytes[sizeof in->bytes];
+        memcpy(bytes, in->bytes, size);
+        bytes[size - 1] |= in->strays;
+        bits_from_bytes(out, bytes, size, length, true);
+        return;
+    }
+    begin_bits(out, length);
+    for (size_t i = 0; i < length; i++)
+        set_bit(out, i, bit_at(in->bytes, length - 1 - i));
 }
 
 char *bits_to_digits(char *text, const uint8_t *bytes, size_t first, size_t length)

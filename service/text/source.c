@@ -1,12 +1,9 @@
 #include "text/source.h"
 
 #include <errno.h>
-#include <fcntl.h>
 #include <iconv.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
-#include <unistd.h>
 #include <zlib.h>
 
 #define CHUNK (128 * KIB)
@@ -14,9 +11,7 @@
 /* Bytes flow from the file through `packed` (gzip only) and `plain` into `text`. */
 struct source {
     const char *name, *error;
-    int fd; /* or -1 for memory */
-    const uint8_t *memory;
-    size_t size, consumed;
+    input file;
 
     bool started, gzip, in_member, truncated;
     z_stream zlib;
@@ -32,42 +27,23 @@ struct source {
     uint64_t lines;
 };
 
-static source *source_new(const char *name, int fd)
-{
-    source *s = calloc(1, sizeof *s);
-    if (s) {
-        s->name = name;
-        s->fd = fd;
-    }
-    return s;
-}
-
 source *source_open(const char *path, problem *why)
 {
-    const bool standard = strcmp(path, "-") == 0;
-    const int fd = standard ? dup(STDIN_FILENO) : open(path, O_RDONLY | O_CLOEXEC);
-    struct stat info;
-    source *s = NULL;
-    if (fd >= 0 && fstat(fd, &info) == 0) {
-        s = S_ISDIR(info.st_mode) ? NULL : source_new(standard ? "standard input" : path, fd);
-        errno = S_ISDIR(info.st_mode) ? EISDIR : ENOMEM;
+    source *s = calloc(1, sizeof *s);
+    if (s ? !input_open(&s->file, path, why) : !NO_MEMORY(why)) {
+        free(s);
+        return NULL;
     }
-    if (s) {
-        s->size = S_ISREG(info.st_mode) ? (size_t)info.st_size : 0;
-        return s;
-    }
-    problem_set(why, STATUS(BAD_REQUEST), "", "%s: %s", path, strerror(errno));
-    if (fd >= 0)
-        close(fd);
-    return NULL;
+    s->name = strcmp(path, "-") == 0 ? "standard input" : path;
+    return s;
 }
 
 source *source_from_memory(const char *name, const void *bytes, size_t size)
 {
-    source *s = source_new(name, -1);
+    source *s = calloc(1, sizeof *s);
     if (s) {
-        s->memory = bytes;
-        s->size = size;
+        s->name = name;
+        s->file = (input){.fd = -1, .memory = bytes, .size = size};
     }
     return s;
 }
@@ -76,8 +52,7 @@ void source_close(source *s)
 {
     if (!s)
         return;
-    if (s->fd >= 0)
-        close(s->fd);
+    input_close(&s->file);
     if (s->gzip)
         inflateEnd(&s->zlib);
     if (s->converting)
@@ -90,15 +65,15 @@ void source_close(source *s)
 /* Each layer gives what is there without waiting for more, so that a pipe can be followed live. */
 static size_t read_file(source *s, uint8_t *to, size_t capacity)
 {
-    ssize_t count = (ssize_t)MIN(capacity, s->size - s->consumed);
-    if (s->fd >= 0)
-        count = TEMP_FAILURE_RETRY(read(s->fd, to, capacity));
-    else if (count)
-        memcpy(to, s->memory + s->consumed, (size_t)count);
-    if (count < 0)
-        s->error = strerror(errno);
-    s->consumed += (size_t)MAX(count, 0);
-    return (size_t)MAX(count, 0);
+    size_t count = input_read(&s->file, to, capacity);
+    /* A log goes on in the next file; a capture there has a header of its own. */
+    while (!count && s->file.was_rotated && s->text_started && input_reopen(&s->file)) {
+        s->lines = 0;
+        count = input_read(&s->file, to, capacity);
+    }
+    if (s->file.error)
+        s->error = s->file.error;
+    return count;
 }
 
 static size_t read_gzip(source *s, uint8_t *to, size_t capacity)
@@ -164,6 +139,16 @@ const uint8_t *source_peek(source *s, size_t count)
     while (s->plain.size < count && fill(s, &s->plain))
         continue;
     return s->plain.size >= count ? s->plain.data : NULL;
+}
+
+const uint8_t *source_whole(source *s, size_t limit, size_t *size)
+{
+    if ((s->file.is_pipe || s->file.follows) &&
+        (!source_peek(s, 1) || memchr(s->plain.data, '\n', s->plain.size)))
+        return NULL; /* text that may go on for ever */
+    const bool is_longer = source_peek(s, limit + 1) != NULL;
+    *size = s->plain.size;
+    return is_longer ? NULL : s->plain.data;
 }
 
 size_t source_read(source *s, void *bytes, size_t capacity)
@@ -322,7 +307,7 @@ bool source_line(source *s, line *out)
 
 bool source_has_line(const source *s)
 {
-    return s->size || find_newline(s, s->next);
+    return s->file.size || find_newline(s, s->next);
 }
 
 const char *source_name(const source *s)
@@ -342,5 +327,11 @@ bool source_truncated(const source *s)
 
 double source_progress(const source *s)
 {
-    return s->size ? MIN((double)s->consumed / (double)s->size, 1) : -1;
+    const input *f = &s->file;
+    return f->size && !f->follows ? MIN((double)f->consumed / (double)f->size, 1) : -1;
+}
+
+input *source_input(source *s)
+{
+    return &s->file;
 }

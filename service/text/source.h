@@ -2,7 +2,7 @@
 #ifndef SERVICE_TEXT_SOURCE_H
 #define SERVICE_TEXT_SOURCE_H
 
-#include "common/schema.h"
+#include "text/input.h"
 
 #define MAX_LINE (8 * MIB)
 
@@ -14,6 +14,7 @@ source *source_open(const char *path, problem *why);
 source *source_from_memory(const char *name, const void *bytes, size_t size);
 void source_close(source *s);
 const char *source_name(const source *s);
+input *source_input(source *s);
 
 typedef struct line {
     char *text; /* UTF-8 without its end; the caller may change it, until the next line is read */
@@ -28,8 +29,10 @@ bool source_line(source *s, line *out);
 /* Whether the next line can be had without waiting for input. */
 bool source_has_line(const source *s);
 
-/* For binary files: the bytes after decompression. Neither may follow source_line(). */
+/* For binary files: the bytes after decompression. None may follow source_line(). */
 const uint8_t *source_peek(source *s, size_t count);
+/* NULL if there are more than `limit`. */
+const uint8_t *source_whole(source *s, size_t limit, size_t *size);
 size_t source_read(source *s, void *bytes, size_t capacity);
 
 /* Why the input ended early, or NULL. */

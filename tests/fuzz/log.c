@@ -15,11 +15,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     /* The input's size picks the options, so that the samples serve as seeds unchanged. */
     const replay_options options = {
         .ingest.format = size % 8 ? FUZZ_FORMAT : NULL,
-        .config = size % 3 ? SOURCE_DIR "/configs/type1-4-ports.yaml"
-                           : SOURCE_DIR "/configs/type1-8-ports.yaml",
+        .config = size % 11 == 0 ? NULL
+                  : size % 3     ? SOURCE_DIR "/configs/type1-4-ports.yaml"
+                                 : SOURCE_DIR "/configs/type1-8-ports.yaml",
         .html = size % 7 ? NULL : "/dev/null",
         .style = (style)(size % 4),
         .verify = true,
+        .guess = size % 11 == 0,
+        .ack_bits = size % 13 == 0,
     };
     replay_files(&options, (char *const[]){path, NULL});
     close(fd);

@@ -1,0 +1,41 @@
+/* Each UE's latest CSI in a few numbers, for monitoring. */
+#include "engine/state.h"
+
+static void take_report(ue_glance *g, const kept *k)
+{
+    const nrcsi_report *report = k->report;
+    g->arrival_ns = MAX(g->arrival_ns, k->arrival_ns);
+    if (nrcsi_report_count(report, NRCSI_FIELD_BEAM_INDEX)) {
+        g->beam = (int)nrcsi_report_value(report, NRCSI_FIELD_BEAM_INDEX, 0);
+        return;
+    }
+    g->rank = (int)nrcsi_report_rank(report);
+    if (nrcsi_report_cqi(report, 0) >= 0)
+        g->cqi = nrcsi_report_cqi(report, 0);
+    if (nrcsi_report_count(report, NRCSI_FIELD_I11)) {
+        g->i11 = (int)nrcsi_report_value(report, NRCSI_FIELD_I11, 0);
+        g->i12 = (int)nrcsi_report_value(report, NRCSI_FIELD_I12, 0);
+    }
+    if (nrcsi_plan_config(nrcsi_report_plan(report))->resources > 1)
+        g->beam = (int)nrcsi_report_cri(report);
+}
+
+size_t engine_glance(const engine *e, size_t *cursor, int64_t until_ns, ue_glance *out,
+                     size_t capacity)
+{
+    size_t count = 0;
+    for (bool first = true; *cursor < SHARDS && count < capacity && (first || !is_past(until_ns));
+         first = false)
+        for (const ue *u = table_first(&e->ues.part[(*cursor)++]); u && count < capacity;
+             u = table_next(&u->entry)) {
+            out[count] =
+                (ue_glance){u->entry.key, 0,           NRCSI_ABSENT, NRCSI_ABSENT, NRCSI_ABSENT,
+                            NRCSI_ABSENT, NRCSI_ABSENT};
+            for (size_t i = 0; i < u->csi_count; i++)
+                take_report(&out[count], &u->csi[i]);
+            count += u->csi_count > 0;
+        }
+    if (*cursor == SHARDS || count == capacity)
+        *cursor = SIZE_MAX;
+    return count;
+}

@@ -1,0 +1,217 @@
+#include "guess/guess.h"
+
+#include "guess/steadiness.h"
+#include "text/describe.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    MAX_PART = 256,   /* bits; no Type I or beam report has more */
+    MISFIT_COST = 24, /* on top of its bits, for a payload that is illegal or has a warning */
+    AS_WELL = 8,      /* bits within which another candidate fits as well */
+    OTHERS_NAMED = 4,
+};
+
+typedef struct specimen {
+    uint16_t lengths[2];
+    uint8_t parts[2][MAX_PART / 8];
+} specimen;
+
+typedef struct scored {
+    double bits;
+    candidate *candidate;
+} scored;
+
+static evidence *kind_of(guessed_ue *ue, const record *found)
+{
+    for (evidence *e = ue->kinds; e < ue->kinds + ue->kind_count; e++)
+        if (e->length == found->part1.length)
+            return e;
+    return NULL;
+}
+
+bool guess_add(guessed_ue **ue, const record *found, size_t lead)
+{
+    if (!*ue && !(*ue = calloc(1, sizeof **ue)))
+        return false;
+    evidence *e = kind_of(*ue, found);
+    if (found->part1.length <= lead || MAX(found->part1.length, found->part2.length) > MAX_PART ||
+        (e ? e->is_settled || e->count == MAX_EVIDENCE : (*ue)->kind_count == MAX_GUESSED))
+        return true;
+    e = e ? e : &(*ue)->kinds[(*ue)->kind_count++];
+    e->length = found->part1.length;
+    e->has_part2 |= found->part2.length || found->part2_failed;
+    if (found->has_widths && !e->has_widths && !e->count)
+        memcpy(e->widths, found->widths, sizeof e->widths);
+    e->has_widths |= found->has_widths && !e->count;
+    specimen s = {{(uint16_t)(e->length - lead), (uint16_t)found->part2.length}, {{0}}};
+    for (size_t i = 0; i < s.lengths[0]; i++)
+        s.parts[0][i / 8] |= (uint8_t)(bit_at(found->part1.bytes, lead + i) << (7 - i % 8));
+    memcpy(s.parts[1], found->part2.bytes, (found->part2.length + 7) / 8);
+    const bool kept = buffer_append(&e->payloads, &s, sizeof s);
+    e->count += kept;
+    return kept;
+}
+
+bool guess_is_pending(guessed_ue *ue, const record *found)
+{
+    const evidence *e = kind_of(ue, found);
+    return e && !e->is_settled;
+}
+
+static void add_width(const nrcsi_trace *t, void *context)
+{
+    int *widths = context;
+    switch (t->field) {
+    case NRCSI_FIELD_CRI: widths[WIDTH_CRI] += (int)t->bits; break;
+    case NRCSI_FIELD_RANK: widths[WIDTH_RI] += (int)t->bits; break;
+    case NRCSI_FIELD_I11:
+    case NRCSI_FIELD_I12:
+    case NRCSI_FIELD_I13: widths[WIDTH_X1] += (int)t->bits; break;
+    case NRCSI_FIELD_I2: widths[WIDTH_X2] += t->group > 0 ? 0 : (int)t->bits; break;
+    case NRCSI_FIELD_BEAM_CODE: widths[WIDTH_RSRP] += t->index ? 0 : (int)t->bits; break;
+    default: break;
+    }
+}
+
+static nrcsi_payload payload_at(const evidence *e, size_t index)
+{
+    const specimen *s = (const specimen *)e->payloads.data + index;
+    return (nrcsi_payload){s->parts[0], s->lengths[0], s->parts[1], s->lengths[1], 0};
+}
+
+/* The widths that a log prints are those of the first payload. */
+static bool has_the_widths(guesser *g, const nrcsi_plan *plan, const evidence *e)
+{
+    int widths[WIDTHS] = {0};
+    const nrcsi_payload first = payload_at(e, 0);
+    nrcsi_explain(g->uci, &plan, 1, &first, add_width, widths, NULL);
+    for (size_t i = 0; i < WIDTHS; i++)
+        if (e->widths[i] != NRCSI_ABSENT && e->widths[i] != widths[i])
+            return false;
+    return true;
+}
+
+/* Infinite if more than one payload in ten does not fit. */
+static double cost_of(guesser *g, const nrcsi_plan *plan, const evidence *e)
+{
+    steadiness model = {0};
+    size_t misfits = 0;
+    if (e->has_widths && !has_the_widths(g, plan, e))
+        return INFINITY;
+    for (size_t i = 0; i < e->count && 10 * misfits <= e->count; i++) {
+        const nrcsi_payload p = payload_at(e, i);
+        if (nrcsi_decode(g->uci, &plan, 1, &p, NULL) != NRCSI_OK || nrcsi_uci_warnings(g->uci)) {
+            model.bits += (double)(p.part1_bits + p.part2_bits + MISFIT_COST);
+            misfits++;
+            continue;
+        }
+        /* Else a report whose Part 2 is always missing would fit anything. */
+        model.bits += p.part2_bits && nrcsi_report_omitted(nrcsi_uci_report(g->uci, 0)) ? 4 : 0;
+        nrcsi_explain(g->uci, &plan, 1, &p, steadiness_add, &model, NULL);
+    }
+    return 10 * misfits <= e->count ? model.bits : INFINITY;
+}
+
+/* Puts those that fit in order, and returns how many do; -1 without memory. */
+static ptrdiff_t score_all(guesser *g, const evidence *e, scored *out)
+{
+    ptrdiff_t count = 0;
+    candidate *all = (candidate *)g->candidates.data;
+    for (candidate *c = all; c < all + g->candidates.size / sizeof *c; c++) {
+        const nrcsi_plan *plan;
+        problem why;
+        if (c->part1_bits != payload_at(e, 0).part1_bits || c->has_part2 != e->has_part2)
+            continue;
+        if (!plan_compile(candidate_config(c), &plan, &why))
+            return -1;
+        const scored s = {c->rarity + cost_of(g, plan, e), c};
+        nrcsi_plan_free(plan);
+        ptrdiff_t place = isfinite(s.bits) ? count++ : -1;
+        for (; place > 0 && out[place - 1].bits > s.bits; place--)
+            out[place] = out[place - 1];
+        if (place >= 0)
+            out[place] = s;
+    }
+    return count;
+}
+
+static void name_candidate(candidate *c, FILE *out)
+{
+    const nrcsi_plan *plan;
+    problem why;
+    if (plan_compile(candidate_config(c), &plan, &why)) {
+        describe_plan(plan, out);
+        nrcsi_plan_free(plan);
+    }
+    if (c->codebook.has_mode)
+        fputs(", mode 2", out);
+    if (c->config.n_ranks && c->config.ports > 1)
+        fprintf(out, ", ranks to %zu", c->config.n_ranks);
+    if (c->config.reported_rs > 1)
+        fprintf(out, ", %u beams", c->config.reported_rs);
+    if (c->config.subband_size)
+        fprintf(out, ", subband%s%s by %u PRBs", c->config.cqi_format ? " CQI" : "",
+                c->config.pmi_format ? " PMI" : "", c->config.subband_size);
+}
+
+static void tell(const evidence *e, const scored *ranked, size_t count, guess_text *said)
+{
+    FILE *out = fmemopen(said->text, sizeof said->text - 1, "w");
+    if (!out)
+        return;
+    size_t close = 1;
+    while (close < count && ranked[close].bits < ranked[0].bits + AS_WELL)
+        close++;
+    fprintf(out, "guessed from %zu payloads of %u bits: ", e->count, e->length);
+    name_candidate(ranked[0].candidate, out);
+    fputs(ranked[0].candidate->config.n_ranks ? "; CQI table 1 is assumed" : "; it may be cri-RSRP",
+          out);
+    fputs(close > 1 ? ". These fit as well: " : ". No other fits as well", out);
+    for (size_t i = 1; i < MIN(close, 1 + OTHERS_NAMED); i++) {
+        fputs(i > 1 ? "; " : "", out);
+        name_candidate(ranked[i].candidate, out);
+    }
+    if (close > 1 + OTHERS_NAMED)
+        fprintf(out, "; and %zu more", close - 1 - OTHERS_NAMED);
+    fclose(out);
+}
+
+bool guess_settle_kind(guesser *g, guessed_ue *ue, evidence *kind, guess_text *said)
+{
+    *said = (guess_text){""};
+    kind->is_settled = true;
+    if (!g->uci && (!candidates_list(g->bwp, &g->candidates) || !(g->uci = nrcsi_uci_new(1))))
+        return false;
+    scored *ranked = calloc(g->candidates.size / sizeof(candidate), sizeof *ranked);
+    const ptrdiff_t count = ranked && kind->count ? score_all(g, kind, ranked) : -1;
+    if (count > 0) {
+        tell(kind, ranked, (size_t)count, said);
+        kind->chosen = *ranked[0].candidate;
+        kind->chosen.config.id = (uint32_t)ue->count;
+        ue->reports[ue->count++] = candidate_config(&kind->chosen);
+    }
+    free(ranked);
+    buffer_free(&kind->payloads);
+    return count >= 0;
+}
+
+bool guess_settle(guesser *g, guessed_ue *ue, const record *like, guess_text *said)
+{
+    return guess_settle_kind(g, ue, kind_of(ue, like), said);
+}
+
+void guessed_ue_free(guessed_ue *ue)
+{
+    for (size_t i = 0; ue && i < ue->kind_count; i++)
+        buffer_free(&ue->kinds[i].payloads);
+    free(ue);
+}
+
+void guesser_free(guesser *g)
+{
+    buffer_free(&g->candidates);
+    nrcsi_uci_free(g->uci);
+}

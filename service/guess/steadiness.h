@@ -1,0 +1,31 @@
+/*
+ * How many bits a UE's reports take to describe, each from the one before. The right configuration
+ * cuts payloads into fields that move slowly and padding that is free, and so takes the fewest.
+ */
+#ifndef SERVICE_GUESS_STEADINESS_H
+#define SERVICE_GUESS_STEADINESS_H
+
+#include "common/util.h"
+
+#include <nrcsi/nrcsi.h>
+
+enum { TRACKS = 48, MAX_STEP = 4 };
+
+/* One field, at one width. */
+typedef struct track {
+    uint32_t key;
+    int64_t last;
+    unsigned total, steps[2 * MAX_STEP + 2]; /* the last counts jumps */
+} track;
+
+/* Zeros are a new one. */
+typedef struct steadiness {
+    track tracks[TRACKS];
+    size_t count;
+    double bits;
+} steadiness;
+
+/* For nrcsi_explain(). */
+void steadiness_add(const nrcsi_trace *field, void *steadiness);
+
+#endif

@@ -1,0 +1,98 @@
+#include "ingest/capture.h"
+
+#include <stdlib.h>
+
+typedef struct whole {
+    uint8_t key[sizeof((piece *)0)->key];
+    uint64_t line;
+    buffer bytes;
+    size_t count;
+    struct part {
+        size_t place, next, offset, size;
+        bool is_last;
+    } part[MAX_PIECES_OF_WHOLE];
+} whole;
+
+static void discard(pieces *all, size_t index)
+{
+    buffer_free(&all->wholes[index]->bytes);
+    free(all->wholes[index]);
+    all->wholes[index] = NULL;
+}
+
+static void give_up(reader *r, pieces *all, size_t index)
+{
+    const uint64_t now = r->line;
+    r->line = all->wholes[index]->line;
+    say(r, NOTE, "%s lacks some of its pieces, and is skipped", all->what);
+    r->line = now;
+    discard(all, index);
+}
+
+static const struct part *part_at(const whole *w, size_t place)
+{
+    for (size_t i = 0; i < w->count; i++)
+        if (w->part[i].place == place)
+            return &w->part[i];
+    return NULL;
+}
+
+/* Its whole's place, or else a free one, or else the oldest's. */
+static size_t place_for(const pieces *all, const piece *p)
+{
+    size_t best = 0;
+    for (size_t i = 0; i < MAX_WHOLES; i++) {
+        const whole *w = all->wholes[i];
+        if (w && memcmp(w->key, p->key, sizeof w->key) == 0)
+            return i;
+        if (all->wholes[best] && (!w || w->line < all->wholes[best]->line))
+            best = i;
+    }
+    return best;
+}
+
+static bool join(const whole *w, buffer *joined)
+{
+    const struct part *part = part_at(w, 0);
+    while (part && !part->is_last)
+        part = part->next > part->place ? part_at(w, part->next) : NULL;
+    joined->size = 0;
+    for (const struct part *next = part ? part_at(w, 0) : NULL; next;
+         next = next->is_last ? NULL : part_at(w, next->next))
+        if (!buffer_append(joined, w->bytes.data + next->offset, next->size))
+            return false;
+    return part != NULL;
+}
+
+span pieces_add(reader *r, pieces *all, const piece *p)
+{
+    const size_t index = place_for(all, p);
+    const whole *old = all->wholes[index];
+    /* A piece that comes again is of a later whole with the same number. */
+    if (old && (memcmp(old->key, p->key, sizeof old->key) != 0 || part_at(old, p->place) ||
+                old->count == MAX_PIECES_OF_WHOLE))
+        give_up(r, all, index);
+    whole *w = all->wholes[index];
+    if (!w && (w = all->wholes[index] = calloc(1, sizeof *w))) {
+        memcpy(w->key, p->key, sizeof w->key);
+        w->line = r->line;
+    }
+    if (!w || !buffer_append(&w->bytes, p->bytes.bytes, p->bytes.size)) {
+        say(r, ERROR, "out of memory for %s", all->what);
+        return (span){0};
+    }
+    w->part[w->count++] =
+        (struct part){p->place, p->next, w->bytes.size - p->bytes.size, p->bytes.size, p->is_last};
+    if (!join(w, &all->joined))
+        return (span){0};
+    discard(all, index);
+    return (span){all->joined.data, all->joined.size};
+}
+
+void pieces_end(reader *r, pieces *all)
+{
+    for (size_t i = 0; i < MAX_WHOLES; i++)
+        if (all->wholes[i])
+            give_up(r, all, i);
+    buffer_free(&all->joined);
+}

@@ -1,0 +1,23 @@
+/* A log does not name a payload's reports. This goes by their periodicity, then by their length. */
+#ifndef SERVICE_REPLAY_CHOOSE_H
+#define SERVICE_REPLAY_CHOOSE_H
+
+#include "replay/journal.h"
+#include "replay/outcome.h"
+
+typedef struct chooser {
+    const replay_options *options;
+    engine *engine;
+    journal *journal; /* NULL for a trial, which says nothing */
+} chooser;
+
+/* What is known of a UE's numerology. */
+typedef struct ue_timing {
+    unsigned slots_per_frame, highest_slot;
+} ue_timing;
+
+void choose_and_decode(const chooser *c, ue_timing *ue, outcome *o);
+/* The same for a variant of some payload, without a word. */
+void choose_on_trial(const chooser *c, ue_timing ue, const record *variant, outcome *o);
+
+#endif

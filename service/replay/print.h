@@ -1,0 +1,16 @@
+/* A payload's line: readable, JSON or CSV. */
+#ifndef SERVICE_REPLAY_PRINT_H
+#define SERVICE_REPLAY_PRINT_H
+
+#include "replay/outcome.h"
+
+void print_heading(style how);
+/* `answer` is for JSON, and NULL if no request was made. */
+void print_outcome(style how, const char *file, const outcome *o, const Response *answer);
+
+static inline bool is_for_machines(style how)
+{
+    return how == STYLE_JSON || how == STYLE_CSV;
+}
+
+#endif
