@@ -98,7 +98,7 @@ static bool offer_beams(buffer *out)
             candidate c = plain(NRCSI_SSB_INDEX_RSRP);
             SET(&c.config, resources, resources);
             SET(&c.config, reported_rs, reported);
-            c.rarity = 2 + (resources > 8) * 2;
+            c.rarity = 3 + (resources > 8 || resources == 1) * 2;
             ok = ok && offer(c, out);
         }
     return ok;

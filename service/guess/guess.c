@@ -10,7 +10,7 @@
 enum {
     MAX_PART = 256,   /* bits; no Type I or beam report has more */
     MISFIT_COST = 24, /* on top of its bits, for a payload that is illegal or has a warning */
-    AS_WELL = 8,      /* bits within which another candidate fits as well */
+    AS_WELL = 4,      /* bits within which another candidate fits as well */
     OTHERS_NAMED = 4,
 };
 
@@ -110,6 +110,7 @@ static double cost_of(guesser *g, const nrcsi_plan *plan, const evidence *e)
         }
         /* Else a report whose Part 2 is always missing would fit anything. */
         model.bits += p.part2_bits && nrcsi_report_omitted(nrcsi_uci_report(g->uci, 0)) ? 4 : 0;
+        model.has_moved = false;
         nrcsi_explain(g->uci, &plan, 1, &p, steadiness_add, &model, NULL);
     }
     return 10 * misfits <= e->count ? model.bits : INFINITY;
@@ -118,6 +119,8 @@ static double cost_of(guesser *g, const nrcsi_plan *plan, const evidence *e)
 /* Puts those that fit in order, and returns how many do; -1 without memory. */
 static ptrdiff_t score_all(guesser *g, const evidence *e, scored *out)
 {
+    /* The model is rough, and its errors add up with the payloads just as the evidence does. */
+    const double doubt = fmax(1, sqrt((double)e->count / 4));
     ptrdiff_t count = 0;
     candidate *all = (candidate *)g->candidates.data;
     for (candidate *c = all; c < all + g->candidates.size / sizeof *c; c++) {
@@ -127,7 +130,7 @@ static ptrdiff_t score_all(guesser *g, const evidence *e, scored *out)
             continue;
         if (!plan_compile(candidate_config(c), &plan, &why))
             return -1;
-        const scored s = {c->rarity + cost_of(g, plan, e), c};
+        const scored s = {c->rarity + cost_of(g, plan, e) / doubt, c};
         nrcsi_plan_free(plan);
         ptrdiff_t place = isfinite(s.bits) ? count++ : -1;
         for (; place > 0 && out[place - 1].bits > s.bits; place--)

@@ -45,17 +45,19 @@ static track *track_of(steadiness *s, const nrcsi_trace *t, int64_t values)
 }
 
 /* A prior that halves with each step away, and leaves some chance of a jump. */
-static double step_cost(track *k, const nrcsi_trace *t, int64_t values)
+static double step_cost(steadiness *s, track *k, const nrcsi_trace *t, int64_t values)
 {
     const int reach = reach_of(t->field, values);
     int64_t step = t->value - k->last;
     if (!is_level(t->field))
         step = (step + values + values / 2) % values - values / 2;
     const size_t slot = llabs(step) <= reach ? (size_t)(step + MAX_STEP) : JUMP;
-    const double jump = is_level(t->field) ? 0.05 : reach ? 0.3 : 0.5;
+    const double jump = is_level(t->field) ? 0.05 : s->has_moved ? 0.5 : 0.15;
     const double expected =
         slot == JUMP ? jump : (1 - jump) * exp2((double)-llabs(step)) / (3 - exp2(1 - reach));
-    const double chance = (k->steps[slot]++ + PRIOR * expected) / (k->total++ + PRIOR);
+    const double chance =
+        (k->steps[s->has_moved][slot]++ + PRIOR * expected) / (k->total[s->has_moved]++ + PRIOR);
+    s->has_moved |= step != 0;
     k->last = t->value;
     return -log2(chance) +
            (slot == JUMP ? log2((double)MAX(values - 2 * (int64_t)reach - 1, 1)) : 0);
@@ -68,7 +70,7 @@ void steadiness_add(const nrcsi_trace *field, void *context)
         return;
     const int64_t values = MAX(values_of(field), 1);
     track *k = values > 1 ? track_of(s, field, values) : NULL;
-    s->bits += k ? step_cost(k, field, values) : log2((double)values);
+    s->bits += k ? step_cost(s, k, field, values) : log2((double)values);
     /* A UE that stays connected is seldom out of range. */
     s->bits += field->field == NRCSI_FIELD_CQI && !field->value;
 }

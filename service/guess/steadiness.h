@@ -15,13 +15,15 @@ enum { TRACKS = 48, MAX_STEP = 4 };
 typedef struct track {
     uint32_t key;
     int64_t last;
-    unsigned total, steps[2 * MAX_STEP + 2]; /* the last counts jumps */
+    /* By whether a field before it has moved, since they move together. The last step is a jump. */
+    unsigned total[2], steps[2][2 * MAX_STEP + 2];
 } track;
 
 /* Zeros are a new one. */
 typedef struct steadiness {
     track tracks[TRACKS];
     size_t count;
+    bool has_moved; /* in this report; the caller clears it */
     double bits;
 } steadiness;
 

@@ -68,9 +68,11 @@ def seeds(target):
     if target == "config":
         texts = [path.read_text() for path in CONFIGS.glob("*.yaml")] + [json.dumps({"reports": vectors()[-20]["configs"]})]
         return [text.encode() for text in texts] + [texts[0].encode("utf-16")]
+    inputs = {"pcap": "*/*.pcap", "pcapng": "*/*.pcapng", "rrc": "[fhjx]*/a.*", "rrc-xml": "*/*.xml", "csv": "[cdn]*/*.csv", "srsran": "[ls]*/*.log", "qcat": "qcat-*/*.txt", "oai": "oai-*/*.log"}
+    real = [path.read_bytes() for path in (ROOT / "tests" / "inputs").glob(inputs.get(target, "none"))]
     if target in ("requests", "pcap"):
-        return list(request_seeds() if target == "requests" else capture_seeds())
-    return [path.read_bytes() for path in SAMPLES.glob(samples.get(target, target + ".*"))]
+        return real + list(request_seeds() if target == "requests" else capture_seeds())
+    return real + [path.read_bytes() for path in SAMPLES.glob(samples.get(target, target + ".*"))]
 
 
 def fuzz(build, target, seconds):

@@ -3,8 +3,9 @@
 import ctypes
 import gzip
 
+from support import captures
 from support.expectation import differences
-from support.harness import BUILD, ROOT, SANITIZED, Case, decode, json_lines
+from support.harness import BUILD, ROOT, SANITIZED, Case, decode, json_lines, nrcsi
 
 PEERS = ROOT / "tests" / "vectors" / "peers"
 
@@ -18,6 +19,13 @@ class Rate(ctypes.Structure):
 
 
 class Peers(Case):
+    def test_every_uci_indication_of_oai_and_aerial_is_read(self):
+        for case in cases("fapi-uci-indications"):
+            done = nrcsi("replay", "--json", "--indices-only", "--config", PEERS / "fapi-config.json", stdin=captures.pcap([bytes.fromhex(case["request"]["udp_payload"])]))
+            sound = [{key: a[key] for key in ("rnti", "frame", "slot", "part1", "part2")} for a in json_lines(done.out) if a["status"] != "phy_failed" and not a.get("part2_failed")]
+            self.assertEqual("Part 2 failed" in done.err, "csi2 failed" in case["request"]["producer"])
+            self.assertEqual(sound, case["expect"], case["request"]["producer"] + done.err)
+
     def test_sizing_agrees_with_ocudu(self):
         for name, count in (("sizing-pusch-ocudu", 400), ("sizing-pucch-part1-ocudu", 300)):
             rows = cases(name)

@@ -40,10 +40,11 @@ class Dialects(Case):
         self.assertEqual((answers[2]["rnti"], answers[2]["frame"], answers[2]["part1"]), (0x4602, 14, RANK1))
         self.assertIn("2 compared, 0 differences", done.err)
 
-    def test_an_unknown_srsran_release_says_what_it_assumed_and_can_be_overridden(self):
+    def test_an_unknown_srsran_release_goes_by_the_evidence_and_can_be_overridden(self):
         log = SRSRAN.replace("9d5dd742a", "123456789")
         done = nrcsi("replay", "--verify", stdin=log)
-        self.assertIn("assuming a0 leftmost", done.err)
+        self.assertEqual((done.returncode, "payloads show a0 rightmost" in done.err), (0, True))
+        done = nrcsi("replay", "--verify", "--pusch-bit-order", "msb", stdin=log)
         self.assertRegex(done.out, r"standard input:41: difference for 0x4602: rank is 2 here, but 1 at line 44")
         self.assertEqual((done.returncode, nrcsi("replay", "--verify", "--pusch-bit-order", "lsb", stdin=log).returncode), (1, 0))
 
