@@ -1,12 +1,5 @@
-add_library(nrcsi_objects OBJECT
-    common.c
-    codebook/basis.c codebook/codebook.c codebook/etype2.c codebook/ieee80216m.c codebook/tables.c
-    codebook/type1.c codebook/type2.c
-    config/plan.c config/restriction.c config/subbands.c config/validate.c
-    dsp/c.c dsp/dsp.c dsp/weights.c
-    link/link.c
-    mu/correlate.c mu/greedy.c mu/known.c mu/lanes.c mu/pairing.c mu/rzf.c mu/segments.c
-    uci/decode.c uci/decode_word.c uci/encode.c uci/fit.c uci/measure.c uci/report.c uci/uci.c)
+file(GLOB sources CONFIGURE_DEPENDS families/*.c families/*/*.c ieee80216m/*.c link/*.c mu/*.c parts/*.c payload/*.c)
+add_library(nrcsi_objects OBJECT common.c dsp/c.c dsp/dsp.c dsp/weights.c ${sources})
 target_include_directories(nrcsi_objects PRIVATE . ../include)
 target_compile_options(nrcsi_objects PRIVATE -fno-math-errno -ffp-contract=fast -fno-semantic-interposition)
 nrcsi_strict(nrcsi_objects)

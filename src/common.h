@@ -14,18 +14,21 @@
 #define PI 3.14159265358979323846
 #define SQRT_HALF 0.70710678118654752440
 
-/* The maxima of Releases 15 to 17. None shows in the public interface. */
+/* The maxima of Releases 15 to 19. None shows in the public interface. */
 enum {
-    MAX_PORTS = 32,
+    MAX_PORTS = 128,
     MAX_RANK = 8,
     MAX_TYPE2_RANK = 4,
     MAX_SUBBANDS = 19,
     MAX_PIECES = 2 * MAX_SUBBANDS, /* N3 */
-    MAX_BEAMS = MAX_PORTS / 2,     /* L */
+    MAX_BEAMS = 32,                /* L */
     MAX_TAPS = 10,                 /* M */
-    MAX_NONZERO = 90,              /* K_NZ: combination 8 on 19 subbands */
+    MAX_NONZERO = 256,             /* K_NZ */
+    MAX_RESOURCES = 4,             /* of one precoder */
     MAX_REPORTED_RS = 4,
+    MAX_REPORTED_BEAMS = 8,
     GROUPS = 3,
+    O1 = 4,
 };
 
 COLD void nrcsi_set_error(nrcsi_error *error, nrcsi_status status, const char *field,
@@ -54,19 +57,24 @@ typedef struct reserve {
 /* At least `size` bytes, aligned for any vector, with unspecified contents. NULL without memory. */
 void *nrcsi_reserve(reserve *r, size_t size);
 
-/* n / d by multiplication, exact for n < 256 and d <= 32. */
+/* n / d by multiplication, exact for n < 2048 and d <= 128. */
 typedef struct divider {
     unsigned d, reciprocal;
 } divider;
 
+#define DIVIDER(d)                                                                                 \
+    {                                                                                              \
+        d, (1 << 20) / (d) + 1                                                                     \
+    }
+
 static inline divider divider_of(unsigned d)
 {
-    return (divider){d, 65536 / d + 1};
+    return (divider)DIVIDER(d);
 }
 
 static inline unsigned quotient(unsigned n, divider by)
 {
-    return n * by.reciprocal >> 16;
+    return n * by.reciprocal >> 20;
 }
 
 /* ceil(log2 n), and 0 for n = 1. */

@@ -21,6 +21,11 @@ typedef enum nrcsi_quantity {
     NRCSI_SSB_INDEX_RSRP,
     NRCSI_CRI_SINR,
     NRCSI_SSB_INDEX_SINR,
+    /* The same four, with a capability index for each beam. */
+    NRCSI_CRI_RSRP_INDEX,
+    NRCSI_SSB_INDEX_RSRP_INDEX,
+    NRCSI_CRI_SINR_INDEX,
+    NRCSI_SSB_INDEX_SINR_INDEX,
 } nrcsi_quantity;
 
 typedef enum nrcsi_codebook {
@@ -35,6 +40,33 @@ typedef enum nrcsi_codebook {
 } nrcsi_codebook;
 
 typedef enum nrcsi_granularity { NRCSI_WIDEBAND, NRCSI_SUBBAND } nrcsi_granularity;
+
+typedef enum nrcsi_td_cqi { NRCSI_TD_CQI_N11 = 1, NRCSI_TD_CQI_N12, NRCSI_TD_CQI_N2 } nrcsi_td_cqi;
+
+/* Release 17 non-coherent joint transmission. */
+typedef struct nrcsi_multi_trp {
+    size_t size;
+    unsigned mode;       /* 1 or 2 */
+    unsigned single_trp; /* X: 0-2 */
+    unsigned group1;     /* the resources below it are TRP 1's */
+    unsigned pair_count, pairs[2][2];
+    unsigned shared_cmr; /* 0 or 1 */
+    unsigned rank_pairs; /* bits 0-3 allow [1,1], [1,2], [2,1] and [2,2] (all) */
+    /* TRP 2's; only the members of a codebook are read (the report's). */
+    const struct nrcsi_config *codebook2;
+} nrcsi_multi_trp;
+
+/* Release 18 CSI-ReportSubConfig. */
+typedef struct nrcsi_sub_config {
+    size_t size;
+    unsigned id; /* 0-7 */
+    unsigned power_offset;
+    unsigned resource_count, resource_list[8]; /* (all) */
+    /* These go together: 0s and 1s with port 0 leftmost, and a codebook as in nrcsi_multi_trp. */
+    unsigned ranks;
+    const char *port_subset;
+    const struct nrcsi_config *codebook;
+} nrcsi_sub_config;
 
 /* Members are named as the keys of a configuration file. Defaults are in parentheses. */
 typedef struct nrcsi_config {
@@ -65,6 +97,20 @@ typedef struct nrcsi_config {
     /* Strings of 0 and 1 as RRC writes them, or NULL. They are read, not kept. */
     const char *reporting_band;
     const char *subset_restriction;
+
+    unsigned resources2, beam_groups; /* group-based beam reporting */
+    /* Release 18 joint transmission. The list ends at the first 0. */
+    unsigned spatial_combinations[4], restricted_cmr, o3; /* (0; 1) */
+    unsigned n4;                                          /* Doppler (1) */
+    nrcsi_td_cqi td_cqi;                                  /* (n11) */
+    /* Release 19. */
+    unsigned port_mapping, restriction_x1, restriction_x2; /* (1) */
+    unsigned scaling_x1, scaling_x2, scaling_max_rank;     /* the last (1) */
+
+    /* These too are read, not kept. The lists end at the first NULL. */
+    const char *subset_restrictions[4], *soft_scaling;
+    const nrcsi_multi_trp *multi_trp;
+    const nrcsi_sub_config *sub_configs[8];
 } nrcsi_config;
 
 typedef struct nrcsi_plan nrcsi_plan;
@@ -74,7 +120,7 @@ NRCSI_API nrcsi_status nrcsi_plan_new(const nrcsi_config *config, const nrcsi_pl
                                       nrcsi_error *error);
 NRCSI_API void nrcsi_plan_free(const nrcsi_plan *plan);
 
-/* The configuration with its defaults filled in. Its two strings are NULL. */
+/* The configuration with its defaults filled in. Its pointers are NULL. */
 NRCSI_API const nrcsi_config *nrcsi_plan_config(const nrcsi_plan *plan);
 
 /*
@@ -86,6 +132,30 @@ NRCSI_API size_t nrcsi_plan_identity(const nrcsi_plan *plan, uint8_t *bytes, siz
 /* The plan that applies on PUCCH format 2: a wideband twin owned by `plan`, or `plan` itself. */
 NRCSI_API const nrcsi_plan *nrcsi_plan_on_format2(const nrcsi_plan *plan);
 
+/*
+ * A report may hold several CSIs, each of which decodes into an nrcsi_report with a plan of its
+ * own. These are in the order sent, and owned by `plan`. An ordinary report has one: `plan` itself.
+ * NULL past the last.
+ */
+NRCSI_API const nrcsi_plan *nrcsi_plan_csi(const nrcsi_plan *plan, size_t index);
+/* The plan that a CSI has with a CRI, which in a multi-TRP report may differ. NULL past the last.
+ */
+NRCSI_API const nrcsi_plan *nrcsi_plan_for_cri(const nrcsi_plan *csi, unsigned cri);
+
+/*
+ * A plan to decode with, as if only some sub-configurations were there: bit k of `ids` keeps id k.
+ * Free it before `plan`. The reports decoded with it need only `plan`.
+ */
+NRCSI_API nrcsi_status nrcsi_plan_triggered(const nrcsi_plan *plan, unsigned ids,
+                                            const nrcsi_plan **triggered, nrcsi_error *error);
+
+/* Where port p of a Release 19 codebook lies. False past the last, and for other codebooks. */
+NRCSI_API bool nrcsi_plan_port(const nrcsi_plan *plan, unsigned p, unsigned *resource,
+                               unsigned *port);
+
+/* Such as "even subbands", for a group of Part 2; NULL past the last. */
+NRCSI_API const char *nrcsi_group_name(const nrcsi_plan *plan, unsigned group);
+
 typedef enum nrcsi_property {
     NRCSI_PLAN_NUMBER,       /* 48 * carrier + id, which is unique within a UE */
     NRCSI_PLAN_PRIORITY,     /* lower goes first (TS 38.214 5.2.5) */
@@ -93,7 +163,7 @@ typedef enum nrcsi_property {
     NRCSI_PLAN_HAS_PART2,    /* 0 or 1 */
     NRCSI_PLAN_IS_FALLBACK,  /* 1 for a twin from nrcsi_plan_on_format2() */
     NRCSI_PLAN_CQI_SUBBANDS, /* 0 for a wideband CQI */
-    NRCSI_PLAN_PRECODERS,    /* in a whole report: 0, 1 or N3 */
+    NRCSI_PLAN_PRECODERS,    /* in a whole report: 0, 1, N3 or N4 N3 */
     NRCSI_PLAN_MAX_WEIGHTS,  /* room enough for nrcsi_precoders() on any report */
     NRCSI_PLAN_BEAMS,        /* L */
     NRCSI_PLAN_K0,
@@ -102,9 +172,18 @@ typedef enum nrcsi_property {
     NRCSI_PLAN_I11_VALUES,
     NRCSI_PLAN_I12_VALUES,
     NRCSI_PLAN_I13_VALUES,
-    NRCSI_PLAN_I14_COUNT, /* multi-panel co-phases, of four values each */
-    NRCSI_PLAN_I2_VALUES, /* Type I */
-    NRCSI_PLAN_MAX_PART2_BITS,
+    NRCSI_PLAN_I14_COUNT,      /* multi-panel co-phases, of four values each */
+    NRCSI_PLAN_I2_VALUES,      /* Type I */
+    NRCSI_PLAN_MAX_PART2_BITS, /* of one CSI */
+    /* These again do not. */
+    NRCSI_PLAN_PART2_VARIES,     /* 1 if more of Part 1 than the rank sizes it */
+    NRCSI_PLAN_INTERVALS,        /* N4 of a Doppler codebook; else 0 */
+    NRCSI_PLAN_REFUSES_FORMAT_2, /* 1 if it cannot be sent on PUCCH format 2 */
+    NRCSI_PLAN_PLACE,            /* of a CSI in its report */
+    NRCSI_PLAN_SUB_CONFIG,       /* of a CSI: its id plus 1, or 0 */
+    NRCSI_PLAN_POWER_OFFSET,     /* of that sub-configuration, in dB */
+    NRCSI_PLAN_IS_JOINT,         /* 1 for a CSI of two TRPs */
+    NRCSI_PLAN_TRP,              /* 1 or 2 for a half of such a CSI; else 0 */
 } nrcsi_property;
 
 /* `rank` is ignored by the properties that do not depend on it. An unknown property is 0. */

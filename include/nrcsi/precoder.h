@@ -12,6 +12,8 @@ typedef enum nrcsi_source {
 
 /* How many precoders the report yields, which may be none. */
 NRCSI_API size_t nrcsi_precoder_count(const nrcsi_report *report);
+/* The length of a layer: the ports of all the resources that it spans. */
+NRCSI_API size_t nrcsi_report_ports(const nrcsi_report *report);
 /* `index` must be below that count. */
 NRCSI_API nrcsi_band nrcsi_precoder_band(const nrcsi_report *report, size_t index);
 NRCSI_API nrcsi_source nrcsi_precoder_source(const nrcsi_report *report, size_t index);
@@ -25,6 +27,14 @@ NRCSI_API bool nrcsi_precoders_filled(const nrcsi_report *report);
  */
 NRCSI_API nrcsi_status nrcsi_precoders(const nrcsi_report *report, nrcsi_complex *w,
                                        size_t capacity, unsigned *warnings);
+
+/* A Doppler report's precoders run by interval, then by band. This writes one interval's alone. */
+NRCSI_API nrcsi_status nrcsi_precoders_in(const nrcsi_report *report, unsigned interval,
+                                          nrcsi_complex *w, size_t capacity, unsigned *warnings);
+
+/* Release 19 soft scaling: s of each layer, which `w` leaves out. Returns how many: 0 or the rank.
+ */
+NRCSI_API size_t nrcsi_layer_scaling(const nrcsi_report *report, float *s, size_t capacity);
 
 /* Numbers are little-endian, I before Q, except in the O-RAN formats. All conversions saturate. */
 typedef enum nrcsi_weight_format {

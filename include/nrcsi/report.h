@@ -13,6 +13,11 @@ typedef struct nrcsi_report nrcsi_report;
 NRCSI_API nrcsi_report *nrcsi_report_new(void);
 NRCSI_API void nrcsi_report_free(nrcsi_report *report);
 NRCSI_API void nrcsi_report_copy(nrcsi_report *to, const nrcsi_report *from);
+/*
+ * A copy in no more memory than it needs, in place of an earlier such copy or of NULL. It is freed
+ * as any report, but cannot be copied to. NULL without memory, and then `kept` stays.
+ */
+NRCSI_API nrcsi_report *nrcsi_report_keep(nrcsi_report *kept, const nrcsi_report *from);
 
 /* NULL for an empty report, on which only nrcsi_report_copy() and _free() may be used. */
 NRCSI_API const nrcsi_plan *nrcsi_report_plan(const nrcsi_report *report);
@@ -24,6 +29,11 @@ NRCSI_API int nrcsi_report_cqi(const nrcsi_report *report, size_t codeword);
 NRCSI_API int nrcsi_report_subband_cqi(const nrcsi_report *report, size_t codeword, size_t subband);
 /* RSRP in dBm or SINR in dB, of a beam below the count of NRCSI_FIELD_BEAM_INDEX; else 0. */
 NRCSI_API float nrcsi_report_beam_db(const nrcsi_report *report, size_t beam);
+NRCSI_API const char *nrcsi_report_beam_unit(const nrcsi_report *report); /* "dBm" or "dB" */
+/* A bit for each resource of one of several CSIs, or of joint transmission; 0 for other reports. */
+NRCSI_API unsigned nrcsi_report_resources(const nrcsi_report *report);
+/* The rank, LI and PMI of TRP 0 or 1 of a joint CSI, as a part of it; NULL for any other. */
+NRCSI_API nrcsi_report *nrcsi_report_trp(const nrcsi_report *report, size_t trp);
 /* Bit g is set if group g of Part 2 has bits and is missing. */
 NRCSI_API unsigned nrcsi_report_omitted(const nrcsi_report *report);
 
@@ -53,10 +63,21 @@ typedef enum nrcsi_field {
     NRCSI_FIELD_I23, /* per layer: the weaker polarization's amplitude */
     NRCSI_FIELD_I24, /* amplitudes, in the order sent */
     NRCSI_FIELD_I25, /* phases, in the order sent */
+    /* Of each further resource, panel or beam. docs/codebooks.md has the details. */
+    NRCSI_FIELD_MORE_I11,
+    NRCSI_FIELD_MORE_I12,
+    NRCSI_FIELD_MORE_I13,
+    NRCSI_FIELD_I19,         /* joint transmission: the delay of each further resource */
+    NRCSI_FIELD_I110,        /* Doppler, per layer: the second shift, less 1 */
+    NRCSI_FIELD_SELECTION,   /* joint transmission: a bit for each resource selected */
+    NRCSI_FIELD_COMBINATION, /* joint transmission: a place in spatial_combinations */
+    NRCSI_FIELD_BEAM_SET,    /* beam groups: the set of the first beam; the sets alternate */
+    NRCSI_FIELD_CAPABILITY,  /* per beam */
 } nrcsi_field;
 
 /* Such as "i11"; NULL past the last field. */
 NRCSI_API const char *nrcsi_field_name(nrcsi_field field);
+NRCSI_API bool nrcsi_field_is_list(nrcsi_field field);
 
 NRCSI_API size_t nrcsi_report_count(const nrcsi_report *report, nrcsi_field field);
 /* NRCSI_ABSENT past the count, and for an omitted subband. */
@@ -67,7 +88,8 @@ NRCSI_API size_t nrcsi_report_get(const nrcsi_report *report, nrcsi_field field,
 
 /*
  * Setters, for the encoder. nrcsi_encode() checks the values against the codebook, and the report
- * has no precoders until it has. A single field that is left unset is 0.
+ * has no precoders until it has. A single field that is left unset is 0. In a multi-TRP report the
+ * CRI comes first, since it decides what the others are.
  */
 NRCSI_API nrcsi_status nrcsi_report_set(nrcsi_report *report, nrcsi_field field,
                                         const int64_t *values, size_t count, nrcsi_error *error);

@@ -69,7 +69,7 @@ typedef struct nrcsi_size_parameter {
     uint32_t offset, bits;
 } nrcsi_size_parameter;
 
-/* Writes at most `capacity` of them, in order, and returns how many there are. */
+/* For one CSI. Writes at most `capacity` of them, in order, and returns how many there are. */
 NRCSI_API size_t nrcsi_size_parameters(const nrcsi_plan *plan, nrcsi_size_parameter *parameters,
                                        size_t capacity);
 

@@ -41,7 +41,8 @@ NRCSI_API nrcsi_status nrcsi_decode_part1(nrcsi_uci *uci, const nrcsi_plan *cons
                                           size_t count, const nrcsi_payload *payload,
                                           nrcsi_error *error);
 
-/* The reports in priority order, valid until `uci` is next written. NULL past the last. */
+/* The reports in priority order, one for each CSI, valid until `uci` is next written. NULL past the
+ * last. */
 NRCSI_API size_t nrcsi_uci_report_count(const nrcsi_uci *uci);
 NRCSI_API const nrcsi_report *nrcsi_uci_report(const nrcsi_uci *uci, size_t index);
 /* The plans of the reports that the UE left off a PUCCH, in priority order. NULL past the last. */
@@ -61,6 +62,9 @@ typedef struct nrcsi_trace {
 
 typedef void nrcsi_trace_fn(const nrcsi_trace *trace, void *context);
 
+/* Writes what the field means, such as "2 layers", and returns it. Call it from within `visit`. */
+NRCSI_API const char *nrcsi_trace_meaning(const nrcsi_trace *trace, char *text, size_t capacity);
+
 /* nrcsi_decode(), calling `visit` on each field that has bits, up to the one that is refused. */
 NRCSI_API nrcsi_status nrcsi_explain(nrcsi_uci *uci, const nrcsi_plan *const *plans, size_t count,
                                      const nrcsi_payload *payload, nrcsi_trace_fn *visit,
@@ -68,7 +72,7 @@ NRCSI_API nrcsi_status nrcsi_explain(nrcsi_uci *uci, const nrcsi_plan *const *pl
 
 /* To build a payload: clear, add each report and set its fields, then encode. */
 NRCSI_API void nrcsi_uci_clear(nrcsi_uci *uci);
-/* NULL if `uci` is full. */
+/* NULL if `uci` is full. A report with several CSIs takes each nrcsi_plan_csi() in turn. */
 NRCSI_API nrcsi_report *nrcsi_uci_add(nrcsi_uci *uci, const nrcsi_plan *plan);
 
 typedef enum nrcsi_encode_flag {

@@ -16,7 +16,7 @@ static void print_sizes(const nrcsi_plan *plan)
             continue;
         if (two_parts)
             printf("  rank %u: Part 1 has %zu bits, Part 2 %s%zu\n", rank, part1,
-                   c->codebook >= NRCSI_TYPE2 ? "at most " : "",
+                   nrcsi_plan_get(plan, NRCSI_PLAN_PART2_VARIES, 0) ? "at most " : "",
                    nrcsi_plan_get(plan, NRCSI_PLAN_MAX_PART2_BITS, rank));
         else
             printf("  rank %u: %zu bits, in one part\n", rank, part1);

@@ -61,7 +61,7 @@ size_t config_plans(const loaded_config *c, const char *numbers,
             complain("--reports has %u, which is not in the configuration; a report's number is 48 "
                      "* carrier + id",
                      wanted[i]);
-            for (size_t k = 0; k < list->count; k++)
+            for (size_t k = 0; list->items && k < list->count; k++)
                 if (list->items[k].number % 48 == wanted[i])
                     complain("id %u on carrier %u is number %u", wanted[i],
                              list->items[k].number / 48, list->items[k].number);

@@ -33,14 +33,10 @@ static void print_precoder(const nrcsi_report *report, size_t index, const nrcsi
 
 static void print_omission(const nrcsi_report *report)
 {
-    static const char *const subband_names[] = {"wideband", "even subbands", "odd subbands"};
-    static const char *const coefficient_names[] = {"beams", "high-priority coefficients",
-                                                    "low-priority coefficients"};
-    const bool enhanced = nrcsi_plan_config(nrcsi_report_plan(report))->codebook >= NRCSI_TYPE2_R16;
     printf("  Omitted:%s", nrcsi_report_omitted(report) ? "" : " nothing");
     for (unsigned group = 0; group < PART2_GROUPS; group++)
         if (nrcsi_report_omitted(report) >> group & 1)
-            printf(" group %u (%s)", group, (enhanced ? coefficient_names : subband_names)[group]);
+            printf(" group %u (%s)", group, nrcsi_group_name(nrcsi_report_plan(report), group));
     putchar('\n');
 }
 

@@ -374,7 +374,7 @@ bool answer_uci(engine *e, buffer *out, const UciRequest *request, const nrcsi_u
 static bool is_superseded(const ue *u, const kept *k)
 {
     for (const kept *newer = k + 1; newer < u->csi + u->csi_count; newer++)
-        if (newer->number == k->number && newer->grade != NO_PRECODER)
+        if (newer->number == k->number && newer->place == k->place && newer->grade != NO_PRECODER)
             return true;
     return false;
 }

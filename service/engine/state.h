@@ -22,7 +22,7 @@ typedef struct kept {
     uint32_t number, frame, slot;
     unsigned warnings;
     bool has_slot, part2_failed;
-    uint8_t grade;
+    uint8_t grade, place;
 } kept;
 
 typedef enum origin { FROM_DEFAULTS, FROM_FILE, FROM_CLIENT } origin;
@@ -30,7 +30,7 @@ typedef enum origin { FROM_DEFAULTS, FROM_FILE, FROM_CLIENT } origin;
 typedef struct ue {
     table_entry entry;
     report_list reports; /* empty if it uses the defaults */
-    kept *csi;           /* oldest first; per report, at most one of each grade */
+    kept *csi;           /* oldest first; per CSI, at most one of each grade */
     size_t csi_count;
     origin origin; /* of `reports` */
 } ue;

@@ -48,10 +48,9 @@ static kept take_csi(ue *u, size_t index)
 bool kept_copy(kept *to, const kept *from)
 {
     *to = *from;
-    to->report = nrcsi_report_new();
+    to->report = nrcsi_report_keep(NULL, from->report);
     if (!to->report)
         return false;
-    nrcsi_report_copy(to->report, from->report);
     plan_hold(to->owner);
     return true;
 }
@@ -124,24 +123,29 @@ bool engine_configure(engine *e, const ConfigureRequest *request, problem *why)
            ue_configure(e, request, &list, why);
 }
 
-/* The last place in the list, with storage for a report: that of the one it replaces, or new. */
-static kept *place_for(ue *u, const configured *config, grade has)
+static size_t place_of(const nrcsi_report *report)
 {
-    for (size_t i = 0; i < u->csi_count; i++)
-        if (u->csi[i].number == config->number && u->csi[i].grade == has) {
-            const kept replaced = take_csi(u, i);
-            u->csi[u->csi_count] = replaced;
-            return &u->csi[u->csi_count++];
-        }
-    kept *grown = realloc(u->csi, (u->csi_count + 1) * sizeof *grown);
-    if (!grown)
+    return nrcsi_plan_get(nrcsi_report_plan(report), NRCSI_PLAN_PLACE, 0);
+}
+
+/* Puts a copy last in the list: in the storage of the one that it replaces, or in new. */
+static kept *keep_last(ue *u, const configured *config, const nrcsi_report *report, grade has)
+{
+    size_t i = 0;
+    while (i < u->csi_count && (u->csi[i].number != config->number || u->csi[i].grade != has ||
+                                u->csi[i].place != place_of(report)))
+        i++;
+    const bool is_new = i == u->csi_count;
+    kept *grown = is_new ? realloc(u->csi, (u->csi_count + 1) * sizeof *grown) : u->csi;
+    u->csi = grown ? grown : u->csi;
+    nrcsi_report *copy = grown ? nrcsi_report_keep(is_new ? NULL : grown[i].report, report) : NULL;
+    if (!copy)
         return NULL;
-    u->csi = grown;
-    grown[u->csi_count] =
-        (kept){nrcsi_report_new(), config->owner, .number = config->number, .grade = (uint8_t)has};
-    if (!grown[u->csi_count].report)
-        return NULL;
-    plan_hold(config->owner);
+    if (is_new)
+        plan_hold(config->owner);
+    struct spelling *owner = is_new ? config->owner : take_csi(u, i).owner;
+    grown[u->csi_count] = (kept){copy, owner, .number = config->number, .grade = (uint8_t)has,
+                                 .place = (uint8_t)place_of(report)};
     return &grown[u->csi_count++];
 }
 
@@ -155,12 +159,12 @@ bool ue_keep(engine *e, ue *u, const report_list *list, const UciRequest *reques
                                                            : REPORTED;
         for (size_t k = u->csi_count; k-- > 0;)
             if (u->csi[k].number == config->number &&
-                (u->csi[k].grade < has || !is_of(&u->csi[k], config)))
+                ((u->csi[k].grade < has && u->csi[k].place == place_of(report)) ||
+                 !is_of(&u->csi[k], config)))
                 drop_csi(e, u, k);
-        kept *latest = place_for(u, config, has);
+        kept *latest = keep_last(u, config, report, has);
         if (!latest)
             return NO_MEMORY(why);
-        nrcsi_report_copy(latest->report, report);
         latest->sequence = e->sequence++;
         latest->arrival_ns = e->now_ns;
         latest->has_slot = request->has_frame;

@@ -14,7 +14,7 @@ static candidate plain(nrcsi_quantity quantity)
     candidate c = {INIT(REPORT_CONFIG), INIT(CODEBOOK), .ranks = {1, 2, 3, 4, 5, 6, 7, 8}};
     SET(&c.config, id, 0);
     SET(&c.config, type, (int)NRCSI_PERIODIC);
-    SET(&c.config, quantity, (int)quantity);
+    SET(&c.config, quantity, (Nrcsi__V1__ReportConfig__Quantity)quantity);
     return c;
 }
 

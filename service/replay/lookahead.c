@@ -80,7 +80,7 @@ static void hold(lookahead *l, const event *e)
     if (e->record) {
         h->record = *e->record;
         h->record.request = NULL;
-    } else {
+    } else if (e->claim) {
         h->claim = *e->claim;
     }
 }

@@ -51,7 +51,7 @@ static int spawn(tshark *t, int output)
         "--enable-heuristic",
         "pdcp_nr_udp",
         "-Y",
-        "nr-rrc || f1ap || pdcp-nr.signalling-data || exported_pdu.prot_name == \"" SENTINEL "\"",
+        ("nr-rrc || f1ap || pdcp-nr.signalling-data || exported_pdu.prot_name == \"" SENTINEL "\""),
         NULL};
     posix_spawn_file_actions_t actions;
     posix_spawnattr_t attributes;

@@ -72,7 +72,8 @@ static bool is_worth_showing(const nrcsi_report *report, nrcsi_field field)
     const nrcsi_config *c = nrcsi_plan_config(nrcsi_report_plan(report));
     /* A Type II X2 is dozens of bits, which only `explain` has room to take apart. */
     return nrcsi_report_count(report, field) && (field != NRCSI_FIELD_CRI || c->resources > 1) &&
-           (field != NRCSI_FIELD_I2 || c->codebook < NRCSI_TYPE2);
+           (field != NRCSI_FIELD_I2 ||
+            !nrcsi_plan_get(nrcsi_report_plan(report), NRCSI_PLAN_BEAMS, 0));
 }
 
 void describe_report(const nrcsi_report *report, FILE *out)

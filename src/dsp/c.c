@@ -1,5 +1,4 @@
 /* The kernels in plain C: the definition that the other instruction sets are compared with. */
-#include "codebook/tables.h"
 #include "dsp/dsp.h"
 
 #include <math.h>
@@ -79,6 +78,33 @@ static void combine_beams(nrcsi_complex *w, size_t stride, const coef_row *rows,
 {
     (void)centres;
     combine(w, stride, rows, beams, count, length, pieces);
+    combine(w + length, stride, rows + count, beams, count, length, pieces);
+}
+
+static nrcsi_complex piece_of(const coef_row *row, size_t t)
+{
+    return (nrcsi_complex){row->re[t], row->im[t]};
+}
+
+static void multiply(coef_row *rows, size_t count, const coef_row *by, size_t pieces)
+{
+    for (size_t i = 0; i < count; i++)
+        for (size_t t = 0; t < pieces; t++) {
+            const nrcsi_complex z = cmul(piece_of(&rows[i], t), piece_of(by, t));
+            rows[i].re[t] = z.re;
+            rows[i].im[t] = z.im;
+        }
+}
+
+static void add_shifted(coef_row *out, const coef_row *rows, size_t count, nrcsi_complex factor,
+                        size_t pieces)
+{
+    for (size_t i = 0; i < count; i++)
+        for (size_t t = 0; t < pieces; t++) {
+            const nrcsi_complex z = cmul(piece_of(&rows[count + i], t), factor);
+            out[i].re[t] = rows[i].re[t] + z.re;
+            out[i].im[t] = rows[i].im[t] + z.im;
+        }
 }
 
 static float saturate(float x, float low, float high)
@@ -144,5 +170,6 @@ INLINE vf vf_if_less(vf a, vf b, vf then, vf otherwise)
 
 #include "dsp/pairing_kernels.h"
 
-const dsp nrcsi_dsp_c = {NRCSI_ISA_C,   spread, expand,  sum_taps,  normalize, combine,
-                         combine_beams, to_q15, to_half, correlate, zf_try,    zf_solve};
+const dsp nrcsi_dsp_c = {NRCSI_ISA_C, spread,        expand,   sum_taps,    normalize,
+                         combine,     combine_beams, multiply, add_shifted, to_q15,
+                         to_half,     correlate,     zf_try,   zf_solve};

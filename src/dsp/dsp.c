@@ -1,6 +1,15 @@
 /* Chooses the kernels at run time. */
 #include "dsp/dsp.h"
 
+#define C1 0.92387953251128674F
+#define C2 0.70710678118654752F
+#define C3 0.38268343236508977F
+
+const nrcsi_complex nrcsi_roots16[16] = {
+    {1, 0},  {C1, C3},   {C2, C2},   {C3, C1},   {0, 1},  {-C3, C1}, {-C2, C2}, {-C1, C3},
+    {-1, 0}, {-C1, -C3}, {-C2, -C2}, {-C3, -C1}, {0, -1}, {C3, -C1}, {C2, -C2}, {C1, -C3},
+};
+
 const dsp *_Atomic nrcsi_dsp_in_use;
 
 /* NULL if the processor lacks the instruction set. */

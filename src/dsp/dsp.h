@@ -119,10 +119,16 @@ typedef struct dsp {
      * is readable in whole vectors. */
     void (*combine)(nrcsi_complex *w, size_t stride, const coef_row *rows,
                     const nrcsi_complex *const *basis, size_t count, size_t length, size_t pieces);
-    /* The same for DFT beams, given each one's phase at the centre of the panel. */
+    /* The same for both polarizations of DFT beams, given each one's phase at the panel's centre.
+     */
     void (*combine_beams)(nrcsi_complex *w, size_t stride, const coef_row *rows,
                           const nrcsi_complex *const *beams, const nrcsi_complex *centres,
                           size_t count, size_t length, size_t pieces);
+    /* rows[i] *= by, piece by piece. */
+    void (*multiply)(coef_row *rows, size_t count, const coef_row *by, size_t pieces);
+    /* out[i] = rows[i] + factor * rows[count + i]. */
+    void (*add_shifted)(coef_row *out, const coef_row *rows, size_t count, nrcsi_complex factor,
+                        size_t pieces);
     /* Both round to nearest even, saturate, and turn NaN into 0. */
     void (*to_q15)(int16_t *out, const float *in, size_t count, float scale);
     void (*to_half)(uint16_t *out, const float *in, size_t count);
@@ -149,6 +155,14 @@ static inline const dsp *kernels(void)
 static inline nrcsi_complex cmul(nrcsi_complex a, nrcsi_complex b)
 {
     return (nrcsi_complex){a.re * b.re - a.im * b.im, a.re * b.im + a.im * b.re};
+}
+
+/* exp(j 2 pi k / 16). */
+extern const nrcsi_complex nrcsi_roots16[16];
+
+static inline nrcsi_complex eighth_root(unsigned k)
+{
+    return nrcsi_roots16[2 * (size_t)(k % 8)];
 }
 
 /* The largest IEEE half. */

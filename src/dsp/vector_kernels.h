@@ -82,6 +82,18 @@ INLINE void spread_n(nrcsi_complex *w, const beam_block *blocks, size_t count, s
     }
 }
 
+static void spread_wide(nrcsi_complex *w, const beam_block *blocks, size_t count, size_t length)
+{
+    for (const beam_block *block = blocks; block < blocks + count; block++) {
+        const vf re = vf_set(block->factor.re), im = vf_times_j(vf_set(block->factor.im));
+        const nrcsi_complex *beam = block->beam;
+        for (size_t k = 0; k < length; k += LANES / 2, w += LANES / 2) {
+            const vf x = vf_load(&beam[k].re);
+            vf_store(&w->re, x * re + vf_swap(x) * im);
+        }
+    }
+}
+
 static void spread(nrcsi_complex *w, const beam_block *blocks, size_t count, size_t length)
 {
     switch (length) {
@@ -89,6 +101,9 @@ static void spread(nrcsi_complex *w, const beam_block *blocks, size_t count, siz
     case 4: spread_n(w, blocks, count, 4); break;
     case 8: spread_n(w, blocks, count, 8); break;
     case 16: spread_n(w, blocks, count, 16); break;
+    case 24:
+    case 32:
+    case 64: spread_wide(w, blocks, count, length); break;
     default: spread_n(w, blocks, count, length);
     }
 }
@@ -177,7 +192,7 @@ INLINE void combine_n(nrcsi_complex *w, size_t stride, const coef_row *rows,
                       const nrcsi_complex *const *basis, size_t count, size_t length, size_t pieces)
 {
     for (size_t k = 0; k < length; k += LANES / 2) {
-        vf b[MAX_PORTS], jb[MAX_PORTS];
+        vf b[MAX_BEAMS], jb[MAX_BEAMS];
 #pragma GCC unroll 6
         for (size_t i = 0; i < count; i++) {
             b[i] = vf_load(&basis[i][k].re);
@@ -214,27 +229,31 @@ INLINE void combine_halves(nrcsi_complex *w, size_t stride, const coef_row *give
                            const nrcsi_complex *const *beams, const nrcsi_complex *centres,
                            size_t count, size_t length, size_t pieces)
 {
-    coef_row rows[6];
+    coef_row rows[2 * 6];
     for (size_t t = 0; t < pieces; t += LANES)
-        for (size_t i = 0; i < count; i++) {
-            const vf re = vf_load(given[i].re + t), im = vf_load(given[i].im + t);
-            vf_store(rows[i].re + t, re * centres[i].re - im * centres[i].im);
-            vf_store(rows[i].im + t, re * centres[i].im + im * centres[i].re);
-        }
+        for (size_t i = 0; i < count; i++)
+            for (size_t at = i; at < 2 * count; at += count) {
+                const vf re = vf_load(given[at].re + t), im = vf_load(given[at].im + t);
+                vf_store(rows[at].re + t, re * centres[i].re - im * centres[i].im);
+                vf_store(rows[at].im + t, re * centres[i].im + im * centres[i].re);
+            }
     for (size_t k = 0; k < length / 2; k += LANES / 2) {
-        vf b[COUNT(rows)], jb[COUNT(rows)];
+        vf b[COUNT(rows) / 2], jb[COUNT(rows) / 2];
 #pragma GCC unroll 6
         for (size_t i = 0; i < count; i++) {
             const vf beam = vf_load(&beams[i][k].re);
             b[i] = beam * centres[i].re - vf_times_j(beam) * centres[i].im;
             jb[i] = vf_times_j(b[i]);
         }
-        for (size_t t = 0; t < pieces; t++) {
-            const products sum = weigh(b, jb, rows, count, t);
-            vf_store(&w[t * stride + k].re, sum.of_re + sum.of_im);
-            vf_store(&w[t * stride + length - LANES / 2 - k].re,
-                     vf_reverse(vf_conjugate(sum.of_re - sum.of_im)));
-        }
+        for (size_t t = 0; t < pieces; t++)
+#pragma GCC unroll 2
+            for (size_t pol = 0; pol < 2; pol++) {
+                const products sum = weigh(b, jb, rows + pol * count, count, t);
+                nrcsi_complex *to = w + t * stride + pol * length;
+                vf_store(&to[k].re, sum.of_re + sum.of_im);
+                vf_store(&to[length - LANES / 2 - k].re,
+                         vf_reverse(vf_conjugate(sum.of_re - sum.of_im)));
+            }
     }
 }
 
@@ -246,8 +265,33 @@ static void combine_beams(nrcsi_complex *w, size_t stride, const coef_row *rows,
     switch (length % LANES || pieces < 4 ? 0 : count) {
     case 4: combine_halves(w, stride, rows, beams, centres, 4, length, pieces); break;
     case 6: combine_halves(w, stride, rows, beams, centres, 6, length, pieces); break;
-    default: combine(w, stride, rows, beams, count, length, pieces);
+    default:
+        combine(w, stride, rows, beams, count, length, pieces);
+        combine(w + length, stride, rows + count, beams, count, length, pieces);
     }
+}
+
+static void multiply(coef_row *rows, size_t count, const coef_row *by, size_t pieces)
+{
+    for (size_t t = 0; t < pieces; t += LANES) {
+        const vf by_re = vf_load(by->re + t), by_im = vf_load(by->im + t);
+        for (size_t i = 0; i < count; i++) {
+            const vf re = vf_load(rows[i].re + t), im = vf_load(rows[i].im + t);
+            vf_store(rows[i].re + t, re * by_re - im * by_im);
+            vf_store(rows[i].im + t, re * by_im + im * by_re);
+        }
+    }
+}
+
+static void add_shifted(coef_row *out, const coef_row *rows, size_t count, nrcsi_complex factor,
+                        size_t pieces)
+{
+    for (size_t t = 0; t < pieces; t += LANES)
+        for (size_t i = 0; i < count; i++) {
+            const vf re = vf_load(rows[count + i].re + t), im = vf_load(rows[count + i].im + t);
+            vf_store(out[i].re + t, vf_load(rows[i].re + t) + re * factor.re - im * factor.im);
+            vf_store(out[i].im + t, vf_load(rows[i].im + t) + re * factor.im + im * factor.re);
+        }
 }
 
 /* NaN is less than nothing, so it falls through to 0. */
@@ -277,8 +321,8 @@ static void to_half(uint16_t *out, const float *in, size_t count)
 
 #define VECTOR_KERNELS(isa)                                                                        \
     {                                                                                              \
-        isa, spread, expand, sum_taps, normalize, combine, combine_beams, to_q15, to_half,         \
-            correlate, zf_try, zf_solve                                                            \
+        isa, spread, expand, sum_taps, normalize, combine, combine_beams, multiply, add_shifted,   \
+            to_q15, to_half, correlate, zf_try, zf_solve                                           \
     }
 
 #endif

@@ -2,7 +2,8 @@
 #ifndef NRCSI_MU_KNOWN_H
 #define NRCSI_MU_KNOWN_H
 
-#include "codebook/codebook.h"
+#include "dsp/dsp.h"
+#include "parts/family.h"
 
 enum { KEPT_REPORTS = 1024 };
 

@@ -76,7 +76,9 @@ class FapiMap(Case):
             for part1, answer in zip(part1s, answers):
                 sizes = [self.look_up(part1, m) for m in result["maps"]]
                 if answer["status"] == "ok":
-                    self.assertEqual(sum(sizes), answer["part2_full_bits"], case["name"])
+                    full = answer["part2_full_bits"]
+            is_padded = 0 < full < 3 and len(sizes) == 1 and all(c["type"] in ("periodic", "semiPersistentOnPUCCH") for c in case["configs"])
+            self.assertEqual(sum(sizes), 3 if is_padded else full, case["name"])
                 else:
                     self.assertIn(0, sizes)
             entries += len(part1s)

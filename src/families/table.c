@@ -1,0 +1,24 @@
+#include "families/table.h"
+
+#include "families/beams/beams.h"
+#include "families/enhanced/enhanced.h"
+#include "families/type1/type1.h"
+#include "families/type2/type2.h"
+
+static const family *const by_codebook[] = {
+    [NRCSI_NO_CODEBOOK] = &nrcsi_no_pmi,
+    [NRCSI_TYPE1_SINGLE_PANEL] = &nrcsi_type1_single_panel,
+    [NRCSI_TYPE1_MULTI_PANEL] = &nrcsi_type1_multi_panel,
+    [NRCSI_TYPE2] = &nrcsi_type2,
+    [NRCSI_TYPE2_PORT_SELECTION] = &nrcsi_type2_port_selection,
+    [NRCSI_TYPE2_R16] = &nrcsi_type2_r16,
+    [NRCSI_TYPE2_PORT_SELECTION_R16] = &nrcsi_port_selection_r16,
+    [NRCSI_TYPE2_PORT_SELECTION_R17] = &nrcsi_port_selection_r17,
+};
+
+const family *nrcsi_family_of(const nrcsi_config *c)
+{
+    if ((size_t)c->codebook >= COUNT(by_codebook))
+        return NULL;
+    return is_beam_quantity(c) ? &nrcsi_beams : by_codebook[c->codebook];
+}

@@ -1,0 +1,46 @@
+/* The layouts of a report whose PMI is an X1 and X2s. A family includes it and defines these two.
+ */
+#ifndef NRCSI_PARTS_ORDINARY_H
+#define NRCSI_PARTS_ORDINARY_H
+
+#include "parts/syntax.h"
+
+INLINE bool x1(cursor *c);
+INLINE unsigned x2_bits(const nrcsi_report *r);
+
+INLINE bool x2(cursor *c, unsigned first, unsigned step)
+{
+    const nrcsi_report *r = c->report;
+    return !r->plan->has_x2 || items(c, NRCSI_FIELD_I2, first, r->plan->pieces, step, x2_bits(r));
+}
+
+INLINE bool has_two_codewords(const cursor *c)
+{
+    return c->report->rank > 4;
+}
+
+/* Table 6.3.1.1.2-7. */
+INLINE bool one_part(cursor *c)
+{
+    return cri_and_rank(c, false) && layer_indicator(c) &&
+           padding(c, at_rank(c->report)->padding) && x1(c) && x2(c, 0, 1) && wideband_cqi(c, 0) &&
+           (!has_two_codewords(c) || wideband_cqi(c, 1));
+}
+
+INLINE bool ordinary_part1(cursor *c)
+{
+    return c->report->plan->one_part ? one_part(c) : first_part(c, false);
+}
+
+/* Tables 6.3.1.1.2-10 and -11, and 6.3.2.1.2-4 and -5. */
+INLINE bool ordinary_group(cursor *c, unsigned group)
+{
+    const bool by_subband = c->report->plan->subband_pmi;
+    if (group == 0)
+        return (!has_two_codewords(c) || wideband_cqi(c, 1)) && layer_indicator(c) && x1(c) &&
+               (by_subband || x2(c, 0, 1));
+    return (!has_two_codewords(c) || subband_cqis(c, NRCSI_FIELD_SUBBAND_CQI2, group - 1, 2)) &&
+           (!by_subband || x2(c, group - 1, 2));
+}
+
+#endif

@@ -1,0 +1,41 @@
+/* Combinations, and the tables that all plans share. */
+#ifndef NRCSI_PARTS_TABLES_H
+#define NRCSI_PARTS_TABLES_H
+
+#include "dsp/dsp.h"
+
+/* C(n, k), as [k][n]; INT32_MAX where it is more. */
+enum { MAX_CHOICES = 64 };
+typedef struct binomials {
+    int32_t of[MAX_BEAMS + 1][MAX_CHOICES + 4];
+} binomials;
+
+static inline uint32_t binomial(const binomials *table, unsigned n, unsigned k)
+{
+    return (uint32_t)table->of[k][n];
+}
+
+/* The k increasing values below n that `index` < C(n, k) stands for (TS 38.214 5.2.2.2.3). */
+void nrcsi_unrank(const binomials *table, uint32_t index, unsigned n, unsigned k, uint8_t *values);
+
+typedef struct precise_complex {
+    double re, im;
+} precise_complex;
+
+/* exp(j 2 pi t n / N3) over the pieces t, for each tap n. */
+typedef struct tap_table {
+    coef_row dft[MAX_PIECES];
+    /* In double precision: exp(j 2 pi k / N3) and exp(j 2 pi k / 16). */
+    precise_complex turn[MAX_PIECES], phase[16];
+    nrcsi_complex fine[4 * MAX_PIECES]; /* exp(j 2 pi k / (4 N3)) */
+} tap_table;
+
+/* Each is built on first use and lasts as long as the process. NULL without memory. */
+const binomials *nrcsi_binomial_table(void);
+const tap_table *nrcsi_tap_table(unsigned n3);
+const nrcsi_complex *nrcsi_beam_table(unsigned n1, unsigned n2);
+
+/* The unit vector of a port, readable in whole vectors. */
+const nrcsi_complex *nrcsi_port_vector(unsigned port);
+
+#endif

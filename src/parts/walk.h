@@ -1,0 +1,240 @@
+/*
+ * The steps in which a family states the order and width of its fields, once. Each step reads,
+ * writes or counts bits, and returns false to stop. DEFINE_WALKS compiles a syntax for each
+ * direction, which is then a constant, so that every step is left with its own branch alone.
+ *
+ * A width may depend on any field of Part 1, but the size of a group on none of Part 2: that is
+ * what lets a receiver size Part 2 before it has it. Lengths are checked before a walk begins.
+ */
+#ifndef NRCSI_PARTS_WALK_H
+#define NRCSI_PARTS_WALK_H
+
+#include "parts/bits.h"
+#include "parts/report.h"
+
+typedef enum direction { READING, READING_WORD, WRITING, COUNTING } direction;
+
+typedef struct tracer {
+    nrcsi_trace_fn *visit;
+    void *context;
+} tracer;
+
+/* The fields of Part 1 on which the size of Part 2 depends. */
+typedef struct size_parameters {
+    nrcsi_size_parameter found[4];
+    size_t count;
+} size_parameters;
+
+/* How many values of each field a layout has taken, by the role's TRP. */
+typedef uint16_t taken[3][FIELDS];
+
+typedef struct cursor {
+    direction direction;
+    int group;
+    nrcsi_report *report;
+    uint8_t *bytes; /* NULL to write nothing */
+    size_t at;
+    uint64_t word;        /* the bits still to read, from the top */
+    const tracer *tracer; /* or NULL */
+    taken *used;
+    size_parameters *parameters; /* or NULL */
+    nrcsi_error *error;
+} cursor;
+
+/* walk.c */
+COLD void nrcsi_trace_step(const tracer *to, nrcsi_trace step);
+bool nrcsi_write_item(cursor *c, nrcsi_field field, unsigned index, range coding);
+bool nrcsi_write_items(cursor *c, nrcsi_field field, unsigned first, unsigned end, unsigned step,
+                       unsigned bits);
+bool nrcsi_write_rank(cursor *c);
+void nrcsi_write_bitmap(cursor *c, unsigned first, unsigned end, bool sent);
+
+INLINE bool advance(cursor *c, nrcsi_field field, size_t index, unsigned bits, int64_t value)
+{
+    if (c->direction == READING && c->tracer)
+        nrcsi_trace_step(c->tracer,
+                         (nrcsi_trace){c->report, field, index, c->group, c->at, bits, value});
+    c->at += bits;
+    c->word <<= c->direction == READING_WORD ? bits : 0;
+    return true;
+}
+
+INLINE uint64_t peek(const cursor *c, unsigned bits)
+{
+    return c->direction == READING_WORD ? top_bits(c->word, bits)
+                                        : read_bits(c->bytes, c->at, bits);
+}
+
+/* Marks the next `bits` as one of the size parameters. */
+INLINE void sizes_part2(cursor *c, nrcsi_field field, unsigned bits)
+{
+    if (c->direction == COUNTING && c->parameters && bits)
+        c->parameters->found[c->parameters->count++] =
+            (nrcsi_size_parameter){field, (uint32_t)c->at, bits};
+}
+
+/* One value of a field. */
+INLINE bool item(cursor *c, nrcsi_field field, unsigned index, range coding)
+{
+    if (c->direction == WRITING)
+        return nrcsi_write_item(c, field, index, coding);
+    if (c->direction == COUNTING)
+        return advance(c, field, index, coding.bits, 0);
+    /* No field of a report that fits a word has a bias or a minimum. */
+    const bool plain = c->direction == READING_WORD;
+    const int64_t value = (int64_t)peek(c, coding.bits) + (plain ? 0 : coding.bias);
+    if ((!plain && value < coding.min) || value > coding.max) {
+        advance(c, field, index, coding.bits, NRCSI_ABSENT);
+        if (!plain)
+            nrcsi_refuse_value(c->report, field, index, value, coding.min, coding.max, c->error);
+        return false;
+    }
+    field_store(c->report, field, index, value);
+    if (plain || field_info[field].capacity == 1 || index >= c->report->count[field])
+        c->report->count[field] = (uint16_t)(index + 1);
+    return advance(c, field, index, coding.bits, value);
+}
+
+/* Values first, first + step, ... below `end`, each of which may be any `bits` bits. */
+INLINE bool items(cursor *c, nrcsi_field field, unsigned first, unsigned end, unsigned step,
+                  unsigned bits)
+{
+    if (first >= end)
+        return true;
+    if (c->direction == WRITING)
+        return nrcsi_write_items(c, field, first, end, step, bits);
+    if (c->direction == COUNTING)
+        return advance(c, field, first, CEIL_DIV(end - first, step) * bits, 0);
+    c->report->count[field] = (uint16_t)end;
+    if (step == 2 && first == 0 && (c->tracer || c->report->omitted))
+        for (unsigned i = 1; i < end; i += 2) /* until the odd subbands come, if they do */
+            field_store(c->report, field, i, NRCSI_ABSENT);
+    for (unsigned i = first; i < end; i += step) {
+        const int64_t value = (int64_t)peek(c, bits);
+        field_store(c->report, field, i, value);
+        advance(c, field, i, bits, value);
+    }
+    return true;
+}
+
+INLINE bool each(cursor *c, nrcsi_field field, unsigned count, range coding)
+{
+    for (unsigned i = 0; i < count; i++)
+        if (!item(c, field, i, coding))
+            return false;
+    return true;
+}
+
+/* A joint CSI's also sets the rank of each half. */
+INLINE bool rank_indicator(cursor *c, bool joint)
+{
+    nrcsi_report *r = c->report;
+    const nrcsi_plan *plan = r->plan;
+    sizes_part2(c, NRCSI_FIELD_RANK, plan->ri_bits + plan->ri_padding);
+    if (c->direction == WRITING)
+        return nrcsi_write_rank(c);
+    if (c->direction == COUNTING)
+        return advance(c, NRCSI_FIELD_RANK, 0, plan->ri_bits, 0);
+    const uint64_t code = peek(c, plan->ri_bits);
+    const unsigned rank = plan->rank_of_ri[code];
+    field_put(r, NRCSI_FIELD_RANK, 0, rank);
+    if (joint) {
+        field_put(half_of(r, 0), NRCSI_FIELD_RANK, 0, plan->first_of_ri[code]);
+        field_put(half_of(r, 1), NRCSI_FIELD_RANK, 0, rank - plan->first_of_ri[code]);
+    }
+    advance(c, NRCSI_FIELD_RANK, 0, plan->ri_bits, rank ? (int64_t)rank : NRCSI_ABSENT);
+    if (!rank && c->direction == READING)
+        nrcsi_refuse_rank(r, "RI", (int)code, c->error);
+    return rank != 0;
+}
+
+INLINE bool read_bitmap(cursor *c, unsigned first, unsigned end, bool sent)
+{
+    nrcsi_report *r = c->report;
+    unsigned ones = r->count[NRCSI_FIELD_I17];
+    const unsigned k_nz = (unsigned)r->k_nz;
+    for (unsigned base = first; base < end; base += 32) {
+        const unsigned bits = MIN(32, end - base);
+        const uint64_t run = sent ? peek(c, bits) : (1ULL << bits) - 1;
+        advance(c, NRCSI_FIELD_I17, base, sent ? bits : 0, NRCSI_ABSENT);
+        /* With the first position in the lowest bit, each step of the loop is one instruction. */
+        for (uint64_t word = __builtin_bswap64(mirror_bytes(run)) >> (64 - bits); word;
+             word &= word - 1) {
+            if (ones == k_nz) {
+                nrcsi_refuse_field(r, NRCSI_FIELD_I17, c->error,
+                                   "the bitmap (i17) has more than %u set bits; expected k_nz, %u",
+                                   ones, ones);
+                return false;
+            }
+            r->terms[ones++].i17 = (int16_t)(base + (unsigned)__builtin_ctzll(word));
+        }
+    }
+    r->count[NRCSI_FIELD_I17] = (uint16_t)ones;
+    return true;
+}
+
+/* Positions [first, end) of the bitmap of non-zero coefficients; all ones unless `sent`. */
+INLINE bool bitmap(cursor *c, unsigned first, unsigned end, bool sent)
+{
+    if (c->direction == COUNTING)
+        return advance(c, NRCSI_FIELD_I17, first, sent ? end - first : 0, 0);
+    if (c->direction != WRITING)
+        return read_bitmap(c, first, end, sent);
+    nrcsi_write_bitmap(c, first, end, sent);
+    return true;
+}
+
+typedef struct walks {
+    bool (*read_part1)(cursor *c);
+    bool (*read_group)(cursor *c, unsigned group);
+    bool (*write_part1)(cursor *c);
+    bool (*write_group)(cursor *c, unsigned group);
+    unsigned (*count_part1)(nrcsi_report *report, size_parameters *parameters);
+    /* Sets `group_bits` from the fields of Part 1. */
+    void (*measure_part2)(nrcsi_report *report);
+} walks;
+
+/* On a copy of the cursor, which can then stay in registers. */
+#define WALK(shared, way, call)                                                                    \
+    cursor c = *(shared);                                                                          \
+    c.direction = (way);                                                                           \
+    const bool legal = call;                                                                       \
+    (shared)->at = c.at;                                                                           \
+    return legal
+
+/* From `bool part1(cursor *)` and `bool group(cursor *, unsigned)`. */
+#define DEFINE_WALKS(name, part1, group)                                                           \
+    static bool name##_read1(cursor *from)                                                         \
+    {                                                                                              \
+        WALK(from, READING, part1(&c));                                                            \
+    }                                                                                              \
+    static bool name##_read2(cursor *from, unsigned g)                                             \
+    {                                                                                              \
+        WALK(from, READING, group(&c, g));                                                         \
+    }                                                                                              \
+    static bool name##_write1(cursor *to)                                                          \
+    {                                                                                              \
+        WALK(to, WRITING, part1(&c));                                                              \
+    }                                                                                              \
+    static bool name##_write2(cursor *to, unsigned g)                                              \
+    {                                                                                              \
+        WALK(to, WRITING, group(&c, g));                                                           \
+    }                                                                                              \
+    static unsigned name##_count(nrcsi_report *r, size_parameters *p)                              \
+    {                                                                                              \
+        cursor c = {COUNTING, .report = r, .parameters = p};                                       \
+        part1(&c);                                                                                 \
+        return (unsigned)c.at;                                                                     \
+    }                                                                                              \
+    static void name##_measure(nrcsi_report *r)                                                    \
+    {                                                                                              \
+        _Pragma("GCC unroll 3") for (unsigned g = 0; g < GROUPS; g++)                              \
+        {                                                                                          \
+            cursor c = {COUNTING, .report = r};                                                    \
+            r->group_bits[g] = r->plan->has_part2 && group(&c, g) ? (uint16_t)c.at : 0;            \
+        }                                                                                          \
+    }                                                                                              \
+    const walks name = {name##_read1,  name##_read2, name##_write1,                                \
+                        name##_write2, name##_count, name##_measure}
+
+#endif
