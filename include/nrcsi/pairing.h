@@ -22,6 +22,8 @@ typedef struct nrcsi_pair_options {
     /* Unless NULL, asked every few tens of microseconds. False ends the work with what is found. */
     bool (*keep_going)(void *context);
     void *context;
+    unsigned interval; /* of Doppler reports; one that has fewer gives its last */
+    unsigned reserved; /* 0 */
 } nrcsi_pair_options;
 
 /*
@@ -31,6 +33,9 @@ typedef struct nrcsi_pair_options {
 NRCSI_API nrcsi_status nrcsi_pair(nrcsi_pairing *pairing, const nrcsi_report *const *reports,
                                   const double *weights, size_t count,
                                   const nrcsi_pair_options *options, nrcsi_error *error);
+
+/* Equal for two reports just when they have the same carrier, resources and ports. */
+NRCSI_API uint64_t nrcsi_pairing_key(const nrcsi_report *report);
 
 /* Whether keep_going() ended the last call. Correlations not yet computed are then NRCSI_ABSENT. */
 NRCSI_API bool nrcsi_pairing_cut_short(const nrcsi_pairing *pairing);

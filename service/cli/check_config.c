@@ -21,7 +21,28 @@ static void print_sizes(const nrcsi_plan *plan)
         else
             printf("  rank %u: %zu bits, in one part\n", rank, part1);
     }
-    if (nrcsi_plan_on_format2(plan) != plan && c->type <= NRCSI_SEMI_PERSISTENT_ON_PUCCH)
+}
+
+/* A multi-TRP CSI has a kind for each run of its CRIs. */
+static void print_csis(const nrcsi_plan *plan)
+{
+    for (size_t k = 0; nrcsi_plan_csi(plan, k); k++) {
+        const nrcsi_plan *last = NULL, *kind;
+        for (unsigned cri = 0; (kind = nrcsi_plan_for_cri(nrcsi_plan_csi(plan, k), cri));
+             cri++, last = kind) {
+            if (kind != last && kind != plan) {
+                printf(" From CRI %u", cri);
+                describe_role(kind, stdout);
+                printf(", %u ports:\n", nrcsi_plan_config(kind)->ports);
+            }
+            if (kind != last)
+                print_sizes(kind);
+        }
+    }
+    if (nrcsi_plan_csi(plan, 1))
+        printf("  Part 1 has %zu bits in all\n", plan_part1_bits(plan, 0));
+    if (nrcsi_plan_on_format2(plan) != plan &&
+        nrcsi_plan_config(plan)->type <= NRCSI_SEMI_PERSISTENT_ON_PUCCH)
         printf("  on PUCCH format 2: %zu bits, in one part\n", plan_part1_bits(plan, 2));
 }
 
@@ -42,7 +63,7 @@ static void print_list(const report_list *list)
         if (precoders > 1)
             printf(", %zu precoders", precoders);
         putchar('\n');
-        print_sizes(item->plan);
+        print_csis(item->plan);
     }
 }
 

@@ -106,6 +106,20 @@ bool parse_order(const char *option, const char *text, bit_order *order)
     return !text || *order;
 }
 
+bool parse_sub_configs(const char *text, unsigned *ids)
+{
+    uint32_t given[MAX_CSIS];
+    size_t count = 0;
+    if (!parse_list("sub-configs", text, given, COUNT(given), &count))
+        return false;
+    for (*ids = 0; count; *ids |= 1U << given[count])
+        if (given[--count] >= MAX_CSIS) {
+            complain("--sub-configs has %u; expected 0-7", given[count]);
+            return false;
+        }
+    return true;
+}
+
 bool parse_form(const char *text, unsigned *forms)
 {
     *forms = 0;

@@ -42,6 +42,7 @@ size_t config_plans(const loaded_config *c, const char *numbers,
 bool parse_list(const char *option, const char *text, uint32_t *values, size_t capacity,
                 size_t *count);
 bool parse_order(const char *option, const char *text, bit_order *order);
+bool parse_sub_configs(const char *text, unsigned *ids);
 bool parse_form(const char *text, unsigned *forms);
 bool parse_bwp(const char *text, nrcsi_band *bwp);
 /* --cell and --rnti, either of which may be NULL. */
@@ -49,6 +50,11 @@ bool config_pick_ue(loaded_config *c, const char *cell, const char *rnti);
 /* By the JSON name of a WeightFormat. */
 bool parse_weight_format(const char *text, nrcsi_weight_format *format);
 
+#define SUB_CONFIGS_OPTION(value)                                                                  \
+    {                                                                                              \
+        "sub-configs", "ID,ID...", "those triggered, of reports that are not periodic (all)",      \
+            .text = (value)                                                                        \
+    }
 #define WRITTEN_OPTION(value)                                                                      \
     {                                                                                              \
         "written", "FORM", "what digits other than bits are: " FORM_NAMES, .text = (value)         \

@@ -11,11 +11,13 @@
 
 static void print_precoder(const nrcsi_report *report, size_t index, const nrcsi_complex *w)
 {
-    const size_t ports = nrcsi_plan_config(nrcsi_report_plan(report))->ports,
-                 rank = nrcsi_report_rank(report);
+    const size_t ports = nrcsi_report_ports(report), rank = nrcsi_report_rank(report);
     const nrcsi_band band = nrcsi_precoder_band(report, index);
     const enum_text origin =
         enum_name(DESCRIPTOR(precoders__source), (int)nrcsi_precoder_source(report, index));
+    const size_t intervals = nrcsi_plan_get(nrcsi_report_plan(report), NRCSI_PLAN_INTERVALS, 0);
+    if (intervals)
+        printf("  Interval %zu\n", index * intervals / nrcsi_precoder_count(report));
     if (band.prb_count)
         printf("  Precoder for PRBs %u-%u (%s), a row per port and a column per layer:\n",
                band.prb_start, band.prb_start + band.prb_count - 1, origin.text);
@@ -51,6 +53,9 @@ static bool print_report(const nrcsi_report *report, bool all, unsigned *warning
     describe_report(report, stdout);
     putchar('\n');
     print_omission(report);
+    float s[8];
+    for (size_t l = 0, scaled = nrcsi_layer_scaling(report, s, COUNT(s)); l < scaled; l++)
+        printf("  The CQI assumes layer %zu scaled by %.3f\n", l + 1, s[l]);
     nrcsi_precoders(report, w, capacity, warnings);
     for (size_t i = 0; i < (all ? count : MIN(count, 1)); i++)
         print_precoder(report, i, w);
@@ -76,7 +81,7 @@ static int print_outcome(const nrcsi_uci *uci, bool all)
     return EXIT_SUCCESS;
 }
 
-static int explain(const outcome *o, const report_list *list, bool all)
+static int explain(const outcome *o, const report_list *list, unsigned sub_configs, bool all)
 {
     const UciRequest *q = &o->request;
     const nrcsi_plan *plans[MAX_UCI_REPORTS];
@@ -101,10 +106,18 @@ static int explain(const outcome *o, const report_list *list, bool all)
     nrcsi_uci *uci = nrcsi_uci_new(count);
     if (!uci)
         return usage_error("out of memory");
+    const nrcsi_plan *owned[MAX_UCI_REPORTS] = {NULL};
+    for (size_t i = 0; i < count; i++)
+        if (triggered_ids(plans[i], sub_configs) &&
+            nrcsi_plan_triggered(plans[i], triggered_ids(plans[i], sub_configs), &owned[i], NULL) ==
+                NRCSI_OK)
+            plans[i] = owned[i];
     nrcsi_explain(uci, plans, count, &payload, print_field, &(field_table){.payload = &payload},
                   NULL);
     const int status = o->uci ? print_outcome(uci, all) : EXIT_REFUSED;
     nrcsi_uci_free(uci);
+    for (size_t i = 0; i < count; i++)
+        nrcsi_plan_free(owned[i]);
     return status;
 }
 
@@ -117,7 +130,9 @@ static int decode_and_explain(const chooser *c, const typing *how, record *found
     outcome o;
     choose_on_trial(c, (ue_timing){0}, found, &o);
     const report_list *list = engine_reports(c->engine, found->who.cell, found->who.rnti);
-    const int status = o.has_request && list->count ? explain(&o, list, all) : EXIT_REFUSED;
+    const int status = o.has_request && list->count
+                           ? explain(&o, list, c->options->sub_configs, all)
+                           : EXIT_REFUSED;
     fflush(stdout);
     if (!o.uci) {
         diagnose_refusal(c, (ue_timing){0}, &o);
@@ -144,6 +159,7 @@ int run_explain(int argc, char **argv)
     const char *path = NULL, *reports = NULL, *order = NULL, *written = NULL, *cell = NULL,
                *rnti = NULL;
     uint64_t pucch_format = 0, ack_bits = 0, sr_bits = 0;
+    const char *subs = NULL;
     bool all = false;
     typing how = {0};
     const option_spec options[] = {
@@ -152,6 +168,7 @@ int run_explain(int argc, char **argv)
         {"cell", "N", "and its cell", .text = &cell},
         {"reports", "N,N...", "the reports in the payload (by its length)", .text = &reports},
         {"pucch-format", "N", "matters only when it is 2", .number = &pucch_format, .max = 4},
+        SUB_CONFIGS_OPTION(&subs),
         LEAD_OPTIONS(&ack_bits, &sr_bits),
         {"hex", NULL, "the parts are hex, even if they have only 0s and 1s", .flag = &how.is_hex},
         WRITTEN_OPTION(&written),
@@ -170,8 +187,8 @@ int run_explain(int argc, char **argv)
     replay_options o = {.ack_bits = (uint32_t)ack_bits, .sr_bits = (uint32_t)sr_bits};
     int status = EXIT_USAGE;
     if (parse_order("bit-order", order, &how.order) && parse_form(written, &how.forms) &&
-        !config_open(&config, path) && config_pick_ue(&config, cell, rnti) &&
-        name_reports(&config, reports, &o)) {
+        parse_sub_configs(subs, &o.sub_configs) && !config_open(&config, path) &&
+        config_pick_ue(&config, cell, rnti) && name_reports(&config, reports, &o)) {
         record found = {.who = {.cell = config.cell, .rnti = config.rnti},
                         .pucch_format = (uint32_t)pucch_format,
                         .advice = "name another UE"};

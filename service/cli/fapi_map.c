@@ -99,15 +99,26 @@ static int print_maps(mapping *m, const nrcsi_plan **plans, size_t count)
     for (size_t i = 0; i < count; i++) {
         plans[i] = m->pucch_format == 2 ? nrcsi_plan_on_format2(plans[i]) : plans[i];
         m->part1_bits += nrcsi_plan_get(plans[i], NRCSI_PLAN_PART1_BITS, 0);
-        m->with_part2 += nrcsi_plan_get(plans[i], NRCSI_PLAN_HAS_PART2, 0);
+        problem why;
+        if (m->pucch_format == 2 && !check_format2(plans[i], &why)) {
+            complain("%s", why.message);
+            return EXIT_REFUSED;
+        }
+        for (size_t k = 0; nrcsi_plan_csi(plans[i], k); k++)
+            m->with_part2 += nrcsi_plan_get(nrcsi_plan_csi(plans[i], k), NRCSI_PLAN_HAS_PART2, 0);
         on_pucch &= nrcsi_plan_config(plans[i])->type <= NRCSI_SEMI_PERSISTENT_ON_PUCCH;
     }
     if (!m->pucch_format && on_pucch && !m->on_pusch)
         m->pucch_format = 3;
     json_t *maps = json_array();
-    for (size_t i = 0; i < count; m->offset += nrcsi_plan_get(plans[i++], NRCSI_PLAN_PART1_BITS, 0))
-        if (nrcsi_plan_get(plans[i], NRCSI_PLAN_HAS_PART2, 0))
-            json_array_append_new(maps, map_of(m, plans[i], i));
+    /* To a PHY each CSI is a report of its own. */
+    const nrcsi_plan *csi;
+    for (size_t i = 0, priority = 0; i < count; i++)
+        for (size_t k = 0; (csi = nrcsi_plan_csi(plans[i], k)); k++, priority++) {
+            if (nrcsi_plan_get(csi, NRCSI_PLAN_HAS_PART2, 0))
+                json_array_append_new(maps, map_of(m, csi, priority));
+            m->offset += nrcsi_plan_get(csi, NRCSI_PLAN_PART1_BITS, 0);
+        }
     json_print_line(json_pack("{sIso}", "part1_bits", (json_int_t)m->part1_bits, "maps", maps),
                     stdout);
     return m->fits ? EXIT_SUCCESS : EXIT_REFUSED;

@@ -1,5 +1,6 @@
 #include "cli/meaning.h"
 
+#include "text/describe.h"
 #include "text/scan.h"
 
 #include <stdio.h>
@@ -40,10 +41,11 @@ void print_field(const nrcsi_trace *t, void *context)
     const nrcsi_plan *plan = nrcsi_report_plan(t->report);
     const uint8_t *bytes = t->group < 0 ? table->payload->part1 : table->payload->part2;
     if (table->report != t->report || table->group != t->group) {
-        if (t->group < 0)
-            printf("\nPart 1, report %u\n", plan_number(plan));
-        else
-            printf("\nPart 2, report %u, group %d\n", plan_number(plan), t->group);
+        printf("\nPart %d, report %u", t->group < 0 ? 1 : 2, plan_number(plan));
+        describe_role(plan, stdout);
+        if (t->group >= 0)
+            printf(", group %d", t->group);
+        putchar('\n');
         printf("  %-9s %-16s %-16s %s\n", "position", "bits", "field", "meaning");
     }
     table->report = t->report;

@@ -6,7 +6,7 @@
 #include <string.h>
 
 typedef struct words {
-    const char *order, *pusch_order, *fapi, *bwp, *reports, *from, *to, *written;
+    const char *order, *pusch_order, *fapi, *bwp, *reports, *from, *to, *written, *subs;
     text_list rntis;
     uint64_t scs, ack_bits, sr_bits;
     bool json, csv, summary;
@@ -49,7 +49,8 @@ static bool settle(const words *w, replay_options *o)
             return false;
     return !mistake && parse_order("bit-order", w->order, &o->ingest.order) &&
            parse_order("pusch-bit-order", w->pusch_order, &o->ingest.pusch_order) &&
-           parse_bwp(w->bwp, &o->bwp) && parse_form(w->written, &o->ingest.forms) &&
+           parse_bwp(w->bwp, &o->bwp) && parse_sub_configs(w->subs, &o->sub_configs) &&
+           parse_form(w->written, &o->ingest.forms) &&
            parse_list("reports", w->reports, o->reports, COUNT(o->reports), &o->report_count) &&
            parse_bound("from", w->from, &o->from) && parse_bound("to", w->to, &o->to);
 }
@@ -85,6 +86,7 @@ int run_replay(int argc, char **argv)
          .text = &w.order},
         {"pusch-bit-order", "msb|lsb", "the same, for PUSCH alone", .text = &w.pusch_order},
         WRITTEN_OPTION(&w.written),
+        SUB_CONFIGS_OPTION(&w.subs),
         LEAD_OPTIONS(&w.ack_bits, &w.sr_bits),
         {"reports", "N,N...", "the reports in every payload (by periodicity, then by length)",
          .text = &w.reports},

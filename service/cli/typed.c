@@ -120,7 +120,7 @@ static void list_part1_lengths(const chooser *c, const record *found, word *w)
     for (size_t i = 0; i < (o->report_count ? o->report_count : list->count); i++) {
         const configured *report =
             o->report_count ? list_find(list, o->reports[i]) : &list->items[i];
-        const size_t own = plan_part1_bits(report->plan, found->pucch_format);
+        const size_t own = triggered_part1_bits(report->plan, found->pucch_format, o->sub_configs);
         together += own;
         if (!o->report_count)
             may_have(w, lead + own);

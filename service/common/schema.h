@@ -13,6 +13,7 @@ ALIAS(BatchRequest);
 ALIAS(Bits);
 ALIAS(Codebook);
 ALIAS(Configuration);
+ALIAS(ConfigureAnswer);
 ALIAS(ConfigureRequest);
 ALIAS(Csi);
 ALIAS(DescribeRequest);
@@ -24,9 +25,12 @@ ALIAS(FloatList);
 ALIAS(Group);
 ALIAS(InfoAnswer);
 ALIAS(IntList);
+ALIAS(MultiTrp);
 ALIAS(Output);
 ALIAS(PairAnswer);
 ALIAS(PairRequest);
+ALIAS(Pmi);
+ALIAS(PortMap);
 ALIAS(Precoders);
 ALIAS(Pucch);
 ALIAS(Pusch);
@@ -38,7 +42,9 @@ ALIAS(Response);
 ALIAS(SizingAnswer);
 ALIAS(SizingRequest);
 ALIAS(Status);
+ALIAS(SubConfig);
 ALIAS(SubscribeRequest);
+ALIAS(Trigger);
 ALIAS(UciAnswer);
 ALIAS(UciRequest);
 ALIAS(Warning);
@@ -117,6 +123,14 @@ static inline uint32_t report_number(uint32_t carrier, uint32_t id)
 static inline uint32_t plan_number(const nrcsi_plan *plan)
 {
     return (uint32_t)nrcsi_plan_get(plan, NRCSI_PLAN_NUMBER, 0);
+}
+
+static inline bool check_format2(const nrcsi_plan *plan, problem *why)
+{
+    return !nrcsi_plan_get(plan, NRCSI_PLAN_REFUSES_FORMAT_2, 0) ||
+           REFUSE(why, BAD_REQUEST, "pucch_format",
+                  "pucch_format is 2; expected 3 or 4, since report %u has no one-part form",
+                  plan_number(plan));
 }
 
 static inline size_t plan_part1_bits(const nrcsi_plan *plan, uint64_t pucch_format)

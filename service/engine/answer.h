@@ -9,6 +9,8 @@ typedef struct output {
     bool indices_only;
     nrcsi_weight_format format;
     unsigned iq_width;
+    bool one_interval;
+    unsigned interval;
 } output;
 
 /* `given` may be NULL. */
@@ -33,5 +35,9 @@ bool answer_csi(engine *e, buffer *out, unsigned body, const ue *u, uint64_t sin
 /* Writes the schema's values for a set of nrcsi_warning, and returns how many. */
 enum { MAX_WARNINGS = 5 };
 size_t list_warnings(unsigned warnings, Warning list[MAX_WARNINGS]);
+
+/* report.c. `when`, unless NULL, dates it. */
+bool write_report(engine *e, buffer *out, unsigned field, const nrcsi_report *report,
+                  const kept *when, output how, unsigned *warnings);
 
 #endif

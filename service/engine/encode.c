@@ -1,7 +1,7 @@
 /* The `encode` request. */
 #include "engine/answer.h"
 
-enum { MAX_LIST = 128 };
+enum { MAX_LIST = 256 };
 
 static bool set_raw(nrcsi_report *report, nrcsi_field field, const void *message,
                     const ProtobufCFieldDescriptor *place, problem *why)
@@ -27,19 +27,39 @@ static bool set_raw(nrcsi_report *report, nrcsi_field field, const void *message
     return succeeded(nrcsi_report_set(report, field, values, count, &error), &error, why);
 }
 
+static bool set_list(nrcsi_report *report, nrcsi_field field, const int64_t *values, size_t count,
+                     problem *why)
+{
+    nrcsi_error error;
+    return succeeded(nrcsi_report_set(report, field, values, count, &error), &error, why);
+}
+
 static bool set_beams(nrcsi_report *report, const Report *given, problem *why)
 {
-    int64_t indices[MAX_LIST];
-    float db[MAX_LIST];
+    const nrcsi_config *c = nrcsi_plan_config(nrcsi_report_plan(report));
     const size_t count = MIN(given->n_beams, MAX_LIST);
+    const int64_t first_set = count ? given->beams[0]->set : 0;
+    int64_t indices[MAX_LIST], capabilities[MAX_LIST];
+    float db[MAX_LIST];
+    bool has_capability = c->quantity >= NRCSI_CRI_RSRP_INDEX;
     for (size_t i = 0; i < count; i++) {
-        indices[i] = given->beams[i]->index;
-        db[i] = given->beams[i]->db;
+        const Nrcsi__V1__Beam *beam = given->beams[i];
+        indices[i] = beam->index;
+        db[i] = beam->db;
+        capabilities[i] = beam->capability;
+        has_capability |= beam->capability != 0;
+        if (beam->set != (c->beam_groups ? (first_set + (int64_t)i) % 2 : 0) ||
+            beam->group != (c->beam_groups ? i / 2 : 0))
+            return REFUSE(why, INVALID_FIELD, "beams",
+                          "beams[%zu] has group %u and set %u; expected two beams a group with "
+                          "beam_groups, their sets taking turns",
+                          i, beam->group, beam->set);
     }
     nrcsi_error error;
     return succeeded(nrcsi_report_set_beam_db(report, db, count, &error), &error, why) &&
-           succeeded(nrcsi_report_set(report, NRCSI_FIELD_BEAM_INDEX, indices, count, &error),
-                     &error, why);
+           set_list(report, NRCSI_FIELD_BEAM_INDEX, indices, count, why) &&
+           set_list(report, NRCSI_FIELD_BEAM_SET, &first_set, first_set != 0, why) &&
+           set_list(report, NRCSI_FIELD_CAPABILITY, capabilities, has_capability ? count : 0, why);
 }
 
 static bool set_omitted(nrcsi_report *report, const Report *given, problem *why)
@@ -55,15 +75,41 @@ static bool set_omitted(nrcsi_report *report, const Report *given, problem *why)
     return true;
 }
 
-static bool fill_report(const engine *e, nrcsi_report *report, const Report *given, problem *why)
+static bool set_pmi(const engine *e, nrcsi_report *report, const Pmi *pmi, problem *why)
 {
-    for (nrcsi_field f = 0; (size_t)f < RAW_FIELDS; f++) {
-        if (e->raw[f].in_report && !set_raw(report, f, given, e->raw[f].in_report, why))
+    for (nrcsi_field f = 0; pmi && (size_t)f < RAW_FIELDS; f++)
+        if (e->raw[f].in_pmi && !set_raw(report, f, pmi, e->raw[f].in_pmi, why))
             return false;
-        if (e->raw[f].in_pmi && given->pmi &&
-            !set_raw(report, f, given->pmi, e->raw[f].in_pmi, why))
+    return true;
+}
+
+static bool set_halves(const engine *e, nrcsi_report *joint, const Report *given, problem *why)
+{
+    if (given->n_layers != 2)
+        return REFUSE(why, INVALID_FIELD, "layers",
+                      "layers has %zu values; expected one for each of two TRPs", given->n_layers);
+    for (size_t trp = 0; trp < 2; trp++) {
+        nrcsi_report *half = nrcsi_report_trp(joint, trp);
+        const int64_t rank = given->layers[trp], li = trp ? given->li2 : given->li;
+        if (!set_list(half, NRCSI_FIELD_RANK, &rank, 1, why) ||
+            !set_list(half, NRCSI_FIELD_LI, &li, li != 0, why) ||
+            !set_pmi(e, half, trp ? given->pmi2 : given->pmi, why))
             return false;
     }
+    return set_list(joint, NRCSI_FIELD_LI, NULL, 0, why);
+}
+
+static bool fill_report(const engine *e, nrcsi_report *report, const Report *given, problem *why)
+{
+    for (nrcsi_field f = 0; (size_t)f < RAW_FIELDS; f++)
+        if (e->raw[f].in_report && !set_raw(report, f, given, e->raw[f].in_report, why))
+            return false;
+    const bool is_joint = nrcsi_report_trp(report, 0) != NULL;
+    if (!is_joint && (given->n_layers || given->li2 || given->pmi2))
+        return REFUSE(why, INVALID_FIELD, "layers",
+                      "layers, li2 or pmi2 is set; expected them only in a joint CSI");
+    if (!(is_joint ? set_halves(e, report, given, why) : set_pmi(e, report, given->pmi, why)))
+        return false;
     for (size_t codeword = 0; codeword < given->n_subband_cqi; codeword++) {
         const IntList *cqis = given->subband_cqi[codeword];
         nrcsi_error error;
@@ -75,30 +121,58 @@ static bool fill_report(const engine *e, nrcsi_report *report, const Report *giv
     return set_beams(report, given, why) && set_omitted(report, given, why);
 }
 
+/* A sub-report goes by its id, and any other CSI by how many of its report came before it. */
+static const nrcsi_plan *csi_for(const nrcsi_plan *plan, Report *const *reports, size_t index)
+{
+    const Report *given = reports[index];
+    if (!nrcsi_plan_get(nrcsi_plan_csi(plan, 0), NRCSI_PLAN_SUB_CONFIG, 0)) {
+        size_t place = 0;
+        for (size_t i = 0; nrcsi_plan_csi(plan, 1) && i < index; i++)
+            place += reports[i]->id == given->id && reports[i]->carrier == given->carrier;
+        return given->sub_config ? NULL : nrcsi_plan_csi(plan, place);
+    }
+    size_t k = 0;
+    while (nrcsi_plan_csi(plan, k) && nrcsi_plan_get(nrcsi_plan_csi(plan, k), NRCSI_PLAN_SUB_CONFIG,
+                                                     0) != given->sub_config + 1ULL)
+        k++;
+    return nrcsi_plan_csi(plan, k);
+}
+
+static bool add_report(engine *e, scope *s, const EncodeRequest *request, size_t i, problem *why)
+{
+    const Report *given = request->reports[i];
+    const uint32_t number = report_number(given->carrier, given->id);
+    if (given->id > 47 || given->carrier > 31)
+        return REFUSE(why, UNKNOWN_REPORT, "reports",
+                      "reports[%zu] has id %u on carrier %u; expected 0-47 on 0-31", i, given->id,
+                      given->carrier);
+    const bool format2 = request->pucch_format == 2 || given->wideband_fallback;
+    if (!scope_select(s, &number, 1, why) || (format2 && !check_format2(s->plans[0], why)))
+        return false;
+    const nrcsi_plan *csi =
+        csi_for(format2 ? nrcsi_plan_on_format2(s->plans[0]) : s->plans[0], request->reports, i);
+    if (!csi)
+        return REFUSE(why, BAD_REQUEST, "reports",
+                      "reports[%zu] is a CSI or sub_config that report %u does not have", i,
+                      number);
+    nrcsi_report *report = nrcsi_uci_add(e->uci, csi);
+    if (!report)
+        return REFUSE(
+            why, BAD_REQUEST, "reports",
+            "reports has %zu entries; expected those of 1-%d reports, each one's in order",
+            request->n_reports, MAX_UCI_REPORTS);
+    return fill_report(e, report, given, why);
+}
+
 static bool build_reports(engine *e, scope *s, const EncodeRequest *request, problem *why)
 {
-    uint32_t numbers[MAX_UCI_REPORTS];
-    if (request->n_reports < 1 || request->n_reports > MAX_UCI_REPORTS)
-        return REFUSE(why, BAD_REQUEST, "reports", "reports has %zu entries; expected 1-%d",
-                      request->n_reports, MAX_UCI_REPORTS);
-    for (size_t i = 0; i < request->n_reports; i++) {
-        const Report *given = request->reports[i];
-        if (given->id > 47 || given->carrier > 31)
-            return REFUSE(why, UNKNOWN_REPORT, "reports",
-                          "reports[%zu] has id %u on carrier %u; expected 0-47 on 0-31", i,
-                          given->id, given->carrier);
-        numbers[i] = report_number(given->carrier, given->id);
-    }
-    if (!scope_select(s, numbers, request->n_reports, why))
-        return false;
+    if (!request->n_reports)
+        return REFUSE(why, BAD_REQUEST, "reports", "reports has 0 entries; expected 1-%d",
+                      MAX_UCI_REPORTS);
     nrcsi_uci_clear(e->uci);
-    for (size_t i = 0; i < request->n_reports; i++) {
-        const bool format2 = request->pucch_format == 2 || request->reports[i]->wideband_fallback;
-        nrcsi_report *report =
-            nrcsi_uci_add(e->uci, format2 ? nrcsi_plan_on_format2(s->plans[i]) : s->plans[i]);
-        if (!fill_report(e, report, request->reports[i], why))
+    for (size_t i = 0; i < request->n_reports; i++)
+        if (!add_report(e, s, request, i, why))
             return false;
-    }
     return true;
 }
 

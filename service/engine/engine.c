@@ -71,7 +71,8 @@ static bool handle_info(engine *e, Response *response, problem *why)
     return true;
 }
 
-static progress handle_configure(engine *e, task *t, int64_t until_ns, problem *why)
+static progress handle_configure(engine *e, task *t, int64_t until_ns, Response *response,
+                                 problem *why)
 {
     const ConfigureRequest *request = t->request->configure;
     for (report_list *list = &t->compiled; list->count < request->n_reports;) {
@@ -80,7 +81,10 @@ static progress handle_configure(engine *e, task *t, int64_t until_ns, problem *
         if (list->count < request->n_reports && is_past(until_ns))
             return TASK_UNFINISHED;
     }
-    return (progress)ue_configure(e, request, &t->compiled, why);
+    if (answer_port_maps(e, &t->compiled, response))
+        return (progress)ue_configure(e, request, &t->compiled, why);
+    list_free(e, &t->compiled);
+    return (progress)NO_MEMORY(why);
 }
 
 static progress handle_subscription(task *t, int64_t until_ns, problem *why)
@@ -99,7 +103,7 @@ static progress handle_plain(engine *e, task *t, int64_t until_ns, Response *res
 {
     const Request *r = t->request;
     switch (r->body_case) {
-    case REQUEST(CONFIGURE): return handle_configure(e, t, until_ns, why);
+    case REQUEST(CONFIGURE): return handle_configure(e, t, until_ns, response, why);
     case REQUEST(RELEASE): return (progress)ue_release(e, r->release, why);
     case REQUEST(ENCODE): return (progress)handle_encode(e, r->encode, response, why);
     case REQUEST(SIZING): return (progress)handle_sizing(e, r->sizing, response, why);

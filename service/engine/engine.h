@@ -6,7 +6,8 @@
 
 enum {
     MAX_UCI_REPORTS = 64,
-    CODEBOOKS = NRCSI_TYPE2_PORT_SELECTION_R17 + 1,
+    MAX_CSIS = 8, /* of one report */
+    CODEBOOKS = NRCSI__V1__CODEBOOK__TYPE__TYPE_typeII_FePortSelection_r19 + 1,
     PART2_GROUPS = 3,
     DEFAULT_MAX_UES = 1000000,
     DEFAULT_MAX_BATCH = 4096,

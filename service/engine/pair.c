@@ -1,17 +1,11 @@
-/* The `pair` request: which CSI it takes, and its deadline. */
+/* The `pair` request: its snapshot of the CSI, and its deadline. */
 #include "engine/pair.h"
 
-#include "engine/pair_answer.h"
+#include "engine/candidates.h"
 
 #include <float.h>
 #include <stdatomic.h>
 #include <stdlib.h>
-
-enum { FRAMES = 1024 };
-
-/* From this age on, a little short of 1,024 frames, only the daemon's clock can tell a CSI's age.
- */
-enum { WRAP_MS = 10000 };
 
 struct pair_job {
     Request head; /* for its id */
@@ -37,6 +31,8 @@ static bool check_request(const PairRequest *r, problem *why)
         return REFUSE(why, BAD_REQUEST, "weights",
                       "weights has %zu entries; expected one for each of the %zu rntis",
                       r->n_weights, r->n_rntis);
+    if (r->interval > 7)
+        return REFUSE(why, BAD_REQUEST, "interval", "interval is %u; expected 0-7", r->interval);
     if (!r->max_layers)
         return REFUSE(why, BAD_REQUEST, "max_layers", "max_layers is 0; expected 1-16");
     if (r->slots_per_frame < 10 || r->slots_per_frame > 640)
@@ -58,44 +54,16 @@ static bool check_request(const PairRequest *r, problem *why)
     return true;
 }
 
-static bool is_stale(const engine *e, const PairRequest *r, const kept *csi)
+static bool copy_csi(const engine *e, pair_job *job, problem *why)
 {
-    const int64_t age_ms = (e->now_ns - csi->arrival_ns) / 1000000;
-    if (r->has_max_age_ms && age_ms > r->max_age_ms)
-        return true;
-    if (!r->has_frame || !csi->has_slot)
-        return false;
-    /* Frame numbers wrap. CSI up to a frame ahead of the scheduler's clock is new, not ancient. */
-    const int64_t per_frame = r->slots_per_frame, cycle = FRAMES * per_frame;
-    const int64_t elapsed = ((int64_t)r->frame - csi->frame) * per_frame + r->slot - csi->slot;
-    const int64_t age = ((elapsed + per_frame) % cycle + cycle) % cycle - per_frame;
-    return (age_ms < WRAP_MS ? age : MAX(age, age_ms * per_frame / 10)) > r->max_age_slots;
-}
-
-/* The newest precoder that is fresh and that the UE reported whole. */
-static bool copy_csi(const engine *e, pair_job *job, size_t i, problem *why)
-{
-    const PairRequest *r = &job->request;
+    const kept *chosen[MAX_PAIRED];
     candidates *c = &job->candidates;
-    const ue *u = ue_find(e, r->cell, r->rntis[i]);
-    c->report[i] = NULL;
-    c->reason[i] = u || e->defaults.count ? REASON(NO_CSI) : REASON(UNKNOWN_UE);
-    for (size_t k = u ? u->csi_count : 0; k-- > 0 && !c->report[i];) {
-        const kept *csi = &u->csi[k];
-        if (csi->grade == NO_PRECODER || (r->has_carrier && csi->number / 48 != r->carrier))
-            continue;
-        if (r->has_frame && csi->has_slot && csi->slot >= r->slots_per_frame)
-            return REFUSE(why, BAD_REQUEST, "slots_per_frame",
-                          "slots_per_frame is %u; expected more, since rnti %u reported in slot %u",
-                          r->slots_per_frame, r->rntis[i], csi->slot);
-        if (is_stale(e, r, csi))
-            c->reason[i] = c->reason[i] == REASON(FILLED) ? REASON(FILLED) : REASON(STALE);
-        else if (csi->grade == FILLED)
-            c->reason[i] = REASON(FILLED);
-        else if (kept_copy(&job->copies[job->held], csi))
-            c->report[i] = job->copies[job->held++].report;
-        else
+    if (!choose_candidates(e, &job->request, chosen, c->reason, why))
+        return false;
+    for (size_t i = 0; i < job->request.n_rntis; i++) {
+        if (chosen[i] && !kept_copy(&job->copies[job->held], chosen[i]))
             return NO_MEMORY(why);
+        c->report[i] = chosen[i] ? job->copies[job->held++].report : NULL;
     }
     return true;
 }
@@ -130,12 +98,10 @@ pair_job *pair_job_new(engine *e, const Request *request, problem *why)
     job->arrival_ns = e->now_ns;
     atomic_init(&job->deadline_ns,
                 r->has_deadline_us ? e->now_ns + 1000 * (int64_t)r->deadline_us : NEVER);
-    for (size_t i = 0; i < r->n_rntis; i++)
-        if (!copy_csi(e, job, i, why)) {
-            pair_job_free(e, job);
-            return NULL;
-        }
-    return job;
+    if (copy_csi(e, job, why))
+        return job;
+    pair_job_free(e, job);
+    return NULL;
 }
 
 void pair_job_free(engine *e, pair_job *job)
@@ -201,6 +167,7 @@ static bool pair(pair_job *job, pair_room *room, buffer *out, problem *why)
         .regularization = r->regularization,
         .keep_going = has_time,
         .context = job,
+        .interval = r->has_interval || !job->how.one_interval ? r->interval : job->how.interval,
     };
     nrcsi_error error;
     if (!room->pairing && !(room->pairing = nrcsi_pairing_new()))

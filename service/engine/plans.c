@@ -1,7 +1,6 @@
 /* From ReportConfig messages to shared plans. */
 #include "engine/state.h"
 
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -19,96 +18,6 @@ typedef struct spelling {
     size_t holders;
     uint8_t key[]; /* the packed configuration */
 } spelling;
-
-/* The library reads 0 as "the default", which a 0 that was written out does not mean. */
-static bool check_zeros(const ProtobufCMessage *message, const char *prefix, problem *why)
-{
-    const ProtobufCMessageDescriptor *type = message->descriptor;
-    for (const ProtobufCFieldDescriptor *f = type->fields; f < type->fields + type->n_fields; f++) {
-        const bool counts_from_1 = f->default_value || strcmp(f->name, "ports") == 0 ||
-                                   strcmp(f->name, "periodicity") == 0;
-        if (!counts_from_1 ||
-            !*(const protobuf_c_boolean *)((const char *)message + f->quantifier_offset) ||
-            *(const uint32_t *)((const char *)message + f->offset))
-            continue;
-        char key[64];
-        snprintf(key, sizeof key, "%s%s", prefix, f->name);
-        return REFUSE(why, BAD_CONFIG, key, "%s is 0; expected 1 or more", key);
-    }
-    /* A setting from a later release would change the layout, so it cannot be passed over. */
-    if (message->n_unknown_fields)
-        return REFUSE(why, BAD_CONFIG, "", "%s has field number %u, which nrcsi %s does not know",
-                      type->short_name, message->unknown_fields[0].tag, nrcsi_version());
-    return true;
-}
-
-static bool check_presence(const ReportConfig *c, problem *why)
-{
-    const char *missing = !c->has_id                          ? "id"
-                          : !c->type                          ? "type"
-                          : !c->quantity                      ? "quantity"
-                          : c->codebook && !c->codebook->type ? "codebook.type"
-                                                              : NULL;
-    if (missing)
-        return REFUSE(why, BAD_CONFIG, missing, "%s is missing; it is required", missing);
-    if (c->offset && c->offset >= c->periodicity)
-        return REFUSE(why, BAD_CONFIG, "offset", "offset is %u; expected less than periodicity, %u",
-                      c->offset, c->periodicity);
-    return check_zeros(&c->base, "", why) &&
-           (!c->codebook || check_zeros(&c->codebook->base, "codebook.", why));
-}
-
-/* The schema's enums have the library's numbers. */
-static nrcsi_config library_config(const ReportConfig *c)
-{
-    static const Codebook none = INIT(CODEBOOK);
-    const Codebook *book = c->codebook ? c->codebook : &none;
-    return (nrcsi_config){
-        .size = sizeof(nrcsi_config),
-        .id = c->id,
-        .carrier = c->carrier,
-        .type = (nrcsi_report_type)c->type,
-        .quantity = (nrcsi_quantity)c->quantity,
-        .resources = c->resources,
-        .reported_rs = c->reported_rs,
-        .ports = c->ports,
-        .cqi_format = (nrcsi_granularity)c->cqi_format,
-        .pmi_format = (nrcsi_granularity)c->pmi_format,
-        .cqi_table = c->cqi_table,
-        .subband_cqi_bits = c->subband_cqi_bits,
-        .bwp_start = c->bwp_start,
-        .bwp_size = c->bwp_size,
-        .subband_size = c->subband_size,
-        .codebook = (nrcsi_codebook)book->type,
-        .n1 = book->n1,
-        .n2 = book->n2,
-        .ng = book->ng,
-        .mode = book->mode,
-        .beams = book->beams,
-        .psk = book->psk,
-        .subband_amplitude = book->subband_amplitude != 0,
-        .sampling_size = book->sampling_size,
-        .param_combination = book->param_combination,
-        .r = book->r,
-        .n = book->n,
-        .reporting_band = c->reporting_band,
-        .subset_restriction = book->subset_restriction,
-    };
-}
-
-bool plan_compile(const ReportConfig *config, const nrcsi_plan **plan, problem *why)
-{
-    if (!check_presence(config, why))
-        return false;
-    nrcsi_config c = library_config(config);
-    for (size_t i = 0; i < config->n_ranks; i++) {
-        if (config->ranks[i] < 1 || config->ranks[i] > 8)
-            return REFUSE(why, BAD_CONFIG, "ranks", "ranks has %u; expected 1-8", config->ranks[i]);
-        c.ranks |= 1U << (config->ranks[i] - 1);
-    }
-    nrcsi_error error;
-    return succeeded(nrcsi_plan_new(&c, plan, &error), &error, why);
-}
 
 /* Takes over the plan. NULL without memory. */
 static shared_plan *share_plan(engine *e, const nrcsi_plan *plan)
@@ -159,12 +68,12 @@ static spelling *add_spelling(engine *e, const ReportConfig *config, const uint8
 
 static spelling *spelling_of(engine *e, const ReportConfig *config, problem *why)
 {
-    if (!check_presence(config, why))
+    if (!config_check_presence(config, why))
         return NULL;
     /* UEs that differ only in when they report share a plan. */
     ReportConfig timeless = *config;
     timeless.has_periodicity = timeless.has_offset = false;
-    uint8_t key[KIB];
+    uint8_t key[4 * KIB];
     const size_t size = protobuf_c_message_get_packed_size(&timeless.base);
     if (size > sizeof key) {
         problem_set(why, STATUS(BAD_CONFIG), "",

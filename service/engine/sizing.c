@@ -53,8 +53,11 @@ static nrcsi_pusch library_pusch(const Pusch *p)
 static bool size_part1(scope *s, const SizingRequest *request, SizingAnswer *answer, problem *why)
 {
     nrcsi_fit fit = {.kept = s->count};
-    for (size_t i = 0; i < s->count; i++)
+    for (size_t i = 0; i < s->count; i++) {
+        if (request->pucch_format == 2 && !check_format2(s->plans[i], why))
+            return false;
         fit.bits += plan_part1_bits(s->plans[i], request->pucch_format);
+    }
     if (pucch_of(request)) {
         const nrcsi_pucch pucch = library_pucch(request->pucch);
         nrcsi_error error;
@@ -110,7 +113,8 @@ static bool size_part2(engine *e, const scope *s, const SizingRequest *request,
 bool handle_sizing(engine *e, const SizingRequest *request, Response *response, problem *why)
 {
     SizingAnswer *answer = message_new(DESCRIPTOR(sizing_answer), &e->memory);
-    uint32_t *lists = arena_zeroed(&e->memory, 3 * MAX_UCI_REPORTS + 1, sizeof *lists);
+    uint32_t *lists =
+        arena_zeroed(&e->memory, (1 + 2 * MAX_CSIS) * MAX_UCI_REPORTS + 1, sizeof *lists);
     if (!answer || !lists)
         return NO_MEMORY(why);
     answer->dropped = lists;
@@ -122,6 +126,7 @@ bool handle_sizing(engine *e, const SizingRequest *request, Response *response, 
     const bool ok = scope_open(e, &s, request->cell, request->rnti, request->configs,
                                request->n_configs, why) &&
                     scope_select(&s, request->reports, request->n_reports, why) &&
+                    scope_trigger(&s, request->sub_configs, request->n_sub_configs, why) &&
                     (request->part1 ? size_part2(e, &s, request, answer, why)
                                     : size_part1(&s, request, answer, why));
     scope_close(e, &s);

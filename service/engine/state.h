@@ -40,7 +40,7 @@ typedef struct raw_field {
     const ProtobufCFieldDescriptor *in_report, *in_pmi;
 } raw_field;
 
-enum { RAW_FIELDS = NRCSI_FIELD_I25 + 1 };
+enum { RAW_FIELDS = NRCSI_FIELD_COMBINATION + 1 };
 
 /* The configuration that a request goes by. */
 typedef struct scope {
@@ -49,6 +49,8 @@ typedef struct scope {
     ue *ue; /* NULL if it is inline, or the UE has no entry yet */
     const nrcsi_plan *plans[MAX_UCI_REPORTS];
     size_t count;
+    const nrcsi_plan *triggered[MAX_UCI_REPORTS]; /* those of `plans` that it owns */
+    size_t triggered_count;
 } scope;
 
 /* The PRBs and sources of a plan's whole reports, as they go on the wire. A cell has few plans. */
@@ -108,6 +110,11 @@ void plan_hold(struct spelling *plan);
 void plan_release(engine *e, struct spelling *plan);
 const nrcsi_plan *plan_spelled(const struct spelling *plan);
 
+/* compile.c: what plan_compile() checks first, for a caller that may not get so far. */
+bool config_check_presence(const ReportConfig *c, problem *why);
+/* port_maps.c: false without memory. */
+bool answer_port_maps(engine *e, const report_list *list, Response *response);
+
 /* load.c */
 void forget_file(engine *e);
 
@@ -145,6 +152,7 @@ bool scope_open(engine *e, scope *s, uint32_t cell, uint32_t rnti, ReportConfig 
                 size_t count, problem *why);
 /* Fills in `plans`. */
 bool scope_select(scope *s, const uint32_t *numbers, size_t count, problem *why);
+bool scope_trigger(scope *s, Trigger *const *triggers, size_t count, problem *why);
 void scope_close(engine *e, scope *s);
 
 /* Handlers. Those with a Response fill in its body; the others write theirs, status and all. */

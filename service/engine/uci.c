@@ -8,7 +8,7 @@ bool scope_open(engine *e, scope *s, uint32_t cell, uint32_t rnti, ReportConfig 
                 size_t count, problem *why)
 {
     s->inline_list = (report_list){0};
-    s->count = 0;
+    s->count = s->triggered_count = 0;
     s->ue = count ? NULL : ue_find(e, cell, rnti);
     s->list = count                           ? &s->inline_list
               : s->ue && s->ue->reports.count ? &s->ue->reports
@@ -20,6 +20,8 @@ bool scope_open(engine *e, scope *s, uint32_t cell, uint32_t rnti, ReportConfig 
 
 void scope_close(engine *e, scope *s)
 {
+    while (s->triggered_count)
+        nrcsi_plan_free(s->triggered[--s->triggered_count]);
     if (s->inline_list.count)
         list_free(e, &s->inline_list);
 }
@@ -61,6 +63,39 @@ bool scope_select(scope *s, const uint32_t *numbers, size_t count, problem *why)
     return true;
 }
 
+static bool trigger_one(scope *s, const Trigger *t, uint64_t *done, problem *why)
+{
+    size_t i = 0;
+    unsigned ids = 0;
+    while (i < s->count && plan_number(s->plans[i]) != t->report)
+        i++;
+    if (i == s->count || *done >> i & 1)
+        return REFUSE(why, BAD_REQUEST, "sub_configs",
+                      "sub_configs names report %u; expected reports of the payload, each once",
+                      t->report);
+    for (size_t k = 0; k < t->n_ids; ids |= 1U << t->ids[k++])
+        if (t->ids[k] >= MAX_CSIS || ids >> t->ids[k] & 1)
+            return REFUSE(why, BAD_REQUEST, "sub_configs",
+                          "sub_configs has id %u; expected each of 0-7 at most once", t->ids[k]);
+    nrcsi_error error;
+    if (!succeeded(
+            nrcsi_plan_triggered(s->plans[i], ids, &s->triggered[s->triggered_count], &error),
+            &error, why))
+        return false;
+    s->plans[i] = s->triggered[s->triggered_count++];
+    *done |= 1ULL << i;
+    return true;
+}
+
+bool scope_trigger(scope *s, Trigger *const *triggers, size_t count, problem *why)
+{
+    uint64_t done = 0;
+    for (size_t k = 0; k < count; k++)
+        if (!trigger_one(s, triggers[k], &done, why))
+            return false;
+    return true;
+}
+
 static void count_reports(engine *e, const scope *s, Status status)
 {
     const size_t decoded = status == STATUS(OK) ? nrcsi_uci_report_count(e->uci) : 0;
@@ -73,7 +108,8 @@ static void count_reports(engine *e, const scope *s, Status status)
     }
     if (decoded) {
         e->stats.failed_part2 += e->part2_failed;
-        e->stats.dropped += s->count - decoded;
+        for (size_t i = 0; nrcsi_uci_dropped(e->uci, i); i++)
+            e->stats.dropped++;
         return;
     }
     for (size_t i = 0; i < MAX(s->count, 1); i++)
@@ -123,6 +159,7 @@ static bool decode(engine *e, const UciRequest *request, problem *why)
     const bool ok =
         scope_open(e, s, request->cell, request->rnti, request->configs, request->n_configs, why) &&
         scope_select(s, request->reports, request->n_reports, why) &&
+        scope_trigger(s, request->sub_configs, request->n_sub_configs, why) &&
         decode_bits(e, s, request, why) && remember(e, s, request, why);
     count_reports(e, s, ok ? STATUS(OK) : why->status);
     return ok;

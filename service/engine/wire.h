@@ -38,6 +38,16 @@ static inline uint8_t *put_float(uint8_t *p, unsigned field, float value)
     return p + sizeof value;
 }
 
+/* Lists the set bits of a mask, each as its number plus `first`. */
+static inline uint8_t *put_mask(uint8_t *p, unsigned field, unsigned mask, unsigned first)
+{
+    if (mask)
+        p = put_varint(put_varint(p, field << 3 | WIRE_BYTES), (size_t)__builtin_popcount(mask));
+    for (; mask; mask &= mask - 1)
+        *p++ = (uint8_t)(first + (unsigned)__builtin_ctz(mask));
+    return p;
+}
+
 /* The key and length of a field whose `size` bytes follow. */
 static inline uint8_t *put_length(uint8_t *p, unsigned field, size_t size)
 {

@@ -26,6 +26,58 @@ static size_t csi_bits(const outcome *o)
            MIN((uint64_t)o->request.ack_bits + o->request.sr_bits, o->part1.length);
 }
 
+static unsigned id_bit(const nrcsi_plan *csi)
+{
+    return 1U << nrcsi_plan_get(csi, NRCSI_PLAN_SUB_CONFIG, 0) >> 1;
+}
+
+unsigned triggered_ids(const nrcsi_plan *plan, unsigned wanted)
+{
+    unsigned own = 0;
+    for (size_t k = 0; wanted && nrcsi_plan_csi(plan, k); k++)
+        own |= id_bit(nrcsi_plan_csi(plan, k));
+    return nrcsi_plan_config(plan)->type == NRCSI_PERIODIC ? 0 : own & wanted;
+}
+
+size_t triggered_part1_bits(const nrcsi_plan *plan, uint32_t pucch_format, unsigned wanted)
+{
+    const unsigned ids = triggered_ids(plan, wanted);
+    size_t bits = plan_part1_bits(plan, pucch_format);
+    plan = pucch_format == 2 ? nrcsi_plan_on_format2(plan) : plan;
+    for (size_t k = 0; ids && nrcsi_plan_csi(plan, k); k++)
+        bits -=
+            ids & id_bit(nrcsi_plan_csi(plan, k)) ? 0 : plan_part1_bits(nrcsi_plan_csi(plan, k), 0);
+    return bits;
+}
+
+static void add_triggers(const chooser *c, outcome *o)
+{
+    UciRequest *q = &o->request;
+    const report_list *list = engine_reports(c->engine, q->cell, q->rnti);
+    q->sub_configs = o->trigger_list;
+    q->n_sub_configs = 0;
+    for (size_t i = 0; i < MAX(q->n_reports, 1) && q->n_sub_configs < COUNT(o->triggers); i++) {
+        const configured *report = q->n_reports  ? list_find(list, q->reports[i])
+                                   : list->count ? list->items
+                                                 : NULL;
+        unsigned ids = report ? triggered_ids(report->plan, c->options->sub_configs) : 0;
+        if (!ids)
+            continue;
+        Trigger *t = q->sub_configs[q->n_sub_configs] = &o->triggers[q->n_sub_configs];
+        *t = (Trigger)INIT(TRIGGER);
+        SET(t, report, report->number);
+        for (t->ids = o->ids[q->n_sub_configs++]; ids; ids &= ids - 1)
+            t->ids[t->n_ids++] = (uint32_t)__builtin_ctz(ids);
+    }
+}
+
+static void decode(const chooser *c, outcome *o)
+{
+    if (c->options->sub_configs && !(o->record->request && o->record->request->n_sub_configs))
+        add_triggers(c, o);
+    o->uci = engine_decode(c->engine, &o->request, &o->why);
+}
+
 static bool decode_set(search *s, uint64_t set)
 {
     outcome *o = s->outcome;
@@ -33,7 +85,7 @@ static bool decode_set(search *s, uint64_t set)
     for (uint64_t rest = set; rest; rest &= rest - 1)
         o->numbers[o->request.n_reports++] = s->eligible[__builtin_ctzll(rest)]->number;
     s->tried = set;
-    o->uci = engine_decode(s->chooser->engine, &o->request, &o->why);
+    decode(s->chooser, o);
     return o->uci != NULL;
 }
 
@@ -49,7 +101,8 @@ static void try_set(search *s, uint64_t set)
 
 static size_t part1_bits(const search *s, size_t i)
 {
-    return plan_part1_bits(s->eligible[i]->plan, s->outcome->request.pucch_format);
+    return triggered_part1_bits(s->eligible[i]->plan, s->outcome->request.pucch_format,
+                                s->chooser->options->sub_configs);
 }
 
 /* Tries each way to add `more` reports from `pool` that fills `bits` exactly. */
@@ -191,7 +244,7 @@ static void attempt(const chooser *c, const ue_timing *ue, outcome *o)
         choose(&s, ue);
         return;
     }
-    o->uci = engine_decode(c->engine, &o->request, &o->why);
+    decode(c, o);
 }
 
 void choose_and_decode(const chooser *c, ue_timing *ue, outcome *o)

@@ -16,6 +16,10 @@ typedef struct ue_timing {
     unsigned slots_per_frame, highest_slot;
 } ue_timing;
 
+/* Those of `wanted` that a report has and may be triggered by, and the size of Part 1 with them. */
+unsigned triggered_ids(const nrcsi_plan *plan, unsigned wanted);
+size_t triggered_part1_bits(const nrcsi_plan *plan, uint32_t pucch_format, unsigned wanted);
+
 void choose_and_decode(const chooser *c, ue_timing *ue, outcome *o);
 /* The same for a variant of some payload, without a word. */
 void choose_on_trial(const chooser *c, ue_timing ue, const record *variant, outcome *o);

@@ -47,9 +47,10 @@ void history_add(histories *all, const outcome *o, double seconds)
         if (nrcsi_report_cqi(report, 0) >= 0)
             add_sample(h, report, seconds);
         if (nrcsi_precoder_count(report) &&
-            nrcsi_precoders(report, h->w, COUNT(h->w), NULL) == NRCSI_OK) {
+            nrcsi_report_ports(report) == nrcsi_plan_config(nrcsi_report_plan(report))->ports &&
+            nrcsi_precoders_in(report, 0, h->w, COUNT(h->w), NULL) == NRCSI_OK) {
             h->config = *nrcsi_plan_config(nrcsi_report_plan(report));
-            h->precoders = nrcsi_precoder_count(report);
+            h->precoders = nrcsi_precoder_count(report) / h->config.n4;
             h->rank = nrcsi_report_rank(report);
         }
     }

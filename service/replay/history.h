@@ -4,7 +4,7 @@
 
 #include "replay/summary.h"
 
-enum { MAX_PLOTTED = 64, MAX_SAMPLES = 240, MAX_SUBBANDS = 19, MAX_WEIGHTS = 38 * 8 * 32 };
+enum { MAX_PLOTTED = 64, MAX_SAMPLES = 240, MAX_SUBBANDS = 19, MAX_WEIGHTS = 38 * 4 * 128 };
 
 /* One report, standing for `stride` of them. */
 typedef struct sample {

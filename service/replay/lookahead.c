@@ -63,7 +63,7 @@ void lookahead_idle(lookahead *l)
 static bool can_wait(const event *e)
 {
     const UciRequest *q = e->record ? e->record->request : NULL;
-    return !q || (!q->n_reports && !q->n_configs && !q->output);
+    return !q || (!q->n_reports && !q->n_configs && !q->n_sub_configs && !q->output);
 }
 
 static void hold(lookahead *l, const event *e)

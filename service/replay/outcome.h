@@ -8,6 +8,8 @@ typedef struct outcome {
     const record *record;
     UciRequest request;
     uint32_t numbers[MAX_UCI_REPORTS];
+    Trigger triggers[MAX_CSIS], *trigger_list[MAX_CSIS];
+    uint32_t ids[MAX_CSIS][MAX_CSIS];
     Bits part1, part2;
     const nrcsi_uci *uci; /* NULL if it was refused; it lasts until the next payload is decoded */
     bool has_request;     /* the reports were settled, though they may have been refused */

@@ -124,7 +124,7 @@ void print_heading(style how)
     fputs("file,line,time,cell,rnti,frame,slot,channel,status,message,report", stdout);
     for (size_t i = 0; i < COUNT(csv_fields); i++)
         printf(",%s", nrcsi_field_name(csv_fields[i]));
-    puts(",subband_cqi,beams,omitted,warnings");
+    puts(",subband_cqi,beams,omitted,warnings,sub_config,resources");
 }
 
 static void csv_origin(const char *file, const outcome *o, const char *status)
@@ -151,11 +151,13 @@ static void csv_report(const nrcsi_report *report, unsigned warnings)
 {
     for (size_t i = 0; i < COUNT(csv_fields); i++) {
         putchar(',');
-        if (report)
-            describe_field(report, csv_fields[i], stdout);
+        const nrcsi_report *first = report ? nrcsi_report_trp(report, 0) : NULL;
+        if (report) /* A joint CSI's LI and PMI are TRP 1's here. */
+            describe_field(first && !nrcsi_report_count(report, csv_fields[i]) ? first : report,
+                           csv_fields[i], stdout);
     }
     if (!report) {
-        puts(",,,,");
+        puts(",,,,,,");
         return;
     }
     putchar(',');
@@ -166,6 +168,11 @@ static void csv_report(const nrcsi_report *report, unsigned warnings)
     describe_omitted(report, stdout);
     putchar(',');
     describe_warnings(warnings, stdout);
+    putchar(',');
+    if (nrcsi_plan_get(nrcsi_report_plan(report), NRCSI_PLAN_SUB_CONFIG, 0))
+        printf("%zu", nrcsi_plan_get(nrcsi_report_plan(report), NRCSI_PLAN_SUB_CONFIG, 0) - 1);
+    putchar(',');
+    describe_resources(report, stdout);
     putchar('\n');
 }
 

@@ -20,7 +20,8 @@ typedef struct replay_options {
     nrcsi_band bwp;
     unsigned slots_per_frame; /* 0 if not given */
     uint32_t ack_bits, sr_bits;
-    double speed; /* 0 for as fast as possible */
+    unsigned sub_configs; /* a bit for each id triggered; 0 for all */
+    double speed;         /* 0 for as fast as possible */
     log_time from, to;
     uint32_t rntis[64], reports[MAX_UCI_REPORTS];
     size_t rnti_count, report_count;

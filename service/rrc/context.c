@@ -106,6 +106,15 @@ static void read_resource_set(const node *n, item *out)
     out->set.count =
         read_ids(child_named(n, "nzp-CSI-RS-Resources"), out->set.members, COUNT(out->set.members));
     out->set.repetition = enum_of(child_named(n, "repetition"), NAMES("on", "off")) == 0;
+    const node *grouping = child_named(n, "cmrGroupingAndPairing-r17");
+    out->set.group1 = (uint8_t)number_of(child_named(grouping, "nrofResourcesGroup1-r17"));
+    FOR_EACH_CHILD (pair, grouping)
+        if (child_named(pair, "nzp-CSI-RS-ResourceId1-r17") && out->set.pair_count < 2) {
+            uint8_t *to = out->set.pairs[out->set.pair_count++];
+            to[0] = (uint8_t)(number_of(child_named(pair, "nzp-CSI-RS-ResourceId1-r17")) - 1);
+            to[1] = (uint8_t)(out->set.group1 +
+                              number_of(child_named(pair, "nzp-CSI-RS-ResourceId2-r17")) - 1);
+        }
 }
 
 static void read_ssb_set(const node *n, item *out)
@@ -120,14 +129,8 @@ static void read_setting(const node *n, item *out)
                                   COUNT(out->setting.sets));
     out->setting.ssb_set =
         (int16_t)number_of(list_item(first_child(descendant(n, "csi-SSB-ResourceSetList"))));
+    out->setting.ssb_set2 = (int16_t)number_of(descendant(n, "csi-SSB-ResourceSetListExt-r17"));
     out->setting.bwp = (int16_t)number_of(child_named(n, "bwp-Id"));
-}
-
-static void read_report(const node *n, item *out)
-{
-    out->report = malloc(sizeof *out->report);
-    if (out->report)
-        rrc_read_report(n, out->report);
 }
 
 static const struct list {
@@ -144,12 +147,24 @@ static const struct list {
     [SETTING] = {"CSI-ResourceConfig", "csi-ResourceConfigToAddModList",
                  "csi-ResourceConfigToReleaseList", "csi-ResourceConfigId", read_setting},
     [REPORT] = {"CSI-ReportConfig", "csi-ReportConfigToAddModList", "csi-ReportConfigToReleaseList",
-                "reportConfigId", read_report},
+                "reportConfigId", NULL},
 };
 
 const char *item_name(item_kind kind)
 {
     return kind <= REPORT ? lists[kind].type : "BWP";
+}
+
+static void put_report(update *u, const node *n, long id)
+{
+    const item *earlier = item_find(u->ue, REPORT, u->cell, id);
+    rrc_report *report = rrc_read_report(n, earlier ? earlier->report : NULL);
+    item *added = report ? put(u, REPORT, id) : NULL;
+    if (added)
+        added->report = report;
+    else
+        free(report);
+    u->failed |= !added;
 }
 
 static void apply_list(update *u, item_kind kind, const node *config)
@@ -165,14 +180,27 @@ static void apply_list(update *u, item_kind kind, const node *config)
             remark(u->to, true, "an entry of %s has no usable %s", list->additions, list->id);
             continue;
         }
-        item *added = put(u, kind, id);
+        item *added = kind == REPORT ? NULL : put(u, kind, id);
         if (added)
             list->read(list_item(element), added);
-        if (added && kind == REPORT && !added->report) {
-            u->ue->count--;
-            u->failed = true;
-        }
+        if (kind == REPORT)
+            put_report(u, list_item(element), id);
     }
+}
+
+/* Only beam groups need a trigger, for the two sets that it names. */
+static void apply_triggers(update *u, const node *n)
+{
+    const node *second = first_child(child_named(n, "resourcesForChannel2-r17")),
+               *first = first_child(child_named(n, "resourcesForChannel"));
+    const long id = number_of(child_named(n, "reportConfigId"));
+    item *added = first && second && id >= 0 && id <= UINT8_MAX ? put(u, TRIGGER, id) : NULL;
+    if (added) {
+        added->places[0] = (uint8_t)number_of(first->first ? first->first : first);
+        added->places[1] = (uint8_t)number_of(second->first ? second->first : second);
+    }
+    FOR_EACH_CHILD (child, n)
+        apply_triggers(u, child);
 }
 
 /* srsRAN writes a release as an empty object. */
@@ -181,9 +209,10 @@ static void apply_meas_config(update *u, const node *n)
     const node *setup = child_named(n, "setup");
     setup = child_named(setup, "CSI-MeasConfig") ? setup->first : setup;
     if (child_named(n, "release") || !n->first)
-        release_up_to(u, REPORT);
+        release_up_to(u, TRIGGER);
     for (item_kind kind = RESOURCE; kind <= REPORT; kind++)
         apply_list(u, kind, setup ? setup : n);
+    apply_triggers(u, child_named(setup ? setup : n, "aperiodicTriggerStateList"));
 }
 
 static long spacing_of(const node *n)

@@ -11,19 +11,27 @@ typedef Nrcsi__V1__ReportConfig__Quantity Quantity;
 /* The cell of items that belong to the SpCell, whatever its index. */
 enum { SPCELL = 32 };
 
-typedef enum item_kind { RESOURCE, RESOURCE_SET, SSB_SET, SETTING, REPORT, BWP, CARRIER } item_kind;
+typedef enum item_kind {
+    RESOURCE,
+    RESOURCE_SET,
+    SSB_SET,
+    SETTING,
+    REPORT,
+    TRIGGER,
+    BWP,
+    CARRIER
+} item_kind;
 
 /* A CSI-ReportConfig, before its references are followed. */
 typedef struct rrc_report {
-    ReportConfig config;
-    Codebook codebook;
-    char unsupported[96]; /* why it cannot be used, or empty */
-    char band[20], restriction[257];
+    char unsupported[96];     /* why it cannot be used, or empty */
     int16_t setting, carrier; /* -1 if absent */
-    uint8_t ranks;            /* a bit each; 0 for all */
-    bool large_subbands, has_cqi_table, has_port_indication, is_sinr;
+    uint8_t codebook;
+    bool has_panel, large_subbands, has_cqi_table, has_port_indication, is_sinr;
     bool quantity_lost, settled;
     uint8_t guess;
+    size_t size;
+    uint8_t *packed; /* behind it: the ReportConfig, as far as the report itself gives it */
 } rrc_report;
 
 typedef struct item {
@@ -36,11 +44,13 @@ typedef struct item {
         struct {
             uint8_t count, members[64];
             bool repetition;
+            uint8_t group1, pair_count, pairs[2][2];
         } set;
         struct {
             uint8_t count, sets[16];
-            int16_t bwp, ssb_set;
+            int16_t bwp, ssb_set, ssb_set2;
         } setting;
+        uint8_t places[2]; /* of a trigger for beam groups: its two sets in the setting, from 1 */
         rrc_report *report;
     };
 } item;
@@ -50,7 +60,9 @@ const item *item_find(const rrc_context *ue, item_kind kind, unsigned cell, long
 const char *item_name(item_kind kind);
 void remark(const remarks *to, bool loses, const char *format, ...) PRINTF(3);
 
-/* report.c */
-void rrc_read_report(const node *n, rrc_report *out);
+/* report.c. `earlier` is the one that it replaces, or NULL. The result is NULL without memory. */
+rrc_report *rrc_read_report(const node *n, const rrc_report *earlier);
+/* several.c */
+IntList *new_pair(arena *memory, int32_t first, int32_t second);
 
 #endif

@@ -1,23 +1,8 @@
 /* Reads one CSI-ReportConfig (TS 38.331 6.3.2). */
-#include "rrc/items.h"
-#include "text/scan.h"
+#include "rrc/draft.h"
 
-#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
-
-/* As enum_of(), but a value that is there and is not known costs the report. */
-static long known_enum(const node *n, const char *const *names, rrc_report *out)
-{
-    const long index = enum_of(n, names);
-    if (n && index < 0)
-        snprintf(out->unsupported, sizeof out->unsupported, "its %.40s is not understood", n->name);
-    return index;
-}
-
-static void give_up(rrc_report *out, const char *reason)
-{
-    snprintf(out->unsupported, sizeof out->unsupported, "%s", reason);
-}
 
 /* The index of a CHOICE's alternative, or -1. */
 static long choice_of(const node *n, const char *const *names)
@@ -28,32 +13,22 @@ static long choice_of(const node *n, const char *const *names)
     return -1;
 }
 
-/* The number after a prefix in an alternative's name, as in "slots40"; 0 if there is none. */
-static uint32_t number_in_name(const node *n, const char *prefix)
-{
-    uint32_t number = 0;
-    const char *text =
-        n && strncasecmp(n->name, prefix, strlen(prefix)) == 0 ? n->name + strlen(prefix) : "";
-    scan_u32(&text, 10, &number);
-    return number;
-}
-
-static void read_timing(const node *n, rrc_report *out)
+static void read_timing(const node *n, draft *d)
 {
     const node *type = child_named(n, "reportConfigType");
-    SET(&out->config, type,
+    SET(&d->config, type,
         (Nrcsi__V1__ReportConfig__Type)(1 +
                                         choice_of(type,
                                                   NAMES("periodic", "semiPersistentOnPUCCH",
                                                         "semiPersistentOnPUSCH", "aperiodic"))));
     const node *slots = first_child(descendant(type, "reportSlotConfig"));
     if (number_in_name(slots, "slots") && number_of(slots) >= 0) {
-        SET(&out->config, periodicity, number_in_name(slots, "slots"));
-        SET(&out->config, offset, (uint32_t)number_of(slots));
+        SET(&d->config, periodicity, number_in_name(slots, "slots"));
+        SET(&d->config, offset, (uint32_t)number_of(slots));
     }
 }
 
-static void read_quantity(const node *n, rrc_report *out)
+static void read_quantity(const node *n, draft *d)
 {
     const node *quantity = child_named(n, "reportQuantity"),
                *sinr = child_named(n, "reportQuantity-r16");
@@ -62,180 +37,62 @@ static void read_quantity(const node *n, rrc_report *out)
                             : choice_of(quantity, NAMES("cri-RI-PMI-CQI", "cri-RI-LI-PMI-CQI",
                                                         "cri-RI-i1", "cri-RI-i1-CQI", "cri-RI-CQI",
                                                         "cri-RSRP", "ssb-Index-RSRP"));
-    out->is_sinr = sinr != NULL;
-    out->quantity_lost = index < 0 && !first_child(sinr ? sinr : quantity);
-    if (index < 0 && !out->quantity_lost && (sinr || !child_named(quantity, "none")))
-        give_up(out, "its reportQuantity is not understood");
+    d->head.is_sinr = sinr != NULL;
+    d->head.quantity_lost = index < 0 && !first_child(sinr ? sinr : quantity);
+    if (index < 0 && !d->head.quantity_lost && (sinr || !child_named(quantity, "none")))
+        give_up(d, "its reportQuantity is not understood");
     if (index >= 0)
-        SET(&out->config, quantity,
+        SET(&d->config, quantity,
             (Quantity)(index + (sinr ? QUANTITY(cri_SINR) : QUANTITY(cri_RI_PMI_CQI))));
 
-    const node *grouping = child_named(n, "groupBasedBeamReporting");
-    const long beams = child_named(grouping, "enabled")
-                           ? 2
-                           : 1 + known_enum(descendant(grouping, "nrofReportedRS"),
-                                            NAMES("n1", "n2", "n3", "n4"), out);
-    out->config.reported_rs = (uint32_t)MAX(beams, 1);
+    const node *indexed = child_named(n, "reportQuantity-r17");
+    const long kind = choice_of(indexed, NAMES("cri-RSRP-Index-r17", "ssb-Index-RSRP-Index-r17",
+                                               "cri-SINR-Index-r17", "ssb-Index-SINR-Index-r17"));
+    if (indexed && kind < 0)
+        give_up(d, "its reportQuantity-r17 is not understood");
+    if (kind >= 0) {
+        SET(&d->config, quantity, (Quantity)(QUANTITY(cri_RSRP_Index) + kind));
+        d->head.quantity_lost = false;
+    }
 }
 
-static void read_granularity(const node *n, rrc_report *out)
+static void read_beams(const node *n, draft *d)
+{
+    const node *grouping = child_named(n, "groupBasedBeamReporting");
+    const long groups =
+        1 + known_enum(d, descendant(n, "nrofReportedGroups-r17"), NAMES("n1", "n2", "n3", "n4"));
+    const long beams = child_named(grouping, "enabled")
+                           ? 2
+                           : 1 + known_enum(d, descendant(grouping, "nrofReportedRS"),
+                                            NAMES("n1", "n2", "n3", "n4"));
+    SET(&d->config, reported_rs, (uint32_t)(groups ? 1 : MAX(beams, 1)));
+    if (groups)
+        SET(&d->config, beam_groups, (uint32_t)groups);
+}
+
+static void read_granularity(const node *n, draft *d)
 {
     const node *frequency = child_named(n, "reportFreqConfiguration"),
                *band = first_child(child_named(frequency, "csi-ReportingBand"));
-    if (known_enum(child_named(frequency, "cqi-FormatIndicator"),
-                   NAMES("widebandCQI", "subbandCQI"), out) == 1)
-        SET(&out->config, cqi_format, NRCSI__V1__REPORT_CONFIG__FORMAT__FORMAT_SUBBAND);
-    if (known_enum(child_named(frequency, "pmi-FormatIndicator"),
-                   NAMES("widebandPMI", "subbandPMI"), out) == 1)
-        SET(&out->config, pmi_format, NRCSI__V1__REPORT_CONFIG__FORMAT__FORMAT_SUBBAND);
-    const size_t subbands = number_in_name(band, "subbands");
-    if (band && (subbands >= sizeof out->band || !bit_string_of(band, subbands, out->band)))
-        give_up(out, "its csi-ReportingBand cannot be read");
-    out->large_subbands =
-        known_enum(child_named(n, "subbandSize"), NAMES("value1", "value2"), out) == 1;
+    if (known_enum(d, child_named(frequency, "cqi-FormatIndicator"),
+                   NAMES("widebandCQI", "subbandCQI")) == 1)
+        SET(&d->config, cqi_format, NRCSI__V1__REPORT_CONFIG__FORMAT__FORMAT_SUBBAND);
+    if (known_enum(d, child_named(frequency, "pmi-FormatIndicator"),
+                   NAMES("widebandPMI", "subbandPMI")) == 1)
+        SET(&d->config, pmi_format, NRCSI__V1__REPORT_CONFIG__FORMAT__FORMAT_SUBBAND);
+    if (band)
+        d->config.reporting_band =
+            read_digits(d, band, number_in_name(band, "subbands"), "csi-ReportingBand");
+    d->head.large_subbands =
+        known_enum(d, child_named(n, "subbandSize"), NAMES("value1", "value2")) == 1;
 
-    const long table = known_enum(child_named(n, "cqi-Table"),
-                                  NAMES("table1", "table2", "table3", "table4-r17"), out);
-    out->has_cqi_table = table >= 0;
+    const long table = known_enum(d, child_named(n, "cqi-Table"),
+                                  NAMES("table1", "table2", "table3", "table4-r17"));
+    d->head.has_cqi_table = table >= 0;
     if (table >= 0)
-        SET(&out->config, cqi_table, (uint32_t)table + 1);
+        SET(&d->config, cqi_table, (uint32_t)table + 1);
     if (child_named(n, "cqi-BitsPerSubband-r17"))
-        SET(&out->config, subband_cqi_bits, 4);
-}
-
-/* The leading number words of a name such as "four-two-TypeI-SinglePanel-Restriction". */
-static void read_panel(const node *choice, bool multi_panel, Codebook *book)
-{
-    static const char *const words[17] = {[1] = "one",     "two",           "three",
-                                          "four",          [6] = "six",     [8] = "eight",
-                                          [12] = "twelve", [16] = "sixteen"};
-    uint32_t sizes[3] = {0};
-    const char *name = choice ? choice->name : "";
-    for (size_t i = !multi_panel; i < 3; i++) {
-        const size_t length = strcspn(name, "-_");
-        for (uint32_t k = 1; k < COUNT(words); k++)
-            if (words[k] && strlen(words[k]) == length && strncasecmp(name, words[k], length) == 0)
-                sizes[i] = k;
-        name += length + (name[length] != '\0');
-    }
-    if (multi_panel)
-        SET(book, ng, sizes[0]);
-    SET(book, n1, sizes[1]);
-    SET(book, n2, sizes[2]);
-}
-
-/* One that forbids nothing is left out. */
-static void read_restriction(const node *bits, size_t head, size_t length, rrc_report *out)
-{
-    if (head + length >= sizeof out->restriction ||
-        !bit_string_of(bits, head + length, out->restriction))
-        give_up(out, "its codebook subset restriction cannot be read");
-    else if (!strchr(out->restriction + head, '0'))
-        out->restriction[0] = '\0';
-}
-
-static void read_panel_and_restriction(const node *choice, rrc_report *out)
-{
-    Codebook *book = &out->codebook;
-    read_panel(choice, book->type == CODEBOOK(typeI_MultiPanel), book);
-    const size_t elements = (size_t)book->n1 * book->n2;
-    if (book->type <= CODEBOOK(typeI_MultiPanel))
-        read_restriction(choice, 0, elements * (book->n2 > 1 ? 16 : 4), out);
-    else
-        read_restriction(choice, book->n2 > 1 ? 11 : 0, 8 * elements, out);
-}
-
-static const struct codebook_names {
-    const char *type, *panel, *ranks;
-    size_t rank_bits;
-} codebooks[] = {
-    [CODEBOOK(typeI_SinglePanel)] = {"typeI-SinglePanel", "n1-n2",
-                                     "typeI-SinglePanel-ri-Restriction", 8},
-    [CODEBOOK(typeI_MultiPanel)] = {"typeI-MultiPanel", "ng-n1-n2", "ri-Restriction", 4},
-    [CODEBOOK(typeII)] = {"typeII", "n1-n2-codebookSubsetRestriction", "typeII-RI-Restriction", 2},
-    [CODEBOOK(typeII_PortSelection)] = {"typeII-PortSelection", NULL,
-                                        "typeII-PortSelectionRI-Restriction", 2},
-    [CODEBOOK(typeII_r16)] = {"typeII-r16", "n1-n2-codebookSubsetRestriction-r16",
-                              "typeII-RI-Restriction-r16", 4},
-    [CODEBOOK(typeII_PortSelection_r16)] = {"typeII-PortSelection-r16", NULL,
-                                            "typeII-PortSelectionRI-Restriction-r16", 4},
-    [CODEBOOK(typeII_PortSelection_r17)] = {"typeII-PortSelection-r17", NULL,
-                                            "typeII-PortSelectionRI-Restriction-r17", 4},
-};
-
-/* For an ENUMERATED, the value at its index; for an INTEGER, itself. Absent keys stay absent. */
-static void read_parameters(const node *config, rrc_report *out)
-{
-    Codebook *book = &out->codebook;
-    const struct {
-        const char *name, *const *names;
-        uint32_t first, step, *value;
-        protobuf_c_boolean *has;
-    } keys[] = {
-        {"codebookMode", NULL, 0, 1, &book->mode, &book->has_mode},
-        {"phaseAlphabetSize", NAMES("n4", "n8"), 4, 4, &book->psk, &book->has_psk},
-        {"numberOfBeams", NAMES("two", "three", "four"), 2, 1, &book->beams, &book->has_beams},
-        {"portSelectionSamplingSize", NAMES("n1", "n2", "n3", "n4"), 1, 1, &book->sampling_size,
-         &book->has_sampling_size},
-        {"portSelectionSamplingSize-r16", NAMES("n1", "n2", "n3", "n4"), 1, 1, &book->sampling_size,
-         &book->has_sampling_size},
-        {"paramCombination-r16", NULL, 0, 1, &book->param_combination,
-         &book->has_param_combination},
-        {"paramCombination-r17", NULL, 0, 1, &book->param_combination,
-         &book->has_param_combination},
-        {"numberOfPMI-SubbandsPerCQI-Subband-r16", NULL, 0, 1, &book->r, &book->has_r},
-        {"numberOfPMI-SubbandsPerCQI-Subband-r17", NULL, 0, 1, &book->r, &book->has_r},
-        {"valueOfN-r17", NAMES("n2", "n4"), 2, 2, &book->n, &book->has_n},
-    };
-    for (size_t i = 0; i < COUNT(keys); i++) {
-        const node *n = descendant(config, keys[i].name);
-        const long found = keys[i].names ? known_enum(n, keys[i].names, out) : number_of(n);
-        if (found >= 0) {
-            *keys[i].has = true;
-            *keys[i].value = keys[i].first + keys[i].step * (uint32_t)found;
-        }
-    }
-    const long amplitude =
-        known_enum(descendant(config, "subbandAmplitude"), NAMES("false", "true"), out);
-    if (amplitude >= 0)
-        SET(book, subband_amplitude, amplitude == 1);
-}
-
-static void read_codebook(const node *config, rrc_report *out)
-{
-    size_t type = COUNT(codebooks);
-    const node *book = NULL;
-    while (!book && --type)
-        book = descendant(config, codebooks[type].type);
-    if (!book) {
-        give_up(out, "its codebook is not supported: multi-TRP, or later than Release 17");
-        return;
-    }
-    const struct codebook_names *names = &codebooks[type];
-    SET(&out->codebook, type, (Nrcsi__V1__Codebook__Type)type);
-    read_parameters(config, out);
-    const node *two_ports = descendant(book, "twoTX-CodebookSubsetRestriction");
-    if (two_ports)
-        read_restriction(two_ports, 0, 6, out);
-    else if (names->panel)
-        read_panel_and_restriction(first_child(descendant(book, names->panel)), out);
-
-    char ranks[9];
-    if (!bit_string_of(child_named(book, names->ranks), names->rank_bits, ranks) ||
-        !strchr(ranks, '1'))
-        give_up(out, "its RI restriction cannot be read, or allows no rank");
-    else
-        for (const char *bit = ranks; *bit; bit++)
-            out->ranks = (uint8_t)(2 * out->ranks + (*bit == '1'));
-}
-
-/* The ranks that non-PMI-PortIndication lists, such as "rank2-4". One port lists none. */
-static uint8_t indicated_ranks(const node *n)
-{
-    unsigned ranks = 1U << MIN(number_in_name(n, "rank"), 9) >> 1;
-    FOR_EACH_CHILD (child, n)
-        ranks |= indicated_ranks(child);
-    return (uint8_t)ranks;
+        SET(&d->config, subband_cqi_bits, 4);
 }
 
 /* Wireshark says so of the fields that a later release than its own has added. */
@@ -249,45 +106,72 @@ static bool has_unknown_extension(const node *n)
     return found;
 }
 
-static const char *find_unsupported(const node *n)
+static void find_unsupported(const node *n, draft *d)
 {
-    static const char *const features[][2] = {
-        {"csi-ReportMode-r17", "multi-TRP reports (csi-ReportMode) are not supported"},
-        {"groupBasedBeamReporting-v1710", "groupBasedBeamReporting-v1710 is not supported"},
-        {"reportQuantity-r17", "the -Index quantities (reportQuantity-r17) are not supported"},
-        {"codebookConfig-r18", "codebookConfig-r18 is not supported"},
-        {"csi-ReportSubConfigToAddModList-r18", "CSI-ReportSubConfig is not supported"},
-    };
+    static const char *const features[] = {"reportQuantity-r18",
+                                           "reportQuantity-r19",
+                                           "valueOfM-r19",
+                                           "nrofReportedRS-v1900",
+                                           "predictionConfiguration-r19",
+                                           "csi-ReportCJTC-r19",
+                                           "csi-ReportUE-Initiated-r19",
+                                           "csi-ReportSubConfigToAddModListExt-r19"};
     for (size_t i = 0; i < COUNT(features); i++)
-        if (child_named(n, features[i][0]))
-            return features[i][1];
-    return has_unknown_extension(n)
-               ? "it has fields of a release that this tshark or Wireshark is too old for"
-               : NULL;
+        if (child_named(n, features[i]))
+            give_up(d, "%s is not supported", features[i]);
+    if (has_unknown_extension(n))
+        give_up(d, "it has fields of a release that this tshark or Wireshark is too old for");
 }
 
-void rrc_read_report(const node *n, rrc_report *out)
+static void read_spatial(const node *n, draft *d)
 {
-    *out = (rrc_report){.config = INIT(REPORT_CONFIG), .codebook = INIT(CODEBOOK)};
-    out->setting = (int16_t)number_of(child_named(n, "resourcesForChannelMeasurement"));
-    out->carrier = (int16_t)number_of(child_named(n, "carrier"));
-    read_timing(n, out);
-    read_quantity(n, out);
-    read_granularity(n, out);
-
     /* A later release's codebook overrides an earlier one's. */
-    const node *codebook = child_named(n, "codebookConfig-r17");
-    codebook = codebook ? codebook : child_named(n, "codebookConfig-r16");
-    codebook = codebook ? codebook : child_named(n, "codebookConfig");
-    const node *indication = child_named(n, "non-PMI-PortIndication");
-    out->has_port_indication = indication != NULL;
-    if (codebook)
-        read_codebook(codebook, out);
-    if (indication && (!codebook || out->config.quantity == QUANTITY(cri_RI_CQI)))
-        out->ranks = indicated_ranks(indication);
-    else if (out->config.quantity == QUANTITY(cri_RI_CQI))
-        out->ranks = 0;
-    const char *feature = find_unsupported(n);
-    if (feature)
-        give_up(out, feature);
+    static const char *const releases[] = {"codebookConfig-r19", "codebookConfig-r18",
+                                           "codebookConfig-r17", "codebookConfig-r16",
+                                           "codebookConfig"};
+    const node *codebook = NULL, *indication = child_named(n, "non-PMI-PortIndication");
+    for (size_t i = 0; !codebook && i < COUNT(releases); i++)
+        codebook = child_named(n, releases[i]);
+    unsigned ranks = 0;
+    if (child_named(n, "csi-ReportMode-r17"))
+        read_multi_trp(d, n, &ranks);
+    else if (codebook)
+        d->config.codebook = read_codebook(d, codebook, &ranks);
+    if (indication && (!codebook || d->config.quantity == QUANTITY(cri_RI_CQI)))
+        ranks = indicated_ranks(indication);
+    else if (d->config.quantity == QUANTITY(cri_RI_CQI))
+        ranks = 0;
+    list_ranks(d, ranks, &d->config.ranks, &d->config.n_ranks);
+    if (known_enum(d, child_named(n, "portMappingMethod-r19"), NAMES("method1", "method2")) == 1)
+        SET(&d->config, port_mapping, 2);
+    d->head.has_port_indication = indication != NULL;
+    d->head.codebook = (uint8_t)(d->config.codebook ? d->config.codebook->type : 0);
+    d->head.has_panel = d->config.codebook && d->config.codebook->n1;
+}
+
+rrc_report *rrc_read_report(const node *n, const rrc_report *earlier)
+{
+    draft d = {.config = INIT(REPORT_CONFIG)};
+    d.head.setting = (int16_t)number_of(child_named(n, "resourcesForChannelMeasurement"));
+    d.head.carrier = (int16_t)number_of(child_named(n, "carrier"));
+    read_timing(n, &d);
+    read_quantity(n, &d);
+    read_beams(n, &d);
+    read_granularity(n, &d);
+    read_spatial(n, &d);
+    read_sub_configs(&d, n,
+                     earlier ? message_unpack(DESCRIPTOR(report_config), earlier->packed,
+                                              earlier->size, &d.memory)
+                             : NULL);
+    find_unsupported(n, &d);
+    rrc_report *out =
+        d.memory.failed ? NULL
+                        : malloc(sizeof *out + protobuf_c_message_get_packed_size(&d.config.base));
+    if (out) {
+        *out = d.head;
+        out->packed = (uint8_t *)(out + 1);
+        out->size = protobuf_c_message_pack(&d.config.base, out->packed);
+    }
+    arena_free(&d.memory);
+    return out;
 }

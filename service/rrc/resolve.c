@@ -10,10 +10,17 @@ typedef struct job {
     const item *entry;
     const rrc_report *report;
     unsigned cell; /* that has its resources */
-    const item *setting, *resource;
+    const item *setting, *set, *resource;
     const remarks *to;
+    arena *memory;
     ReportConfig *config;
 } job;
+
+static bool has_taps(unsigned codebook)
+{
+    return codebook >= CODEBOOK(typeII_r16) && codebook != CODEBOOK(typeI_SinglePanel_r19) &&
+           codebook != CODEBOOK(typeI_MultiPanel_r19);
+}
 
 /* The quantities that a report without one may have, the likeliest first. Returns how many. */
 static size_t guesses(const rrc_report *r, bool on_ssbs, Quantity out[3])
@@ -27,15 +34,15 @@ static size_t guesses(const rrc_report *r, bool on_ssbs, Quantity out[3])
                              : QUANTITY(cri_SINR);
         return 1;
     }
-    if (!r->codebook.type) {
+    if (!r->codebook) {
         out[!has_cqi] = QUANTITY(cri_RI_CQI);
         out[has_cqi] = QUANTITY(cri_RSRP);
         return 2;
     }
     memcpy(out, with_codebook, sizeof with_codebook);
-    if (r->codebook.type >= CODEBOOK(typeII_r16))
+    if (has_taps(r->codebook))
         return 1;
-    return r->codebook.type == CODEBOOK(typeI_SinglePanel) && r->codebook.n1 ? 3 : 2;
+    return r->codebook == CODEBOOK(typeI_SinglePanel) && r->has_panel ? 3 : 2;
 }
 
 static unsigned resource_cell(const rrc_context *ue, const item *entry)
@@ -131,21 +138,40 @@ static void compare_sets(const job *j, const item *first)
     }
 }
 
+/* The setting's first or second set, or with beam groups the one that a trigger names. */
+static const item *find_set(const job *j, bool ssb, size_t which)
+{
+    const item *trigger =
+        j->config->beam_groups ? item_find(j->ue, TRIGGER, j->entry->cell, j->entry->id) : NULL;
+    const size_t place = trigger ? trigger->places[which] - 1U : which;
+    const long id = ssb ? (place ? j->setting->setting.ssb_set2 : j->setting->setting.ssb_set)
+                    : place < j->setting->setting.count ? j->setting->setting.sets[place]
+                                                        : -1;
+    if (id < 0)
+        remark(j->to, true, "report %u is left out: %s %u has no %s%s", j->entry->id,
+               item_name(SETTING), j->setting->id, place ? "second " : "",
+               item_name(ssb ? SSB_SET : RESOURCE_SET));
+    return id < 0 ? NULL : need(j, ssb ? SSB_SET : RESOURCE_SET, id, true);
+}
+
+static uint32_t size_of(const item *set)
+{
+    return set->set.repetition ? 1 : set->set.count;
+}
+
 static bool find_resources(job *j)
 {
     const Quantity q = j->config->quantity;
-    const bool ssb = q == QUANTITY(ssb_Index_RSRP) || q == QUANTITY(ssb_Index_SINR);
-    if (ssb ? j->setting->setting.ssb_set < 0 : !j->setting->setting.count) {
-        remark(j->to, true, "report %u is left out: %s %u has no %s", j->entry->id,
-               item_name(SETTING), j->setting->id, item_name(ssb ? SSB_SET : RESOURCE_SET));
+    const bool ssb = q == QUANTITY(ssb_Index_RSRP) || q == QUANTITY(ssb_Index_SINR) ||
+                     q == QUANTITY(ssb_Index_RSRP_Index) || q == QUANTITY(ssb_Index_SINR_Index);
+    const item *set = j->set = find_set(j, ssb, 0),
+               *second = set && j->config->beam_groups ? find_set(j, ssb, 1) : set;
+    if (!set || !second)
         return false;
-    }
-    const item *set = ssb ? need(j, SSB_SET, j->setting->setting.ssb_set, true)
-                          : need(j, RESOURCE_SET, j->setting->setting.sets[0], true);
-    if (!set)
-        return false;
-    SET(j->config, resources, set->set.repetition ? 1 : set->set.count);
-    if (ssb)
+    SET(j->config, resources, size_of(set));
+    if (j->config->beam_groups)
+        SET(j->config, resources2, size_of(second));
+    if (ssb || j->config->beam_groups)
         return true;
     compare_sets(j, set);
     /* A set's resources all have the same ports, so one is enough. */
@@ -184,52 +210,84 @@ static nrcsi_band find_bwp(const job *j, bool needed, nrcsi_band given, unsigned
     return (nrcsi_band){j->resource->prbs.start, j->resource->prbs.size};
 }
 
-static void set_band(const job *j, rrc_report *copy, nrcsi_band given, unsigned *slots_per_frame)
+static void set_band(const job *j, nrcsi_band given, unsigned *slots_per_frame)
 {
     ReportConfig *c = j->config;
-    const bool per_subband = c->cqi_format || c->pmi_format ||
-                             (c->codebook && c->codebook->type >= CODEBOOK(typeII_r16));
+    const bool per_subband =
+        c->cqi_format || c->pmi_format || (c->codebook && has_taps(c->codebook->type));
     const nrcsi_band bwp = find_bwp(j, per_subband, given, slots_per_frame);
     if (bwp.prb_count) {
         SET(c, bwp_start, bwp.prb_start);
         SET(c, bwp_size, bwp.prb_count);
     }
-    if (!per_subband)
+    if (!per_subband) {
+        c->reporting_band = NULL;
         return;
+    }
     /* TS 38.214 Table 5.2.1.4-2. */
     SET(c, subband_size,
         (bwp.prb_count <= 72    ? 4U
          : bwp.prb_count <= 144 ? 8U
                                 : 16U)
-            << copy->large_subbands);
-    c->reporting_band = *copy->band ? copy->band : NULL;
+            << j->report->large_subbands);
 }
 
-static void set_spatial(const job *j, rrc_report *copy, uint32_t ranks[8])
+static void set_pairs(const job *j, MultiTrp *m)
+{
+    SET(m, group1, j->set->set.group1);
+    m->pairs = arena_zeroed(j->memory, 2, sizeof(IntList *));
+    for (size_t i = 0; m->pairs && i < j->set->set.pair_count; i++)
+        if ((m->pairs[m->n_pairs] =
+                 new_pair(j->memory, j->set->set.pairs[i][0], j->set->set.pairs[i][1])))
+            m->n_pairs++;
+    if (j->config->ports == 1) {
+        m->codebook2 = NULL;
+        m->n_rank_pairs = 0;
+    }
+}
+
+/* A Doppler set has its resources over again for each occasion; Release 19 joins their ports. */
+static void count_ports(ReportConfig *c)
+{
+    const unsigned type = c->codebook ? c->codebook->type : 0;
+    if (type == CODEBOOK(typeII_Doppler_r18) || type == CODEBOOK(typeII_DopplerPortSelection_r18))
+        c->resources = 1;
+    if (type == CODEBOOK(typeII_Doppler_r19))
+        c->resources = 2 * c->codebook->n1 * c->codebook->n2 / c->ports;
+    if (type >= CODEBOOK(typeII_Doppler_r19))
+        c->ports *= c->resources;
+}
+
+static void set_spatial(const job *j)
 {
     ReportConfig *c = j->config;
     SET(c, ports, j->resource ? j->resource->prbs.ports : 0);
+    c->has_reported_rs = c->has_beam_groups = false;
     c->reported_rs = 1;
-    if (copy->codebook.type && c->quantity != QUANTITY(cri_RI_CQI) && c->ports > 1) {
-        c->codebook = &copy->codebook;
-        c->codebook->subset_restriction = *copy->restriction ? copy->restriction : NULL;
-    }
-    c->ranks = ranks;
-    for (uint32_t rank = 1; rank <= MIN(c->ports, 8); rank++)
-        if (copy->ranks >> (rank - 1) & 1)
-            ranks[c->n_ranks++] = rank;
+    c->beam_groups = 0;
+    if (c->quantity == QUANTITY(cri_RI_CQI) || c->ports <= 1)
+        c->codebook = NULL;
+    count_ports(c);
+    while (c->n_ranks && c->ranks[c->n_ranks - 1] > c->ports)
+        c->n_ranks--;
+    if (c->multi_trp)
+        set_pairs(j, c->multi_trp);
 }
 
-/* The configuration points into a copy of the report, so that it outlasts a reconfiguration. */
-typedef struct storage {
-    rrc_report report;
-    uint32_t ranks[8];
-} storage;
-
-static bool resolve_one(job *j, storage *s, nrcsi_band bwp, unsigned *slots_per_frame)
+static void set_beams(ReportConfig *c)
 {
-    s->report = *j->report;
-    ReportConfig *c = j->config = &s->report.config;
+    c->has_cqi_format = c->has_pmi_format = c->has_cqi_table = false;
+    c->codebook = NULL;
+    c->reporting_band = NULL;
+    c->n_ranks = 0;
+}
+
+static bool resolve_one(job *j, nrcsi_band bwp, unsigned *slots_per_frame)
+{
+    ReportConfig *c = j->config =
+        message_unpack(DESCRIPTOR(report_config), j->report->packed, j->report->size, j->memory);
+    if (!c)
+        return false;
     SET(c, id, j->entry->id);
     if (carrier_of(j->ue, j->entry))
         SET(c, carrier, carrier_of(j->ue, j->entry));
@@ -246,12 +304,11 @@ static bool resolve_one(job *j, storage *s, nrcsi_band bwp, unsigned *slots_per_
     if (!find_resources(j))
         return false;
     if (c->quantity >= QUANTITY(cri_RSRP)) {
-        c->has_reported_rs = true;
-        c->has_cqi_format = c->has_pmi_format = c->has_cqi_table = false;
+        set_beams(c);
         find_bwp(j, false, bwp, slots_per_frame);
     } else {
-        set_spatial(j, &s->report, s->ranks);
-        set_band(j, &s->report, bwp, slots_per_frame);
+        set_spatial(j);
+        set_band(j, bwp, slots_per_frame);
     }
     const nrcsi_plan *plan;
     problem why;
@@ -269,11 +326,11 @@ bool rrc_resolve(const rrc_context *ue, const rrc_context *cell, nrcsi_band bwp,
     *out = (resolved){.reports = arena_zeroed(memory, ue->count, sizeof(ReportConfig *))};
     for (size_t i = 0; out->reports && i < ue->count; i++) {
         const item *entry = &ue->items[i];
-        storage *s = entry->kind == REPORT ? arena_alloc(memory, sizeof *s) : NULL;
-        if (!s)
+        if (entry->kind != REPORT)
             continue;
-        job j = {ue, cell, entry, entry->report, resource_cell(ue, entry), .to = to};
-        if (resolve_one(&j, s, bwp, &out->slots_per_frame))
+        job j = {
+            ue, cell, entry, entry->report, resource_cell(ue, entry), .to = to, .memory = memory};
+        if (resolve_one(&j, bwp, &out->slots_per_frame))
             out->reports[out->count++] = j.config;
     }
     return !memory->failed;

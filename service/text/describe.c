@@ -17,6 +17,33 @@ void describe_plan(const nrcsi_plan *plan, FILE *out)
         fprintf(out, ", %u port%s", c->ports, c->ports > 1 ? "s" : "");
     if (c->resources > 1)
         fprintf(out, ", %u resources", c->resources);
+    if (c->beam_groups)
+        fprintf(out, ", %u beam groups", c->beam_groups);
+    if (c->n4 > 1)
+        fprintf(out, ", %u intervals", c->n4);
+    if (nrcsi_plan_csi(plan, 0) != plan)
+        fputs(nrcsi_plan_get(nrcsi_plan_csi(plan, 0), NRCSI_PLAN_SUB_CONFIG, 0)
+                  ? ", with sub-configurations"
+                  : ", multi-TRP",
+              out);
+}
+
+void describe_role(const nrcsi_plan *csi, FILE *out)
+{
+    if (nrcsi_plan_get(csi, NRCSI_PLAN_SUB_CONFIG, 0))
+        fprintf(out, ", sub-configuration %zu", nrcsi_plan_get(csi, NRCSI_PLAN_SUB_CONFIG, 0) - 1);
+    else if (nrcsi_plan_get(csi, NRCSI_PLAN_TRP, 0))
+        fprintf(out, ", TRP %zu", nrcsi_plan_get(csi, NRCSI_PLAN_TRP, 0));
+    else if (nrcsi_plan_get(csi, NRCSI_PLAN_IS_JOINT, 0))
+        fputs(", joint CSI", out);
+    else if (nrcsi_plan_get(csi, NRCSI_PLAN_PLACE, 0))
+        fprintf(out, ", single CSI %zu", nrcsi_plan_get(csi, NRCSI_PLAN_PLACE, 0));
+}
+
+void describe_resources(const nrcsi_report *report, FILE *out)
+{
+    for (unsigned rest = nrcsi_report_resources(report); rest; rest &= rest - 1)
+        fprintf(out, rest & (rest - 1) ? "%d " : "%d", __builtin_ctz(rest));
 }
 
 static void print_item(size_t index, int64_t value, FILE *out)
@@ -71,29 +98,40 @@ static bool is_worth_showing(const nrcsi_report *report, nrcsi_field field)
 {
     const nrcsi_config *c = nrcsi_plan_config(nrcsi_report_plan(report));
     /* A Type II X2 is dozens of bits, which only `explain` has room to take apart. */
-    return nrcsi_report_count(report, field) && (field != NRCSI_FIELD_CRI || c->resources > 1) &&
+    return nrcsi_report_count(report, field) &&
+           (field != NRCSI_FIELD_CRI ||
+            (c->resources > 1 && nrcsi_plan_for_cri(nrcsi_report_plan(report), 1))) &&
            (field != NRCSI_FIELD_I2 ||
             !nrcsi_plan_get(nrcsi_report_plan(report), NRCSI_PLAN_BEAMS, 0));
 }
 
-void describe_report(const nrcsi_report *report, FILE *out)
+static void describe_fields(const nrcsi_report *report, FILE *out)
 {
     static const nrcsi_field fields[] = {
         NRCSI_FIELD_CRI, NRCSI_FIELD_RANK, NRCSI_FIELD_LI, NRCSI_FIELD_CQI, NRCSI_FIELD_I11,
         NRCSI_FIELD_I12, NRCSI_FIELD_I13,  NRCSI_FIELD_I2, NRCSI_FIELD_M,   NRCSI_FIELD_K_NZ};
-    const nrcsi_plan *plan = nrcsi_report_plan(report);
     const char *separator = ":";
-    fprintf(out, "report %u", plan_number(plan));
+    describe_role(nrcsi_report_plan(report), out);
     for (size_t i = 0; i < COUNT(fields); i++)
         if (is_worth_showing(report, fields[i])) {
             fprintf(out, "%s %s ", separator, nrcsi_field_name(fields[i]));
             describe_field(report, fields[i], out);
             separator = ",";
         }
+}
+
+void describe_report(const nrcsi_report *report, FILE *out)
+{
+    const nrcsi_plan *plan = nrcsi_report_plan(report);
+    fprintf(out, "report %u", plan_number(plan));
+    describe_fields(report, out);
+    fputs(nrcsi_report_resources(report) ? ", resources " : "", out);
+    describe_resources(report, out);
+    for (size_t trp = 0; nrcsi_report_trp(report, trp); trp++)
+        describe_fields(nrcsi_report_trp(report, trp), out);
     if (nrcsi_report_count(report, NRCSI_FIELD_BEAM_INDEX)) {
-        fputs(nrcsi_plan_config(plan)->quantity >= NRCSI_CRI_SINR ? ": SINR (index:dB) "
-                                                                  : ": RSRP (index:dBm) ",
-              out);
+        const char *unit = nrcsi_report_beam_unit(report);
+        fprintf(out, ": %s (index:%s) ", unit[2] ? "RSRP" : "SINR", unit);
         describe_beams(report, out);
     }
     if (nrcsi_plan_get(plan, NRCSI_PLAN_CQI_SUBBANDS, 0)) {

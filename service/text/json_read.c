@@ -125,7 +125,7 @@ static bool read_enum(const reader *r, const ProtobufCEnumDescriptor *type, cons
                       int *to)
 {
     const char *text = json_is_string(json) ? json_string_value(json) : "";
-    char names[320] = "";
+    char names[400] = "";
     for (unsigned i = 0; i < type->n_values; i++) {
         const enum_text name = enum_name(type, type->values[i].value);
         if (strcmp(name.text, "unspecified") == 0)
@@ -135,8 +135,7 @@ static bool read_enum(const reader *r, const ProtobufCEnumDescriptor *type, cons
             return true;
         append_name(names, sizeof names, name.text);
     }
-    const bool indexed = strcasestr(text, "RSRP-Index") || strcasestr(text, "SINR-Index");
-    return mismatch(r, json, indexed ? "another: the -Index quantities are not supported" : names);
+    return mismatch(r, json, names);
 }
 
 static bool read_hex(const reader *r, const json_t *json, ProtobufCBinaryData *to)
@@ -200,6 +199,11 @@ static bool read_list(reader *r, const ProtobufCFieldDescriptor *field, const js
     if (!count && strcmp(field->name, "ranks") == 0)
         return REFUSE(r->why, BAD_CONFIG, r->path, "%s is empty; expected at least one rank",
                       r->path);
+    if (!count && r->status == STATUS(BAD_CONFIG) &&
+        (strcmp(field->name, "rank_pairs") == 0 || strcmp(field->name, "resource_list") == 0 ||
+         strcmp(field->name, "sub_configs") == 0))
+        return REFUSE(r->why, BAD_CONFIG, r->path, "%s is empty; expected at least one entry",
+                      r->path);
     char *items = arena_zeroed(r->memory, count, size);
     if (!items)
         return NO_MEMORY(r->why);
@@ -254,12 +258,11 @@ static size_t edit_distance(const char *a, const char *b)
 
 static bool refuse_key(const reader *r, const ProtobufCMessageDescriptor *type, const char *key)
 {
-    if (same_name(key, "csi-ReportMode") || same_name(key, "groupBasedBeamReporting-v1710")) {
-        problem_set(r->why, r->status, r->path, "%s is not supported", r->path);
-        return false;
-    }
-    const char *nearest = NULL;
-    for (unsigned i = 0; i < type->n_fields; i++)
+    const char *nearest = strncasecmp(key, "csi-ReportMode", 14) == 0            ? "multi_trp"
+                          : strncasecmp(key, "groupBasedBeamReporting", 23) == 0 ? "beam_groups"
+                                                                                 : NULL;
+    const bool is_known = nearest != NULL;
+    for (unsigned i = 0; !is_known && i < type->n_fields; i++)
         if (!nearest || edit_distance(key, type->fields[i].name) < edit_distance(key, nearest))
             nearest = type->fields[i].name;
     if (nearest)

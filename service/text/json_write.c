@@ -86,6 +86,8 @@ static json_t *json_precoders(const Precoders *p)
             json_object_set_new(
                 item, "source",
                 json_string(enum_name(DESCRIPTOR(precoders__source), (int)p->source[b]).text));
+        if (b < p->n_interval)
+            json_object_set_new(item, "interval", json_integer(p->interval[b]));
         if (format != NRCSI_FLOAT32)
             json_object_set_new(
                 item, "format",

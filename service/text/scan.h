@@ -39,8 +39,8 @@ bool parse_real(const char *text, double *value);
 /* Equal but for letter case and the choice among '-', '_' and ' '. */
 bool same_name(const char *a, const char *b);
 
-/* The most that a UCI part can hold (TS 38.212 5.2.1), rounded up. */
-enum { MAX_BITS = 2048 };
+/* More than a UCI part can hold (TS 38.212 5.2.1), and than any one report has. */
+enum { MAX_BITS = 4096 };
 
 /* a0 in the highest bit of byte 0. */
 typedef struct bit_string {

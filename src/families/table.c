@@ -2,6 +2,8 @@
 
 #include "families/beams/beams.h"
 #include "families/enhanced/enhanced.h"
+#include "families/multi_trp/multi_trp.h"
+#include "families/sub_configs/sub_configs.h"
 #include "families/type1/type1.h"
 #include "families/type2/type2.h"
 
@@ -20,5 +22,9 @@ const family *nrcsi_family_of(const nrcsi_config *c)
 {
     if ((size_t)c->codebook >= COUNT(by_codebook))
         return NULL;
-    return is_beam_quantity(c) ? &nrcsi_beams : by_codebook[c->codebook];
+    if (is_beam_quantity(c))
+        return &nrcsi_beams;
+    if (c->codebook <= NRCSI_TYPE1_MULTI_PANEL && (c->multi_trp || c->sub_configs[0]))
+        return c->multi_trp ? &nrcsi_multi_trp_report : &nrcsi_sub_config_report;
+    return by_codebook[c->codebook];
 }

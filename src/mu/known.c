@@ -18,20 +18,26 @@ void nrcsi_known_free(known_set *set)
         free(set->item[i].arrays.memory);
 }
 
-/* The CQI's SINR, times the rank that it was shared by. */
-static float layer_gain(const known_set *set, const nrcsi_report *r, size_t piece, unsigned layer)
+/* The CQI's SINR, over the share of the power that it assumed. */
+static float layer_gain(const known_set *set, const nrcsi_report *r, unsigned interval,
+                        size_t piece, unsigned layer)
 {
     const nrcsi_plan *plan = r->plan;
-    const size_t codeword = r->rank > 4 && layer >= rank_of(r) / 2; /* TS 38.211 7.3.1.3 */
+    /* A second CQI is for the later layers (TS 38.211 7.3.1.3), or for the later intervals. */
+    const size_t codeword = r->rank > 4
+                                ? layer >= rank_of(r) / 2
+                                : r->count[NRCSI_FIELD_CQI] > 1 && 2 * interval >= plan->intervals;
     int cqi = NRCSI_ABSENT;
-    if (plan->subband_cqi && plan->subband_pmi && r->precoders == plan->pieces) {
+    if (plan->subband_cqi && plan->subband_pmi && !r->x1_alone) {
         size_t s = MIN(piece, plan->subbands - 1U);
         while (plan->subband[s].prb_start > plan->piece[piece].prb_start)
             s--;
         cqi = nrcsi_report_subband_cqi(r, codeword, s);
     }
     cqi = cqi < 0 ? nrcsi_report_cqi(r, codeword) : cqi;
-    return cqi < 0 ? 0 : set->sinr_of_cqi[plan->config.cqi_table - 1][cqi] * (float)r->rank;
+    const float boost =
+        plan->family->layer_power ? 1 / plan->family->layer_power(r, layer) : (float)r->rank;
+    return cqi < 0 ? 0 : set->sinr_of_cqi[plan->config.cqi_table - 1][cqi] * boost;
 }
 
 static bool has_zero_layer(const nrcsi_complex *w, size_t rank, size_t ports)
@@ -48,13 +54,13 @@ static bool has_zero_layer(const nrcsi_complex *w, size_t rank, size_t ports)
 
 static void describe_piece(const known_set *set, const nrcsi_report *r, size_t t, known *k)
 {
-    const size_t ports = r->plan->config.ports;
+    const size_t ports = r->plan->ports;
     known_piece *piece = &k->piece[t];
     piece->band = nrcsi_precoder_band(r, t);
     piece->band.prb_start += r->plan->config.bwp_start;
     piece->usable = !has_zero_layer(k->h + t * k->rank * ports, k->rank, ports);
     for (unsigned v = 1; v <= k->rank; v++) {
-        piece->gain[v - 1] = layer_gain(set, r, t, v - 1);
+        piece->gain[v - 1] = layer_gain(set, r, k->interval, t, v - 1);
         float product = 1;
         for (size_t l = 0; l < v; l++)
             product *= 1 + piece->gain[l] / (float)v;
@@ -62,12 +68,37 @@ static void describe_piece(const known_set *set, const nrcsi_report *r, size_t t
     }
 }
 
+/* In place, from the end: each layer gains zeros for the resources that the UE did not select. */
+static void spread_over_set(const nrcsi_report *r, size_t layers, nrcsi_complex *h)
+{
+    const size_t each = r->plan->config.ports, resources = r->plan->config.resources;
+    const nrcsi_complex *from = h + layers * nrcsi_report_ports(r);
+    for (size_t n = layers * resources; n-- > 0;)
+        if (r->selection >> n % resources & 1)
+            memmove(h + n * each, from -= each, each * sizeof *h);
+        else
+            memset(h + n * each, 0, each * sizeof *h);
+}
+
+/* A joint CSI's TRPs have half the power each, whatever their ranks. */
+static void scale_to_unit(const nrcsi_report *r, known *k)
+{
+    nrcsi_complex *w = k->h;
+    for (size_t n = 0; n < k->pieces * k->rank; n++) {
+        const float to_unit =
+            sqrtf(r->plan->trp[0] ? 2 / r->plan->family->layer_power(r, (unsigned)(n % k->rank))
+                                  : (float)r->rank);
+        for (const nrcsi_complex *end = w + r->plan->ports; w < end; w++)
+            *w = (nrcsi_complex){to_unit * w->re, to_unit * w->im};
+    }
+}
+
 static bool learn(const known_set *set, const nrcsi_report *r, known *k)
 {
     k->rank = rank_of(r);
-    k->pieces = r->precoders;
+    k->pieces = r->precoders / MAX(r->plan->intervals, 1U);
     k->cqi_table = r->plan->config.cqi_table;
-    const size_t weights = k->pieces * k->rank * r->plan->config.ports;
+    const size_t weights = k->pieces * k->rank * r->plan->ports;
     k->correlation =
         nrcsi_reserve(&k->arrays, KEPT_REPORTS * sizeof(float) + (weights + TILE) * sizeof *k->h +
                                       k->pieces * sizeof *k->piece + k->key_size);
@@ -79,10 +110,10 @@ static bool learn(const known_set *set, const nrcsi_report *r, known *k)
 
     memset(k->correlation, 0xff, KEPT_REPORTS * sizeof(float));
     memset(k->h + weights, 0, TILE * sizeof *k->h);
-    nrcsi_precoders(r, k->h, weights, NULL);
-    const float to_unit = sqrtf(r->rank);
-    for (nrcsi_complex *w = k->h; w < k->h + weights; w++)
-        *w = (nrcsi_complex){to_unit * w->re, to_unit * w->im};
+    nrcsi_precoders_in(r, k->interval, k->h, weights, NULL);
+    if (r->selection)
+        spread_over_set(r, k->pieces * k->rank, k->h);
+    scale_to_unit(r, k);
     for (size_t t = 0; t < k->pieces; t++)
         describe_piece(set, r, t, k);
     return true;
@@ -121,10 +152,12 @@ static uint64_t hash_of(const uint8_t *key, size_t size)
     return hash;
 }
 
-known *nrcsi_known_recall(known_set *set, const nrcsi_report *report)
+known *nrcsi_known_recall(known_set *set, const nrcsi_report *report, unsigned interval)
 {
     uint8_t key[MAX_REPORT_KEY + sizeof(uint64_t)];
-    const size_t size = nrcsi_report_key(report, key);
+    size_t size = nrcsi_report_key(report, key);
+    interval = MIN(interval, MAX(report->plan->intervals, 1U) - 1);
+    key[size++] = (uint8_t)interval;
     memset(key + size, 0, sizeof(uint64_t));
     const uint64_t hash = hash_of(key, size);
     known *k = *bucket_of(set, hash);
@@ -135,6 +168,7 @@ known *nrcsi_known_recall(known_set *set, const nrcsi_report *report)
     } else {
         k = evict(set);
         k->key_size = size;
+        k->interval = interval;
         if (!learn(set, report, k))
             return NULL;
         memcpy(k->key, key, size);

@@ -24,7 +24,7 @@ typedef struct known {
     uint8_t *key;
 
     size_t rank, pieces;
-    unsigned cqi_table;
+    unsigned cqi_table, interval;
     known_piece *piece;
     nrcsi_complex *h; /* [piece][layer][port], at unit norm, readable in whole vectors */
     /* By the place of each report born no later, or NaN. A new report so voids no other's row. */
@@ -45,7 +45,7 @@ typedef struct known_set {
 void nrcsi_known_init(known_set *set);
 void nrcsi_known_free(known_set *set);
 /* For a report that has precoders. NULL without memory. */
-known *nrcsi_known_recall(known_set *set, const nrcsi_report *report);
+known *nrcsi_known_recall(known_set *set, const nrcsi_report *report, unsigned interval);
 
 static inline float *kept_correlation(const known *a, const known *b)
 {

@@ -53,14 +53,32 @@ static nrcsi_exclusion judge(const nrcsi_report *report)
     return nrcsi_precoders_filled(report) ? NRCSI_FILLED_PRECODER : NRCSI_INCLUDED;
 }
 
+#define CARRIER_BITS UINT64_C(0xff)
+#define RESOURCE_BITS UINT64_C(0xff00)
+
+/* A precoder over some of a set's resources is laid over them all. */
+uint64_t nrcsi_pairing_key(const nrcsi_report *report)
+{
+    const nrcsi_plan *plan = report->plan;
+    const unsigned resources = has_trait(plan, JOINS_RESOURCES | SELECTS_RESOURCES)
+                                   ? (1U << plan->config.resources) - 1
+                               : plan->role.cris ? nrcsi_report_resources(report)
+                                                 : 1U << (report->cri & 7);
+    return plan->config.carrier | resources << 8 | plan->ports << 16 |
+           plan->config.port_mapping << 24 | (uint64_t)plan->role.port_subset << 32;
+}
+
 /* Why two reports' precoders cannot be compared, if they cannot. */
 static nrcsi_exclusion compare(const nrcsi_report *report, const nrcsi_report *reference)
 {
-    if (report->plan->config.carrier != reference->plan->config.carrier)
+    if (report->plan == reference->plan && report->cri == reference->cri)
+        return NRCSI_INCLUDED;
+    const uint64_t differs = nrcsi_pairing_key(report) ^ nrcsi_pairing_key(reference);
+    if (differs & CARRIER_BITS)
         return NRCSI_OTHER_CARRIER;
-    if (report->plan->config.ports != reference->plan->config.ports)
-        return NRCSI_OTHER_PORTS;
-    return report->cri != reference->cri ? NRCSI_OTHER_CRI : NRCSI_INCLUDED;
+    return differs & ~RESOURCE_BITS ? NRCSI_OTHER_PORTS
+           : differs                ? NRCSI_OTHER_CRI
+                                    : NRCSI_INCLUDED;
 }
 
 static const nrcsi_report *commonest(const nrcsi_pairing *p, const nrcsi_report *const *reports)
@@ -84,7 +102,7 @@ static void admit(nrcsi_pairing *p, const nrcsi_report *const *reports)
     for (size_t i = 0; i < p->candidates; i++)
         p->exclusion[i] = (uint8_t)judge(reports[i]);
     const nrcsi_report *reference = commonest(p, reports);
-    p->ports = reference ? reference->plan->config.ports : 0;
+    p->ports = reference ? reference->plan->ports : 0;
     p->ues = p->layers = 0;
     for (uint32_t i = 0; reference && i < p->candidates; i++) {
         if (p->exclusion[i] == NRCSI_INCLUDED)
@@ -102,7 +120,8 @@ static nrcsi_status recall(nrcsi_pairing *p, const nrcsi_report *const *reports,
 {
     p->known.call++;
     for (size_t u = 0; u < p->ues && (u % TILE || goes_on(p)); u++) {
-        p->ue[u].known = nrcsi_known_recall(&p->known, reports[p->ue[u].candidate]);
+        p->ue[u].known =
+            nrcsi_known_recall(&p->known, reports[p->ue[u].candidate], p->options.interval);
         if (!p->ue[u].known)
             return FAIL(error, NRCSI_NO_MEMORY, "", "out of memory for the candidates' precoders");
     }

@@ -4,7 +4,7 @@
 /* One more than the last common PRB that a BWP can reach. */
 enum { GRID = 2473 + 275 };
 
-/* Layers times segments. It keeps the working memory near 100 MB at 32 ports. */
+/* Layers times segments. It keeps the working memory near 100 MB at 32 ports, or more. */
 enum { MAX_CELLS = 1 << 18 };
 
 static nrcsi_status cut_grid(nrcsi_pairing *p, nrcsi_error *error)
@@ -23,7 +23,7 @@ static nrcsi_status cut_grid(nrcsi_pairing *p, nrcsi_error *error)
             end = MAX(end, band.prb_start + band.prb_count);
         }
     const size_t columns = p->layers * CEIL_DIV(p->ues, TILE) * TILE;
-    const size_t limit = MIN(MAX_SEGMENTS, MAX_CELLS / MAX(columns, 1));
+    const size_t limit = MIN(MAX_SEGMENTS, MAX_CELLS / MAX(columns, 1) * 32 / MAX(p->ports, 32));
     grid *g = &p->grid;
     g->segments = 0;
     int open = 0;

@@ -89,6 +89,32 @@ nrcsi_status nrcsi_settle_ranks(nrcsi_config *c, unsigned highest, nrcsi_error *
     return NRCSI_OK;
 }
 
+void nrcsi_take_codebook(nrcsi_config *to, const nrcsi_config *given)
+{
+    nrcsi_config from;
+    if (nrcsi_import_struct(&from, sizeof from, given, NULL) != NRCSI_OK)
+        from.codebook = (nrcsi_codebook)-1; /* which is then refused */
+#define TAKE(first, end)                                                                           \
+    memcpy((char *)to + offsetof(nrcsi_config, first),                                             \
+           (char *)&from + offsetof(nrcsi_config, first),                                          \
+           offsetof(nrcsi_config, end) - offsetof(nrcsi_config, first))
+    TAKE(codebook, reporting_band);
+    TAKE(subset_restriction, resources2);
+    TAKE(spatial_combinations, port_mapping);
+    TAKE(restriction_x1, multi_trp);
+#undef TAKE
+}
+
+nrcsi_status nrcsi_within(nrcsi_status status, const char *key, nrcsi_error *error)
+{
+    if (status != NRCSI_BAD_CONFIG || !error)
+        return status;
+    const nrcsi_error inner = *error;
+    char field[sizeof inner.field] = "";
+    nrcsi_say(&(words){field, sizeof field}, "%s.%s", key, inner.field);
+    return FAIL(error, status, field, "%s: %s", key, inner.message);
+}
+
 #define KEY(prefix, member, key, fallback)                                                         \
     {                                                                                              \
         prefix #member, offsetof(nrcsi_config, member), key, fallback                              \

@@ -91,10 +91,11 @@ static unsigned plan_rows(enhanced_plan *own)
     for (unsigned k = 0; k < own->combinations; k++) {
         for (unsigned n = 0; n < own->resources; n++) {
             own->i12[k][n] = nrcsi_aperture_i12(&own->aperture, own->beams[k][n]);
-            own->base.beams = MAX(own->base.beams, own->beams[k][n]);
+            own->base.beams = MAX(own->base.beams, (unsigned)own->beams[k][n]);
             for (unsigned selection = 0; selection < COUNT(own->rows[k]); selection++)
-                own->rows[k][selection] +=
-                    (uint8_t)(!selection || selection >> n & 1 ? 2 * own->beams[k][n] : 0);
+                if (!selection || selection >> n & 1)
+                    own->rows[k][selection] =
+                        (uint8_t)(own->rows[k][selection] + 2 * own->beams[k][n]);
         }
         most = MAX(most, own->rows[k][0]);
     }

@@ -49,8 +49,8 @@ class CheckConfig(Case):
             ("n2: 1", "n1: 1", "8: reports[0].codebook.n1 comes twice"),
             ("n2: 1", "n2: 1\n      mode: 0", "9: reports[0]: codebook.mode is 0"),
             ("    type: periodic\n", "", "2: reports[0]: type is missing"),
-            ("cri-RI-PMI-CQI", "cri-RSRP-Index", "4: reports[0].quantity is \"cri-RSRP-Index\"; expected another: the -Index quantities are not supported"),
-            ("id: 0", "id: 0\n    csi-ReportMode: mode1", "3: reports[0].csi-ReportMode is not supported"),
+            ("cri-RI-PMI-CQI", "tdcp", "4: reports[0].quantity is \"tdcp\"; expected cri-RI-PMI-CQI"),
+            ("id: 0", "id: 0\n    csi-ReportMode: mode1", "3: reports[0].csi-ReportMode is an unknown key; did you mean multi_trp?"),
             ("id: 0", "id: " + "[" * 100, "2: lists and mappings are nested more than 32 deep"),
             ("reports:", "version: 2\nreports:", "1: version is 2"),
         ):
@@ -77,8 +77,8 @@ class FapiMap(Case):
                 sizes = [self.look_up(part1, m) for m in result["maps"]]
                 if answer["status"] == "ok":
                     full = answer["part2_full_bits"]
-            is_padded = 0 < full < 3 and len(sizes) == 1 and all(c["type"] in ("periodic", "semiPersistentOnPUCCH") for c in case["configs"])
-            self.assertEqual(sum(sizes), 3 if is_padded else full, case["name"])
+                    is_padded = 0 < full < 3 and len(sizes) == 1 and all(c["type"] in ("periodic", "semiPersistentOnPUCCH") for c in case["configs"])
+                    self.assertEqual(sum(sizes), 3 if is_padded else full, case["name"])
                 else:
                     self.assertIn(0, sizes)
             entries += len(part1s)

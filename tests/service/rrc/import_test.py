@@ -45,9 +45,9 @@ class Import(Case):
         for text, named in (
             ("csi-ReportConfigToAddModList { %s }" % report(20, setting=33), "report 20 is left out: it needs CSI-ResourceConfig 33"),
             ("nzp-CSI-RS-ResourceToReleaseList { 3 }", "report 2 is left out: it needs NZP-CSI-RS-Resource 3"),
-            ("csi-ReportConfigToAddModList { %s }" % report(20, "csi-ReportMode-r17 mode1"), "multi-TRP reports (csi-ReportMode) are not supported"),
-            ("csi-ReportConfigToAddModList { %s }" % report(20, "groupBasedBeamReporting-v1710 { }"), "groupBasedBeamReporting-v1710 is not supported"),
-            ("csi-ReportConfigToAddModList { %s }" % report(20, "reportQuantity-r17 cri-RSRP-Index-r17: NULL"), "the -Index quantities"),
+            ("csi-ReportConfigToAddModList { %s }" % report(20, "csi-ReportMode-r17 mode1"), "report 20 is left out"),
+            ("csi-ReportConfigToAddModList { %s }" % report(20, "valueOfM-r19 2"), "valueOfM-r19 is not supported"),
+            ("csi-ReportConfigToAddModList { %s }" % report(20, "reportQuantity-r18 tdcp-r18: NULL"), "reportQuantity-r18 is not supported"),
         ):
             done = self.delta(text)
             self.assertIn(named, done.err)

@@ -1,0 +1,109 @@
+/* Which CSI each UE of a `pair` request is taken by. */
+#include "engine/candidates.h"
+
+enum { FRAMES = 1024 };
+
+/* From this age on, a little short of 1,024 frames, only the daemon's clock can tell an age. */
+enum { WRAP_MS = 10000 };
+
+static bool is_stale(const engine *e, const PairRequest *r, const kept *csi)
+{
+    const int64_t age_ms = (e->now_ns - csi->arrival_ns) / 1000000;
+    if (r->has_max_age_ms && age_ms > r->max_age_ms)
+        return true;
+    if (!r->has_frame || !csi->has_slot)
+        return false;
+    /* Frame numbers wrap. CSI up to a frame ahead of the scheduler's clock is new, not ancient. */
+    const int64_t per_frame = r->slots_per_frame, cycle = FRAMES * per_frame;
+    const int64_t elapsed = ((int64_t)r->frame - csi->frame) * per_frame + r->slot - csi->slot;
+    const int64_t age = ((elapsed + per_frame) % cycle + cycle) % cycle - per_frame;
+    return (age_ms < WRAP_MS ? age : MAX(age, age_ms * per_frame / 10)) > r->max_age_slots;
+}
+
+/* The usable CSIs of one report of a UE's, by their place in it. */
+typedef struct offer {
+    size_t count;
+    const kept *csi[MAX_CSIS];
+    uint64_t key[MAX_CSIS];
+} offer;
+
+static void add_csi(offer *o, const kept *csi)
+{
+    size_t at = o->count++;
+    for (; at && o->csi[at - 1]->place > csi->place; at--) {
+        o->csi[at] = o->csi[at - 1];
+        o->key[at] = o->key[at - 1];
+    }
+    o->csi[at] = csi;
+    o->key[at] = nrcsi_pairing_key(csi->report);
+}
+
+/* The newest report with a precoder that is fresh and that the UE reported whole. */
+static bool find_offer(const engine *e, const PairRequest *r, uint32_t rnti, offer *o,
+                       Reason *reason, problem *why)
+{
+    const ue *u = ue_find(e, r->cell, rnti);
+    o->count = 0;
+    *reason = u || e->defaults.count ? REASON(NO_CSI) : REASON(UNKNOWN_UE);
+    for (size_t k = u ? u->csi_count : 0; k-- > 0 && o->count < MAX_CSIS;) {
+        const kept *csi = &u->csi[k];
+        if (csi->grade == NO_PRECODER || (r->has_carrier && csi->number / 48 != r->carrier) ||
+            (o->count && csi->number != o->csi[0]->number))
+            continue;
+        if (r->has_frame && csi->has_slot && csi->slot >= r->slots_per_frame)
+            return REFUSE(why, BAD_REQUEST, "slots_per_frame",
+                          "slots_per_frame is %u; expected more, since rnti %u reported in slot %u",
+                          r->slots_per_frame, rnti, csi->slot);
+        if (is_stale(e, r, csi))
+            *reason = *reason == REASON(FILLED) ? REASON(FILLED) : REASON(STALE);
+        else if (csi->grade == FILLED)
+            *reason = REASON(FILLED);
+        else
+            add_csi(o, csi);
+    }
+    return true;
+}
+
+static const kept *with_key(const offer *o, uint64_t key)
+{
+    for (size_t k = 0; k < o->count; k++)
+        if (o->key[k] == key)
+            return o->csi[k];
+    return NULL;
+}
+
+/* What most UEs can offer; on a tie, the earliest. A few keys are enough to find any majority. */
+static uint64_t commonest_key(const offer *offers, size_t count)
+{
+    uint64_t tried[32], best = 0;
+    size_t tries = 0, most = 0;
+    for (const offer *o = offers; o < offers + count && most < count; o++)
+        for (size_t k = 0; k < o->count && tries < COUNT(tried); k++) {
+            size_t seen = 0, ues = 0;
+            while (seen < tries && tried[seen] != o->key[k])
+                seen++;
+            for (const offer *other = o; seen == tries && other < offers + count; other++)
+                ues += with_key(other, o->key[k]) != NULL;
+            if (seen == tries)
+                tried[tries++] = o->key[k];
+            best = ues > most ? o->key[k] : best;
+            most = MAX(most, ues);
+        }
+    return best;
+}
+
+bool choose_candidates(const engine *e, const PairRequest *r, const kept **chosen, Reason *reasons,
+                       problem *why)
+{
+    offer offers[MAX_PAIRED];
+    for (size_t i = 0; i < r->n_rntis; i++)
+        if (!find_offer(e, r, r->rntis[i], &offers[i], &reasons[i], why))
+            return false;
+    const uint64_t key = commonest_key(offers, r->n_rntis);
+    for (size_t i = 0; i < r->n_rntis; i++) {
+        chosen[i] = with_key(&offers[i], key);
+        if (!chosen[i] && offers[i].count)
+            chosen[i] = offers[i].csi[0]; /* for the library to give the reason */
+    }
+    return true;
+}

@@ -1,0 +1,10 @@
+#ifndef SERVICE_ENGINE_CANDIDATES_H
+#define SERVICE_ENGINE_CANDIDATES_H
+
+#include "engine/pair_answer.h"
+
+/* Gives each RNTI a CSI, or NULL and a reason. */
+bool choose_candidates(const engine *e, const PairRequest *r, const kept **chosen, Reason *reasons,
+                       problem *why);
+
+#endif
