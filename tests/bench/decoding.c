@@ -59,31 +59,51 @@ static double plain_round(void *context)
     return decode_on(context, NRCSI_ISA_C);
 }
 
-static double time_cgemm(enum CBLAS_ORDER order, int rows)
+/* `times` products of rows x 4 by 4 x columns; or with no columns, a copy of `rows` weights. */
+typedef struct yardstick {
+    int rows, columns, times;
+} yardstick;
+
+static double time_cgemm(enum CBLAS_ORDER order, const yardstick *y)
 {
-    static alignas(64) nrcsi_complex a[144 * 4], b[4 * 16];
+    static alignas(64) nrcsi_complex a[288 * 4], b[4 * 64];
     const nrcsi_complex one = {1, 0}, zero = {0, 0};
     const bool by_row = order == CblasRowMajor;
     for (size_t i = 0; i < COUNT(a); i++)
         a[i] = b[i % COUNT(b)] = (nrcsi_complex){0.25F + (float)(i % 7), -0.5F};
     const int64_t start = now_ns();
     for (size_t i = 0; i < PAYLOADS; i++)
-        cblas_cgemm(order, CblasNoTrans, CblasNoTrans, rows, 16, 4, &one, a, by_row ? 4 : rows, b,
-                    by_row ? 16 : 4, &zero, w, by_row ? 16 : rows);
+        for (ptrdiff_t k = 0; k < y->times; k++)
+            cblas_cgemm(order, CblasNoTrans, CblasNoTrans, y->rows, y->columns, 4, &one, a,
+                        by_row ? 4 : y->rows, b, by_row ? y->columns : 4, &zero,
+                        w + k * y->rows * y->columns, by_row ? y->columns : y->rows);
     return (double)(now_ns() - start) / PAYLOADS;
 }
 
 /* In whichever storage order is faster. */
-static double cgemm_round(void *rows)
+static double cgemm_round(void *y)
 {
-    const double by_row = time_cgemm(CblasRowMajor, *(int *)rows),
-                 by_column = time_cgemm(CblasColMajor, *(int *)rows);
+    const double by_row = time_cgemm(CblasRowMajor, y), by_column = time_cgemm(CblasColMajor, y);
     return MIN(by_row, by_column);
 }
 
-/* Without `rows`, the baseline is plain C. */
-static void bench_case(const char *name, nrcsi_config config, report_shape shape, int rows)
+static double copy_round(void *context)
 {
+    void *(*volatile copy)(void *, const void *, size_t) = memcpy;
+    const size_t count = (size_t)((const yardstick *)context)->rows;
+    const int64_t start = now_ns();
+    for (size_t i = 0; i < PAYLOADS; i++)
+        copy(w, w + count, count * sizeof *w);
+    return (double)(now_ns() - start) / PAYLOADS;
+}
+
+/* Without a yardstick, the baseline is plain C. */
+static void bench_case(const char *name, nrcsi_config config, report_shape shape, yardstick y)
+{
+    char text[64];
+    snprintf(text, sizeof text, "%s/avx2 %s/avx512 %s/neon", name, name, name);
+    if (!is_wanted(text))
+        return;
     static decoding d;
     d.plan = plan_of(config);
     stored_payload *payloads = make_payloads(d.plan, shape);
@@ -91,17 +111,21 @@ static void bench_case(const char *name, nrcsi_config config, report_shape shape
     d.uci = nrcsi_uci_new(1);
     d.isa = nrcsi_isa_get();
     pack(&d);
-    char text[64];
     const workload ours = {decode_round, &d}, plain = {plain_round, &d};
-    snprintf(text, sizeof text, "OpenBLAS cgemm %dx4 by 4x16", rows);
-    compare(name, ours, rows ? text : "plain C", rows ? (workload){cgemm_round, &rows} : plain,
-            ROUNDS);
+    snprintf(text, sizeof text, "%sOpenBLAS cgemm %dx4 by 4x%d", y.times > 1 ? "four " : "", y.rows,
+             y.columns);
+    if (y.rows)
+        compare(name, ours, y.columns ? text : "memcpy of its output",
+                (workload){y.columns ? cgemm_round : copy_round, &y}, ROUNDS);
+    else
+        compare(name, ours, "plain C", plain, ROUNDS);
 
     const nrcsi_isa chosen = d.isa;
     for (d.isa = NRCSI_ISA_AVX2; nrcsi_isa_name(d.isa); d.isa++) {
         snprintf(text, sizeof text, "%s/%s", name, nrcsi_isa_name(d.isa));
         if (nrcsi_isa_set(d.isa) == NRCSI_OK)
-            compare(text, ours, "plain C", plain, ROUNDS / 4);
+            compare(text, ours, "plain C", plain,
+                    y.rows * MAX(y.times, 1) > 144 || y.columns > 16 ? 3 : ROUNDS / 4);
     }
     nrcsi_isa_set(chosen);
     nrcsi_uci_free(d.uci);
@@ -109,10 +133,34 @@ static void bench_case(const char *name, nrcsi_config config, report_shape shape
     free(payloads);
 }
 
+static void bench_later(void)
+{
+    nrcsi_config c = etype2_config();
+    c.n1 = 16;
+    c.codebook = NRCSI_TYPE2_R19;
+    bench_case("etype2-128p", c, (report_shape){4, true}, (yardstick){144, 64, 1});
+    c.codebook = NRCSI_TYPE1_SINGLE_PANEL_R19;
+    c.param_combination = 0;
+    bench_case("type1-128p", c, (report_shape){4, true}, (yardstick){.rows = 18 * 4 * 128});
+
+    c = etype2_config();
+    c.codebook = NRCSI_TYPE2_CJT_R18;
+    c.param_combination = c.resources = c.spatial_combinations[0] = 4;
+    c.restricted_cmr = 1;
+    bench_case("cjt-4x32p", c, (report_shape){2, true}, (yardstick){72, 16, 4});
+
+    c = etype2_config();
+    c.codebook = NRCSI_TYPE2_DOPPLER_R18;
+    c.param_combination = 5;
+    c.n4 = 4;
+    bench_case("doppler-32p", c, (report_shape){2, true}, (yardstick){288, 16, 1});
+}
+
 void bench_decoding(void)
 {
-    bench_case("type1-4p", type1_config(2, 1), (report_shape){0}, 0);
-    bench_case("type1-8p", type1_config(2, 2), (report_shape){0}, 0);
-    bench_case("type2-32p", type2_config(), (report_shape){2, true}, 72);
-    bench_case("etype2-32p", etype2_config(), (report_shape){4, true}, 144);
+    bench_case("type1-4p", type1_config(2, 1), (report_shape){0}, (yardstick){0});
+    bench_case("type1-8p", type1_config(2, 2), (report_shape){0}, (yardstick){0});
+    bench_case("type2-32p", type2_config(), (report_shape){2, true}, (yardstick){72, 16, 1});
+    bench_case("etype2-32p", etype2_config(), (report_shape){4, true}, (yardstick){144, 16, 1});
+    bench_later();
 }

@@ -12,8 +12,7 @@ static void check_precoders(const nrcsi_report *report)
     static nrcsi_complex w[MAX_TEST_WEIGHTS];
     unsigned warnings = 0;
     require(nrcsi_precoders(report, w, COUNT(w), &warnings) == NRCSI_OK, "precoders fit");
-    const size_t size =
-        (size_t)nrcsi_report_rank(report) * nrcsi_plan_config(nrcsi_report_plan(report))->ports;
+    const size_t size = (size_t)nrcsi_report_rank(report) * nrcsi_report_ports(report);
     for (size_t t = 0; t < nrcsi_precoder_count(report); t++) {
         const double power = power_in(w + t * size, size);
         require(fabs(power - 1) < 1e-4 || (warnings && power < 1), "a precoder has norm 1");
@@ -47,7 +46,9 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     const nrcsi_plan *plans[MOST];
     nrcsi_payload payload = {.flags = data[4] & NRCSI_PUCCH_FORMAT_2};
     for (unsigned i = 0; i < count; i++) {
-        plans[i] = random_plan(&random, (nrcsi_codebook)((data[5] + i) % 8), i);
+        const unsigned kind = (data[5] + i) % (SEVERAL_CSIS + 3);
+        plans[i] = kind < NRCSI_TYPE2_CJT_R18 ? random_plan(&random, (nrcsi_codebook)kind, i)
+                                              : random_later_plan(&random, kind, i);
         if (i == 0 || data[4] >> 4 != i)
             payload.part1_bits +=
                 nrcsi_plan_get(payload.flags ? nrcsi_plan_on_format2(plans[i]) : plans[i],
@@ -58,7 +59,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     payload.part1 = part1;
     nrcsi_decode_part1(uci, plans, count, &payload, NULL);
     payload.part2_bits =
-        nrcsi_uci_part2_bits(uci, data[6] % 8) + (data[7] > 250 ? data[7] - 250U : 0);
+        nrcsi_uci_part2_bits(uci, data[6] % 16) + (data[7] > 250 ? data[7] - 250U : 0);
     uint8_t *part2 = part_from(data, size, HEAD + (payload.part1_bits + 7) / 8, payload.part2_bits);
     payload.part2 = part2;
 

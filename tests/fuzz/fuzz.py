@@ -26,12 +26,14 @@ def message_form(value, key=""):
     """A request of `nrcsi decode` in protobuf's own JSON mapping."""
     if key in ("part1", "part2"):
         return json_format.MessageToDict(bits(value))
-    if key == "subband_cqi":
+    if key in ("subband_cqi", "pairs", "rank_pairs"):
         return [{"values": message_form(row)} for row in value]
     if isinstance(value, dict):
         return {k: message_form(v, k) for k, v in value.items() if k != "precoders"}
     if isinstance(value, list):
         return [message_form(v) for v in value]
+    if key == "td_cqi":
+        return "TD_" + value
     if key in ("type", "quantity"):
         return key.upper() + "_" + value.replace("-", "_")
     return "FORMAT_" + value.upper() if key.endswith("_format") else -1 if value is None else value

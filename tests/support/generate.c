@@ -314,6 +314,10 @@ void random_payload(rng *random, nrcsi_uci *uci, const nrcsi_plan *plan, report_
 {
     nrcsi_payload payload;
     nrcsi_error error;
+    if (nrcsi_plan_config(plan)->codebook >= NRCSI_TYPE2_CJT_R18) {
+        search_payload(random, uci, plan, shape, to);
+        return;
+    }
     nrcsi_uci_clear(uci);
     random_report(random, uci, plan, shape);
     must(nrcsi_encode(uci, NULL, &payload, &error), &error);

@@ -6,7 +6,7 @@
 
 #include <nrcsi/nrcsi.h>
 
-enum { MAX_TEST_WEIGHTS = 38 * 8 * 32 };
+enum { MAX_TEST_WEIGHTS = 8 * 38 * 4 * 128 };
 
 const nrcsi_plan *plan_of(nrcsi_config config);
 /* Any legal configuration with that codebook. */
@@ -29,13 +29,20 @@ nrcsi_report *random_report(rng *random, nrcsi_uci *uci, const nrcsi_plan *plan,
 /* A payload that owns its bits. */
 typedef struct stored_payload {
     nrcsi_payload payload;
-    uint8_t part1[64], part2[512];
+    uint8_t part1[128], part2[1024];
 } stored_payload;
 
 void store_payload(stored_payload *to, const nrcsi_payload *from);
 /* From strings of 0 and 1. */
 void parse_payload(stored_payload *to, const char *part1, const char *part2);
 void random_payload(rng *random, nrcsi_uci *uci, const nrcsi_plan *plan, report_shape shape,
+                    stored_payload *to);
+
+/* later.c: a codebook of Release 18 or 19; or multi-TRP, sub-configurations or beam groups. */
+enum { SEVERAL_CSIS = NRCSI_TYPE2_PORT_SELECTION_R19 + 1 };
+const nrcsi_plan *random_later_plan(rng *random, unsigned kind, unsigned id);
+/* A legal payload of any family but Release 15 Type II, which `uci` is left holding. */
+void search_payload(rng *random, nrcsi_uci *uci, const nrcsi_plan *plan, report_shape shape,
                     stored_payload *to);
 
 bool same_bits(const uint8_t *a, size_t a_bits, const uint8_t *b, size_t b_bits);

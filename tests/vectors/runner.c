@@ -25,15 +25,48 @@ static unsigned next_number(char **line)
     return word ? (unsigned)strtoul(word, NULL, 10) : 0;
 }
 
-/* The numbers of nrcsi_config lie side by side, from `id` to `n`. */
+static void read_numbers(char **line, void *first, const void *last)
+{
+    for (char *at = first; at <= (const char *)last; at += sizeof(unsigned))
+        memcpy(at, &(unsigned){next_number(line)}, sizeof(unsigned));
+}
+
+/* The members come in the order of their structs, each pointer to another after a 0 or 1. */
+static const nrcsi_config *read_codebook(char **line, nrcsi_config *c)
+{
+    if (!next_number(line))
+        return NULL;
+    *c = (nrcsi_config){.size = sizeof *c};
+    read_numbers(line, &c->id, &c->n);
+    c->reporting_band = next_word(line);
+    c->subset_restriction = next_word(line);
+    read_numbers(line, &c->resources2, &c->scaling_max_rank);
+    for (size_t i = 0; i < COUNT(c->subset_restrictions); i++)
+        c->subset_restrictions[i] = next_word(line);
+    c->soft_scaling = next_word(line);
+    return c;
+}
+
 static nrcsi_status read_plan(char **line, const nrcsi_plan **plan)
 {
-    nrcsi_config c = {.size = sizeof c};
-    for (size_t at = offsetof(nrcsi_config, id); at <= offsetof(nrcsi_config, n);
-         at += sizeof(unsigned))
-        memcpy((char *)&c + at, &(unsigned){next_number(line)}, sizeof(unsigned));
-    c.reporting_band = next_word(line);
-    c.subset_restriction = next_word(line);
+    nrcsi_config c = {0}, codebooks[MOST + 1];
+    nrcsi_multi_trp trp = {.size = sizeof trp};
+    nrcsi_sub_config subs[MOST];
+    read_codebook(line, &c);
+    if (next_number(line)) {
+        read_numbers(line, &trp.mode, &trp.rank_pairs);
+        trp.codebook2 = read_codebook(line, &codebooks[MOST]);
+        c.multi_trp = &trp;
+    }
+    for (size_t k = 0; k < MOST && next_number(line); k++) {
+        subs[k].size = sizeof *subs;
+        read_numbers(line, &subs[k].id, &subs[k].ranks);
+        subs[k].port_subset = next_word(line);
+        subs[k].codebook = read_codebook(line, &codebooks[k]);
+        c.sub_configs[k] = &subs[k];
+    }
+    if (c.sub_configs[MOST - 1])
+        next_number(line);
     return nrcsi_plan_new(&c, plan, NULL);
 }
 
@@ -41,13 +74,14 @@ static void print_precoders(const nrcsi_report *r, unsigned *warnings)
 {
     static nrcsi_complex w[MAX_TEST_WEIGHTS];
     static const char *const sources[] = {"", "reported", "partial", "filled"};
-    const size_t ports = nrcsi_plan_config(nrcsi_report_plan(r))->ports,
-                 size = nrcsi_report_rank(r) * ports;
+    const size_t ports = nrcsi_report_ports(r), size = nrcsi_report_rank(r) * ports;
     nrcsi_precoders(r, w, COUNT(w), warnings);
     for (size_t t = 0; t < nrcsi_precoder_count(r); t++) {
         const nrcsi_band band = nrcsi_precoder_band(r, t);
-        printf("%s{\"prb_start\":%u,\"prb_count\":%u,\"source\":\"%s\",\"w\":[[", t ? "," : "",
-               band.prb_start, band.prb_count, sources[nrcsi_precoder_source(r, t)]);
+        const size_t n4 = nrcsi_plan_config(nrcsi_report_plan(r))->n4;
+        printf("%s{\"interval\":%zu,", t ? "," : "", t * n4 / nrcsi_precoder_count(r));
+        printf("\"prb_start\":%u,\"prb_count\":%u,\"source\":\"%s\",\"w\":[[", band.prb_start,
+               band.prb_count, sources[nrcsi_precoder_source(r, t)]);
         for (size_t k = 0; k < size; k++)
             printf("%s[%.7f,%.7f]",
                    !k          ? ""
@@ -63,14 +97,25 @@ static void print_report(const nrcsi_report *r, unsigned *warnings)
     const nrcsi_config *c = nrcsi_plan_config(nrcsi_report_plan(r));
     const size_t subbands = nrcsi_plan_get(nrcsi_report_plan(r), NRCSI_PLAN_CQI_SUBBANDS, 0);
     printf("{\"id\":%u,\"carrier\":%u,\"omitted\":%u", c->id, c->carrier, nrcsi_report_omitted(r));
-    for (nrcsi_field f = 0; f <= NRCSI_FIELD_I13; f++) {
+    for (nrcsi_field f = 0; nrcsi_field_name(f); f++) {
         printf(",\"%s\":[", nrcsi_field_name(f));
         for (size_t i = 0; i < nrcsi_report_count(r, f); i++)
             printf("%s%d", i ? "," : "", (int)nrcsi_report_value(r, f, i));
         printf("]");
     }
-    printf(",\"db\":[%g,%g,%g,%g],\"subbands\":[", nrcsi_report_beam_db(r, 0),
-           nrcsi_report_beam_db(r, 1), nrcsi_report_beam_db(r, 2), nrcsi_report_beam_db(r, 3));
+    float s[8] = {0};
+    const size_t scaled = nrcsi_layer_scaling(r, s, COUNT(s));
+    printf(",\"resources\":%u,\"sub_config\":%zu,\"scaled\":%zu,\"levels\":[",
+           nrcsi_report_resources(r),
+           nrcsi_plan_get(nrcsi_report_plan(r), NRCSI_PLAN_SUB_CONFIG, 0), scaled);
+    for (size_t i = 0; i < COUNT(s); i++)
+        printf("%s[%g,%.7f]", i ? "," : "", nrcsi_report_beam_db(r, i), s[i]);
+    printf("],\"halves\":[");
+    for (size_t trp = 0; nrcsi_report_trp(r, trp); trp++) {
+        printf("%s", trp ? "," : "");
+        print_report(nrcsi_report_trp(r, trp), warnings);
+    }
+    printf("],\"subbands\":[");
     for (size_t k = 0; k < 2 * subbands; k++)
         printf("%s%d", k ? "," : "", nrcsi_report_subband_cqi(r, k / subbands, k % subbands));
     printf("],\"precoders\":[");
@@ -110,7 +155,7 @@ static void answer(char *line, nrcsi_uci *uci)
 
 int main(void)
 {
-    static char line[16 * KIB];
+    static char line[64 * KIB];
     nrcsi_uci *uci = nrcsi_uci_new(MOST);
     while (fgets(line, sizeof line, stdin))
         answer(line, uci);

@@ -19,7 +19,7 @@ class Vectors(Case):
         self.assertTrue(all(answer["message"] for answer in answers if answer["status"] != "ok"))
 
     def test_there_are_all_of_them_and_a_wrong_answer_fails(self):
-        self.assertEqual(len(CASES), 2470)
+        self.assertEqual(len(CASES), 3961)
         answer = decode(requests_for(CASES[0]))[1]
         answer["reports"][0]["precoders"][0]["w"][0][0][1] += 1e-4
         self.assertEqual(len(failures(CASES[:1], [answer])), 1)
