@@ -131,22 +131,39 @@ static void expand(coef_row *rows, const coef_code *codes, size_t count, const u
     }
 }
 
-static void sum_taps(coef_row *rows, size_t count, const tap_term *terms, size_t term_count,
-                     const coef_row *dft, size_t pieces)
+/* Lanes [first, first + width) of each row. A term is then read once for several vectors. */
+INLINE void sum_taps_n(coef_row *rows, size_t count, const tap_term *terms, size_t term_count,
+                       const coef_row *dft, size_t first, size_t width)
 {
-    for (size_t t = 0; t < pieces; t += LANES) {
-        for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < count; i++)
+#pragma GCC unroll 3
+        for (size_t t = first; t < first + width; t += LANES) {
             vf_store(rows[i].re + t, vf_set(0));
             vf_store(rows[i].im + t, vf_set(0));
         }
-        for (size_t n = 0; n < term_count; n++) {
-            const tap_term term = terms[n];
+    for (size_t n = 0; n < term_count; n++) {
+        const tap_term term = terms[n];
+        coef_row *row = &rows[term.coefficient];
+#pragma GCC unroll 3
+        for (size_t t = first; t < first + width; t += LANES) {
             const vf re = vf_load(dft[term.tap].re + t), im = vf_load(dft[term.tap].im + t);
-            coef_row *row = &rows[term.coefficient];
             vf_store(row->re + t, vf_load(row->re + t) + re * term.value.re - im * term.value.im);
             vf_store(row->im + t, vf_load(row->im + t) + re * term.value.im + im * term.value.re);
         }
     }
+}
+
+static void sum_taps(coef_row *rows, size_t count, const tap_term *terms, size_t term_count,
+                     const coef_row *dft, size_t pieces)
+{
+    const size_t one = LANES;
+    for (size_t t = 0; t < pieces; t += 3 * one)
+        if (pieces - t > 2 * one)
+            sum_taps_n(rows, count, terms, term_count, dft, t, 3 * one);
+        else if (pieces - t > one)
+            sum_taps_n(rows, count, terms, term_count, dft, t, 2 * one);
+        else
+            sum_taps_n(rows, count, terms, term_count, dft, t, one);
 }
 
 static uint64_t normalize(coef_row *rows, size_t count, size_t pieces, float norm, float weak)

@@ -68,7 +68,7 @@ bool nrcsi_write_rank(cursor *c)
 }
 
 /* A position that is out of order or out of range is left over, and refused as such. */
-void nrcsi_write_bitmap(cursor *c, unsigned first, unsigned end, bool sent)
+bool nrcsi_write_bitmap(cursor *c, unsigned first, unsigned end, bool sent)
 {
     uint16_t *next = used_of(c, NRCSI_FIELD_I17);
     *next = first ? *next : 0;
@@ -77,4 +77,5 @@ void nrcsi_write_bitmap(cursor *c, unsigned first, unsigned end, bool sent)
         *next = (uint16_t)(*next + set);
         put(c, sent, sent && set);
     }
+    return true;
 }

@@ -47,7 +47,16 @@ bool nrcsi_write_item(cursor *c, nrcsi_field field, unsigned index, range coding
 bool nrcsi_write_items(cursor *c, nrcsi_field field, unsigned first, unsigned end, unsigned step,
                        unsigned bits);
 bool nrcsi_write_rank(cursor *c);
-void nrcsi_write_bitmap(cursor *c, unsigned first, unsigned end, bool sent);
+bool nrcsi_write_bitmap(cursor *c, unsigned first, unsigned end, bool sent);
+
+/* Those get a copy: a cursor whose address escaped could not stay in registers in any direction. */
+#define RETURN_WRITTEN(c, call)                                                                    \
+    do {                                                                                           \
+        cursor copy = *(c);                                                                        \
+        const bool written = call;                                                                 \
+        (c)->at = copy.at;                                                                         \
+        return written;                                                                            \
+    } while (0)
 
 INLINE bool advance(cursor *c, nrcsi_field field, size_t index, unsigned bits, int64_t value)
 {
@@ -77,7 +86,7 @@ INLINE void sizes_part2(cursor *c, nrcsi_field field, unsigned bits)
 INLINE bool item(cursor *c, nrcsi_field field, unsigned index, range coding)
 {
     if (c->direction == WRITING)
-        return nrcsi_write_item(c, field, index, coding);
+        RETURN_WRITTEN(c, nrcsi_write_item(&copy, field, index, coding));
     if (c->direction == COUNTING)
         return advance(c, field, index, coding.bits, 0);
     /* No field of a report that fits a word has a bias or a minimum. */
@@ -95,6 +104,19 @@ INLINE bool item(cursor *c, nrcsi_field field, unsigned index, range coding)
     return advance(c, field, index, coding.bits, value);
 }
 
+/* Many short values, from one load for each word of them. */
+INLINE void read_run(cursor *c, nrcsi_field field, unsigned first, unsigned end, unsigned bits)
+{
+    enum { PER_WORD = WORD_BITS / 4 };
+    nrcsi_report *r = c->report;
+    for (unsigned i = first; i < end;) {
+        uint64_t word = load_word(c->bytes + c->at / 8) << c->at % 8;
+        const unsigned stop = MIN(end, i + PER_WORD);
+        for (c->at += (size_t)(stop - i) * bits; i < stop; i++, word <<= bits)
+            field_store(r, field, i, (int64_t)(word >> (64 - bits)));
+    }
+}
+
 /* Values first, first + step, ... below `end`, each of which may be any `bits` bits. */
 INLINE bool items(cursor *c, nrcsi_field field, unsigned first, unsigned end, unsigned step,
                   unsigned bits)
@@ -102,10 +124,14 @@ INLINE bool items(cursor *c, nrcsi_field field, unsigned first, unsigned end, un
     if (first >= end)
         return true;
     if (c->direction == WRITING)
-        return nrcsi_write_items(c, field, first, end, step, bits);
+        RETURN_WRITTEN(c, nrcsi_write_items(&copy, field, first, end, step, bits));
     if (c->direction == COUNTING)
         return advance(c, field, first, CEIL_DIV(end - first, step) * bits, 0);
     c->report->count[field] = (uint16_t)end;
+    if (c->direction == READING && field_info[field].capacity == MAX_NONZERO && !c->tracer) {
+        read_run(c, field, first, end, bits);
+        return true;
+    }
     if (step == 2 && first == 0 && (c->tracer || c->report->omitted))
         for (unsigned i = 1; i < end; i += 2) /* until the odd subbands come, if they do */
             field_store(c->report, field, i, NRCSI_ABSENT);
@@ -132,7 +158,7 @@ INLINE bool rank_indicator(cursor *c, bool joint)
     const nrcsi_plan *plan = r->plan;
     sizes_part2(c, NRCSI_FIELD_RANK, plan->ri_bits + plan->ri_padding);
     if (c->direction == WRITING)
-        return nrcsi_write_rank(c);
+        RETURN_WRITTEN(c, nrcsi_write_rank(&copy));
     if (c->direction == COUNTING)
         return advance(c, NRCSI_FIELD_RANK, 0, plan->ri_bits, 0);
     const uint64_t code = peek(c, plan->ri_bits);
@@ -178,10 +204,9 @@ INLINE bool bitmap(cursor *c, unsigned first, unsigned end, bool sent)
 {
     if (c->direction == COUNTING)
         return advance(c, NRCSI_FIELD_I17, first, sent ? end - first : 0, 0);
-    if (c->direction != WRITING)
-        return read_bitmap(c, first, end, sent);
-    nrcsi_write_bitmap(c, first, end, sent);
-    return true;
+    if (c->direction == WRITING)
+        RETURN_WRITTEN(c, nrcsi_write_bitmap(&copy, first, end, sent));
+    return read_bitmap(c, first, end, sent);
 }
 
 typedef struct walks {

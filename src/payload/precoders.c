@@ -45,7 +45,8 @@ nrcsi_status nrcsi_precoders(const nrcsi_report *report, nrcsi_complex *w, size_
 {
     if (!report->precoders)
         return NRCSI_OK;
-    if (capacity < (size_t)report->precoders * rank_of(report) * nrcsi_report_ports(report))
+    const size_t layers = (size_t)report->precoders * rank_of(report);
+    if (capacity < layers * report->plan->ports && capacity < layers * nrcsi_report_ports(report))
         return NRCSI_NO_SPACE;
     report->plan->build(report, EVERY_INTERVAL, w, warnings);
     return NRCSI_OK;
