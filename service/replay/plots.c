@@ -116,7 +116,7 @@ static double gain_towards(const history *h, size_t layer, double u, double v)
 {
     const nrcsi_config *c = &h->config;
     const size_t elements = (size_t)c->n1 * c->n2;
-    double complex steering[32];
+    double complex steering[128];
     for (size_t p = 0; p < c->ports; p++) {
         const size_t x = p / (2 * elements) * c->n1 + p % elements / c->n2, y = p % c->n2;
         steering[p] = cexp(-I * M_PI * ((double)x * u + (double)y * v));
@@ -184,7 +184,7 @@ static void beam_pattern(const history *h, FILE *out)
 static void port_powers(const history *h, FILE *out)
 {
     const size_t ports = h->config.ports;
-    double power[32] = {0}, peak = 1e-30;
+    double power[128] = {0}, peak = 1e-30;
     for (size_t i = 0; i < h->precoders * h->rank * ports; i++) {
         power[i % ports] += h->w[i].re * h->w[i].re + h->w[i].im * h->w[i].im;
         peak = fmax(peak, power[i % ports]);

@@ -1,0 +1,115 @@
+"""Reports with several CSIs, and the later codebooks, wherever an ordinary report goes."""
+
+import json
+import math
+
+import yaml
+
+from support.harness import CONFIGS, SAMPLES, Case, decode, json_lines, nrcsi, vectors
+
+LEGAL = [case for case in vectors() if case["expect"]["status"] == "ok" and "part1" in case and len(case["configs"]) == 1]
+LATER = [case for case in LEGAL if any(word in json.dumps(case["configs"]) for word in ("multi_trp", "sub_configs", "beam_groups", "-r18", "-r19"))]
+
+
+def example(name, **changes):
+    return yaml.safe_load((CONFIGS / f"{name}.yaml").read_text())["reports"][0] | changes
+
+
+def first(name, holds=lambda report: True):
+    return next(case for case in LATER if case["name"].startswith(name) and holds(case["expect"]["reports"][0]))
+
+
+def sent(rnti, config, *reports):
+    """Requests that leave a UE with these reports."""
+    bits = decode([{"encode": {"configs": [config], "reports": reports}}])[0]
+    assert bits["status"] == "ok", bits
+    return [{"configure": {"rnti": rnti, "reports": [config]}}, {"uci": {"rnti": rnti, "part1": bits["part1"], "part2": bits["part2"]}}]
+
+
+def single(i11, **more):
+    return {"rank": 1, "cqi": [12], "pmi": {"i11": i11, "i2": [0] * 7}} | more
+
+
+class Several(Case):
+    def test_a_trigger_decodes_as_if_only_its_sub_configurations_were_there(self):
+        config = example("sub-configurations")
+        uci = sent(1, config, single(3, sub_config=0), single(5, sub_config=2))[1]["uci"] | {"configs": [config]}
+        triggers = [[{"report": 0, "ids": ids}] for ids in ([2, 0], [], [0, 0], [4])] + [[{"report": 1, "ids": [0]}], []]
+        answers = decode([{"uci": uci | {"sub_configs": trigger}} for trigger in triggers])
+        self.assertEqual([a["status"] for a in answers], ["ok"] + ["bad_request"] * 4 + ["part1_length"])
+        self.assertEqual([(r["sub_config"], r["pmi"]["i11"]) for r in answers[0]["reports"]], [(0, 3), (2, 5)])
+        sizing = decode([{"sizing": {"configs": [config], "part1": uci["part1"], "sub_configs": triggers[0]}}])[0]
+        self.assertEqual((len(sizing["level_bits"]), sizing["level_bits"][-1]), (5, len(uci["part2"])))
+        options = ["--config", CONFIGS / "sub-configurations.yaml", "--sub-configs", "0,2"]
+        self.assertIn("sub-configuration 2: rank 1, cqi 12, i11 5", nrcsi("explain", *options, uci["part1"], uci["part2"]).out)
+        self.assertIn("sub-configuration 2: rank 1", nrcsi("replay", *options, stdin=f"part1,part2\n{uci['part1']},{uci['part2']}\n").out)
+
+    def test_pairing_takes_the_csi_that_the_others_have(self):
+        whole, halved = example("sub-configurations"), example("sub-configurations", sub_configs=example("sub-configurations")["sub_configs"][1:2])
+        requests = sent(1, whole, single(0, sub_config=0), single(0, sub_config=1), single(0, sub_config=2)) + sent(2, halved, single(4, sub_config=1))
+        requests += sent(3, example("sub-configurations", sub_configs=[{"id": 1, "port_subset": "00110011", "codebook": halved["sub_configs"][0]["codebook"]}]), single(4, sub_config=1))
+        *_, fetched, paired = decode(requests + [{"fetch": {"rnti": 1}}, {"pair": {"rntis": [1, 2, 3]}}])
+        self.assertEqual([r["sub_config"] for r in fetched["reports"]], [0, 1, 2])
+        self.assertEqual((paired["groups"][0]["rntis"], len(paired["groups"][0]["precoders"][0]["w"][0])), ([1, 2], 4))
+        self.assertEqual(paired["excluded"], [{"rnti": 3, "reason": "other_ports"}])
+
+    def test_a_csi_that_is_missing_or_on_format_2_is_refused(self):
+        case = first("mode1-x1")
+        answer = decode([{"uci": {key: case[key] for key in ("configs", "part1", "part2")}}])[0]
+        refused = decode([{"encode": {"configs": case["configs"], "reports": answer["reports"][:1]}},
+                          {"uci": {"configs": case["configs"], "part1": case["part1"], "pucch_format": 2}}])
+        self.assertEqual([(a["status"], a["field"]) for a in refused], [("bad_request", "reports"), ("bad_request", "pucch_format")])
+
+    def test_the_tools_take_every_kind(self):
+        for case in LATER[::12]:
+            config = self.config(*case["configs"])
+            explained = nrcsi("explain", "--config", config, case["part1"], *filter(None, [case["part2"]]))
+            self.assertEqual(explained.returncode, 0, case["name"] + explained.err)
+            self.assertNotRegex(explained.out, r"(?m)^  \d.* $", "a field has no meaning")
+            replayed = nrcsi("replay", "--json", "--config", config, "--html", self.folder / "page.html", stdin=f"part1,part2\n{case['part1']},{case['part2']}\n")
+            self.assertEqual(len(json_lines(replayed.out)[0]["reports"]), len(case["expect"]["reports"]))
+            self.assertEqual(nrcsi("check-config", config).returncode, 0)
+
+
+class Later(Case):
+    def configured(self, case, *requests):
+        sends = [[{"configure": {"rnti": r, "reports": case["configs"]}}, {"uci": {"rnti": r, "part1": case["part1"], "part2": case["part2"]}}] for r in (1, 2)]
+        return decode(sum(sends, []) + list(requests))[4:]
+
+    def test_one_interval_can_be_asked_for_in_any_format(self):
+        case = first("typeII-Doppler-r19/whole", lambda r: r["precoders"][-1]["interval"] == 3)
+        whole, third, packed = self.configured(case, *({"fetch": {"rnti": 1, "output": o}} for o in ({}, {"interval": 2}, {"interval": 7, "format": "oran_bfp"})))
+        self.assertEqual(third["reports"][0]["precoders"], [p for p in whole["reports"][0]["precoders"] if p["interval"] == 2])
+        self.assertEqual({p["interval"] for p in packed["reports"][0]["precoders"]}, {3})
+
+    def test_joint_transmission_is_laid_over_all_its_resources(self):
+        config = example("cjt-4-trps")
+        pmi = {"strongest": [0], "i16": [0], "i17": [0], "i23": [15]}
+        requests = [r for rnti, selection in ((1, 2), (2, 8)) for r in sent(rnti, config, {"rank": 1, "cqi": [12], "selection": selection, "k_nz": 1, "pmi": pmi})]
+        paired = decode(requests + [{"pair": {"rntis": [1, 2]}}])[-1]
+        self.assertEqual(paired["correlation"][0][1], 0)
+        powers = [[round(sum(re * re + im * im for re, im in layer[k:k + 32]), 4) for k in range(0, 128, 32)] for layer in paired["groups"][0]["precoders"][0]["w"]]
+        self.assertEqual(powers, [[0, 0.5, 0, 0], [0, 0, 0, 0.5]])
+
+    def test_layer_scaling_counts_in_the_expected_sinr(self):
+        def sinr(code):
+            config = example("type1-128-ports", pmi_format="wideband")
+            config["codebook"] |= {"soft_scaling": code * 64, "scaling_x1": 4, "scaling_x2": 4}
+            requests = [r for rnti in (1, 2) for r in sent(rnti, config, {"rank": 1, "cqi": [12], "pmi": {"i11": 4 * rnti, "i2": [0]}})]
+            return decode(requests + [{"pair": {"rntis": [1, 2]}}])[-1]["groups"][0]["sinr_db"][0][0]
+
+        self.assertAlmostEqual(sinr("100") - sinr("111"), 10 * math.log10(4), 3)
+
+    def test_their_rrc_is_imported(self):
+        done = nrcsi("import", "--json", "--bwp", "0:52", SAMPLES / "rrc.later.txt")
+        self.assertEqual(done.returncode, 0, done.err)
+        trp, groups, indexed, subs, cjt, doppler, large, selecting = json.loads(done.out)["reports"]
+        self.assertEqual(trp["multi_trp"], {"mode": 1, "single_trp": 1, "group1": 2, "pairs": [[1, 2]], "rank_pairs": [[1, 1], [1, 2]],
+                                            "codebook2": {"type": "typeI-SinglePanel", "n1": 2, "n2": 2, "mode": 2}})
+        self.assertEqual([groups[key] for key in ("resources", "resources2", "beam_groups", "reported_rs")], [4, 2, 3, 1])
+        self.assertEqual((indexed["quantity"], indexed["reported_rs"]), ("cri-SINR-Index", 2))
+        self.assertEqual(subs["sub_configs"], [{"id": 1, "port_subset": "11000000", "codebook": {"type": "typeI-SinglePanel", "mode": 1}, "ranks": [1, 2]}, {"id": 4, "power_offset": 3}])
+        self.assertEqual([cjt["codebook"][key] for key in ("spatial_combinations", "param_combination", "o3", "restricted_cmr", "subset_restrictions")], [[1, 3], 1, 4, True, ["1" * 63 + "0"]])
+        self.assertEqual((doppler["resources"], doppler["codebook"]["n4"], doppler["codebook"]["td_cqi"], doppler["codebook"]["r"]), (1, 4, "n2", 2))
+        self.assertEqual((large["ports"], large["port_mapping"], large["codebook"]["mode"], large["codebook"]["restriction_x2"], len(large["codebook"]["soft_scaling"])), (64, 2, 2, 4, 96))
+        self.assertEqual((selecting["ports"], selecting["ranks"], selecting["codebook"]["n"]), (64, [1, 2, 3], 4))
