@@ -1,14 +1,17 @@
 """What users stored with a release must open in every later one, and its schema must still hold.
 
 Each folder here is a release's record. Add one for a new release; never change an old one.
+`programs` has each release's headers, with those of its tests that use only the library.
 """
 
 import subprocess
+import tarfile
+import unittest
 
 from google.protobuf import descriptor_pb2
 
 from support.expectation import differences
-from support.harness import BUILD, ROOT, Case, json_lines, nrcsi, pb
+from support.harness import BUILD, ROOT, SANITIZED, Case, json_lines, nrcsi, pb, run
 
 RELEASES = sorted(path for path in (ROOT / "tests" / "compatibility").iterdir() if path.name[0].isdigit())
 
@@ -38,6 +41,19 @@ class Compatibility(Case):
         listed = subprocess.check_output(["nm", "-Dj", "--defined-only", BUILD / "lib/libnrcsi.so", BUILD / "lib/libnrcsi-client.so"], text=True)
         for release in RELEASES:
             self.assertEqual(set((release / "functions.txt").read_text().split()) - {name.split("@")[0] for name in listed.split()}, set())
+
+    @unittest.skipIf(SANITIZED, "they are built without the sanitizers' runtime")
+    def test_programs_built_on_a_releases_headers_run_on_todays_library(self):
+        for release in RELEASES:
+            folder = self.folder / release.name
+            with tarfile.open(release.parent / "programs" / f"{release.name}.tar.gz") as archive:
+                archive.extractall(folder)
+            programs = sorted(folder.rglob("*_test.c"))
+            self.assertTrue(programs)
+            for program in programs:
+                run("cc", "-D_GNU_SOURCE", f'-DSOURCE_DIR="{ROOT}"', "-Iinclude", "-Itests", "-Iservice", program, *folder.glob("tests/support/*.c"),
+                    f"-L{BUILD}/lib", f"-Wl,-rpath,{BUILD}/lib", "-lnrcsi", "-lcmocka", "-lm", "-o", "program", cwd=folder)
+                run(folder / "program")
 
     def test_stored_configurations_and_requests_give_the_same_answers(self):
         for release in RELEASES:
