@@ -117,7 +117,7 @@ nrcsi_status nrcsi_within(nrcsi_status status, const char *key, nrcsi_error *err
 
 #define KEY(prefix, member, key, fallback)                                                         \
     {                                                                                              \
-        prefix #member, offsetof(nrcsi_config, member), key, fallback                              \
+        (prefix #member), offsetof(nrcsi_config, member), key, fallback                            \
     }
 
 static const struct optional_key {

@@ -103,7 +103,7 @@ const nrcsi_complex *nrcsi_beam_table(unsigned n1, unsigned n2)
 {
     static void *_Atomic tables[16 + 1][8 + 1];
     nrcsi_complex *table = tables[n1][n2];
-    if (table)
+    if (table || !n1 || !n2)
         return table;
     const unsigned a = O1 * n1, b = n2 > 1 ? 4 * n2 : 1, elements = n1 * n2;
     table = zeroed((a * b * (elements + 1) + TILE) * sizeof *table);

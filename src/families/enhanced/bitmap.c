@@ -114,7 +114,7 @@ static int first_tap_end(const nrcsi_report *r)
 int nrcsi_strongest_position(const nrcsi_report *r, unsigned layer)
 {
     const int rows = (int)rows_of(r), second = first_tap_end(r) - rows;
-    int i18 = r->strongest[layer];
+    int i18 = (uint8_t)r->strongest[layer];
     if (!counts_set_bits(r))
         return (i18 + (second && i18 >= rows ? second - rows : 0)) * r->rank + (int)layer;
     for (const term *t = r->terms;

@@ -137,7 +137,7 @@ bool nrcsi_enhanced_breaks_restriction(const nrcsi_report *r)
     for (const layer *l = u.layers; l < u.layers + rank_of(r); l++) {
         double excess[MAX_ROWS] = {0};
         for (size_t n = 0; n < l->count; n++) {
-            const unsigned i = l->terms[n].coefficient % u.rows;
+            const unsigned row = l->terms[n].coefficient, i = row < u.rows ? row : row - u.rows;
             excess[i] += amplitude(l->halvings[n]) * amplitude(l->halvings[n]) - limit[i];
         }
         for (unsigned i = 0; i < u.rows; i++)
