@@ -193,6 +193,7 @@ typedef enum nrcsi_property {
     NRCSI_PLAN_POWER_OFFSET,     /* of that sub-configuration, in dB */
     NRCSI_PLAN_IS_JOINT,         /* 1 for a CSI of two TRPs */
     NRCSI_PLAN_TRP,              /* 1 or 2 for a half of such a CSI; else 0 */
+    NRCSI_PLAN_PORTS, /* of a precoder, at most: those of all the resources that it may span */
 } nrcsi_property;
 
 /* `rank` is ignored by the properties that do not depend on it. An unknown property is 0. */

@@ -21,6 +21,7 @@
 #include <nrcsi/pairing.h>
 #include <nrcsi/precoder.h>
 #include <nrcsi/report.h>
+#include <nrcsi/select.h>
 #include <nrcsi/sizing.h>
 #include <nrcsi/uci.h>
 

@@ -4,6 +4,7 @@
 
 #include "parts/meaning.h"
 #include "parts/rules.h"
+#include "parts/search.h"
 #include "parts/walk.h"
 
 typedef enum trait {
@@ -37,6 +38,8 @@ typedef struct family {
     bool (*scaling)(const nrcsi_report *report, float *s);
     /* * Of the fields that not every report has. */
     void (*explain)(const nrcsi_trace *field, words *out);
+    /* * Proposes PMIs at the rank of the search's report. */
+    select_fn *select;
 } family;
 
 static inline bool has_trait(const nrcsi_plan *plan, trait t)

@@ -187,6 +187,7 @@ size_t nrcsi_plan_get(const nrcsi_plan *plan, nrcsi_property property, unsigned 
     case NRCSI_PLAN_SUB_CONFIG: return plan->role.sub_config;
     case NRCSI_PLAN_POWER_OFFSET: return plan->role.power_offset;
     case NRCSI_PLAN_TRP: return plan->role.trp;
+    case NRCSI_PLAN_PORTS: return plan->ports;
     case NRCSI_PLAN_IS_JOINT: return plan->trp[0] != NULL;
     case NRCSI_PLAN_REFUSES_FORMAT_2: return plan->refuses_format2;
     default: return rank_property(plan, property, rank);

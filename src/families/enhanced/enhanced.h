@@ -124,10 +124,13 @@ unsigned nrcsi_shares_of(const nrcsi_report *r, share shares[MAX_RESOURCES]);
 bool nrcsi_enhanced_breaks_restriction(const nrcsi_report *r);
 build_fn nrcsi_enhanced_build;
 
+/* select.c */
+select_fn nrcsi_enhanced_select;
+
 /* The members of a descriptor that all these families have alike. */
 #define ENHANCED(own_traits, own_keys, resources)                                                  \
     .traits = HAS_PMI | BY_COEFFICIENT | (own_traits), .keys = KEY_COMBINATION | (own_keys),       \
     .plan_size = ENHANCED_PLAN_SIZE(resources), .finish = nrcsi_enhanced_finish,                   \
-    .max_part2_bits = nrcsi_enhanced_max_part2_bits
+    .select = nrcsi_enhanced_select, .max_part2_bits = nrcsi_enhanced_max_part2_bits
 
 #endif

@@ -40,4 +40,7 @@ build_fn nrcsi_large_build;
 bool nrcsi_large_scaling(const nrcsi_report *r, float *s);
 float nrcsi_large_layer_power(const nrcsi_report *r, unsigned layer);
 
+/* type1_select.c */
+select_fn nrcsi_large_select;
+
 #endif

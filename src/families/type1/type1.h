@@ -74,6 +74,9 @@ bool nrcsi_type1_read_word(nrcsi_report *report, uint64_t word);
 nrcsi_status nrcsi_type1_finish(nrcsi_report *report, unsigned *warnings, nrcsi_error *error);
 build_fn nrcsi_type1_build, nrcsi_type1_build_four_ports;
 
+/* select.c */
+select_fn nrcsi_type1_select;
+
 /* type1.c */
 void nrcsi_type1_explain(const nrcsi_trace *t, words *out);
 

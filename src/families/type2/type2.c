@@ -126,7 +126,7 @@ static void explain(const nrcsi_trace *t, words *out)
         .traits = HAS_PMI | HAS_X2 | PART1_ON_PUCCH, .keys = KEY_TYPE2 | (own_keys),               \
         .plan_size = sizeof(type2_plan), .check = check, .compile = compile,                       \
         .walks = &nrcsi_type2_walks, .finish = nrcsi_type2_finish,                                 \
-        .max_part2_bits = max_part2_bits, .explain = explain,                                      \
+        .max_part2_bits = max_part2_bits, .explain = explain, .select = nrcsi_type2_select,        \
     }
 
 const family nrcsi_type2 = TYPE2(KEY_PANEL | KEY_RESTRICTION);

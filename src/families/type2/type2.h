@@ -40,6 +40,9 @@ nrcsi_status nrcsi_type2_restriction(nrcsi_plan *plan, const aperture *a, const 
                                      const char *text, unsigned bits, uint8_t *allowed,
                                      nrcsi_error *error);
 
+/* select.c */
+select_fn nrcsi_type2_select;
+
 /* matrices.c */
 nrcsi_status nrcsi_type2_finish(nrcsi_report *report, unsigned *warnings, nrcsi_error *error);
 build_fn nrcsi_type2_build;

@@ -1,0 +1,26 @@
+/* What a UE does: from its channel to the report that describes it best. */
+#ifndef NRCSI_SELECT_H
+#define NRCSI_SELECT_H
+
+#include <nrcsi/uci.h>
+
+/* y = h w^T x + n, with a total transmit power of 1. */
+typedef struct nrcsi_channel {
+    size_t size;
+    const nrcsi_complex *h; /* [interval][PRB][receive antenna][port] */
+    size_t intervals;       /* N4 of a Doppler report, else 1 */
+    size_t prbs;            /* of the BWP; 1-275 if the configuration gives none */
+    size_t rx;              /* 1-16 */
+    size_t ports;           /* of all the resources that a precoder may span */
+    double noise;           /* the power of n */
+} nrcsi_channel;
+
+/*
+ * Leaves in `uci` one report, with precoders, for nrcsi_encode(): the rank and PMI of the highest
+ * rate that the restrictions allow, and their CQI. NRCSI_UNAVAILABLE for a plan with several CSIs
+ * or without a whole PMI. It allocates, and takes milliseconds. docs/selection.md has the method.
+ */
+NRCSI_API nrcsi_status nrcsi_select(nrcsi_uci *uci, const nrcsi_plan *plan,
+                                    const nrcsi_channel *channel, nrcsi_error *error);
+
+#endif

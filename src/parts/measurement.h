@@ -1,0 +1,45 @@
+/* What a UE sees of its channel, and the rates that it expects of a precoder. */
+#ifndef NRCSI_PARTS_MEASUREMENT_H
+#define NRCSI_PARTS_MEASUREMENT_H
+
+#include "parts/plan.h"
+
+#include <complex.h>
+
+typedef float complex cf;
+
+enum { MAX_PRBS = 275, MAX_RX = 16, SUMMARY_ROWS = 16 };
+
+/* Channel matrices, one after another. A summary is one matrix F, with F^H F their mean H^H H. */
+typedef struct matrices {
+    const cf *rows;
+    size_t count, height;
+} matrices;
+
+typedef struct measurement {
+    size_t intervals, rx, ports;
+    double snr;                    /* `h` has a mean power of 1 */
+    cf *h;                         /* [interval][reported PRB][rx][port], then the summaries */
+    uint16_t before[MAX_PRBS + 1]; /* how many reported PRBs precede each */
+    size_t prbs;                   /* of the channel as given */
+    size_t points;                 /* the pieces; a wideband PMI has several points of its own */
+    matrices at[EVERY_INTERVAL][MAX_PIECES], band; /* summaries, exact up to SUMMARY_ROWS ports */
+} measurement;
+
+/* Free `h` even if it fails. */
+nrcsi_status nrcsi_measure(measurement *m, const nrcsi_plan *plan, const nrcsi_channel *channel,
+                           nrcsi_error *error);
+/* A band of no PRBs is all of them. */
+matrices nrcsi_measured(const measurement *m, size_t interval, nrcsi_band band);
+/* The sum over the matrices of log2 det(I + snr W^H H^H H W), for w[rank][ports]. */
+double nrcsi_rate_on(const measurement *m, matrices h, const cf *w, size_t rank);
+/* The sum of a[i] b[i], and of a[i] conj(b[i]). */
+cf nrcsi_dot(const cf *a, const cf *b, size_t count);
+cf nrcsi_inner(const cf *a, const cf *b, size_t count);
+
+static inline float power_of(cf z)
+{
+    return crealf(z) * crealf(z) + cimagf(z) * cimagf(z);
+}
+
+#endif
