@@ -11,6 +11,7 @@
 #define ALIAS(name) typedef Nrcsi__V1__##name name
 ALIAS(BatchRequest);
 ALIAS(Bits);
+ALIAS(Channel);
 ALIAS(Codebook);
 ALIAS(Configuration);
 ALIAS(ConfigureAnswer);
@@ -39,6 +40,7 @@ ALIAS(Report);
 ALIAS(ReportConfig);
 ALIAS(Request);
 ALIAS(Response);
+ALIAS(SelectRequest);
 ALIAS(SizingAnswer);
 ALIAS(SizingRequest);
 ALIAS(Status);

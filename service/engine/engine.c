@@ -107,6 +107,7 @@ static progress handle_plain(engine *e, task *t, int64_t until_ns, Response *res
     case REQUEST(RELEASE): return (progress)ue_release(e, r->release, why);
     case REQUEST(ENCODE): return (progress)handle_encode(e, r->encode, response, why);
     case REQUEST(SIZING): return (progress)handle_sizing(e, r->sizing, response, why);
+    case REQUEST(SELECT):
     case REQUEST(PAIR): return (t->pair = pair_job_new(e, r, why)) ? TASK_PAIRS : TASK_FAILED;
     case REQUEST(SUBSCRIBE):
     case REQUEST(UNSUBSCRIBE): return handle_subscription(t, until_ns, why);

@@ -2,13 +2,15 @@
 #include "engine/pair.h"
 
 #include "engine/candidates.h"
+#include "engine/select.h"
 
 #include <float.h>
 #include <stdatomic.h>
 #include <stdlib.h>
 
 struct pair_job {
-    Request head; /* for its id */
+    Request head;         /* for its id */
+    selection *selection; /* in place of a pairing */
     PairRequest request;
     uint32_t rntis[MAX_PAIRED];
     double weights[MAX_PAIRED];
@@ -71,7 +73,6 @@ static bool copy_csi(const engine *e, pair_job *job, problem *why)
 static void copy_request(pair_job *job, const Request *request)
 {
     const PairRequest *r = request->pair;
-    job->head = (Request){.has_id = request->has_id, .id = request->id};
     job->request = *r;
     job->request.output = NULL;
     job->request.rntis = memcpy(job->rntis, r->rntis, r->n_rntis * sizeof *r->rntis);
@@ -79,26 +80,35 @@ static void copy_request(pair_job *job, const Request *request)
         r->n_weights ? memcpy(job->weights, r->weights, r->n_weights * sizeof *r->weights) : NULL;
 }
 
-pair_job *pair_job_new(engine *e, const Request *request, problem *why)
+static bool take_pairing(const engine *e, pair_job *job, const Request *request, problem *why)
 {
     const PairRequest *r = request->pair;
-    output how;
-    if (!check_request(r, why) || !output_of(r->output, &how, why))
-        return NULL;
+    if (!check_request(r, why) || !output_of(r->output, &job->how, why))
+        return false;
+    copy_request(job, request);
+    if (r->has_deadline_us)
+        pair_job_hurry(job, e->now_ns + 1000 * (int64_t)r->deadline_us);
+    return copy_csi(e, job, why);
+}
+
+pair_job *pair_job_new(engine *e, const Request *request, problem *why)
+{
     pair_job *job = malloc(sizeof *job);
     if (!job) {
         (void)NO_MEMORY(why);
         return NULL;
     }
-    copy_request(job, request);
-    job->how = how;
+    job->head = (Request){.has_id = request->has_id, .id = request->id};
+    job->selection = NULL;
+    job->request.has_deadline_us = false;
     job->held = 0;
     job->cut_short = false;
     job->status = STATUS(UNSPECIFIED);
     job->arrival_ns = e->now_ns;
-    atomic_init(&job->deadline_ns,
-                r->has_deadline_us ? e->now_ns + 1000 * (int64_t)r->deadline_us : NEVER);
-    if (copy_csi(e, job, why))
+    atomic_init(&job->deadline_ns, NEVER);
+    if (request->body_case == REQUEST(SELECT)
+            ? (job->selection = selection_new(e, request->select, why)) != NULL
+            : take_pairing(e, job, request, why))
         return job;
     pair_job_free(e, job);
     return NULL;
@@ -111,6 +121,8 @@ void pair_job_free(engine *e, pair_job *job)
     e->stats.cut_short += job->cut_short;
     for (size_t i = 0; i < job->held; i++)
         kept_free(e, &job->copies[i]);
+    if (job->selection)
+        selection_free(e, job->selection);
     free(job);
 }
 
@@ -156,7 +168,7 @@ bool pair_job_expire(pair_job *job, buffer *out)
     return refuse(job, &why, out);
 }
 
-static bool pair(pair_job *job, pair_room *room, buffer *out, problem *why)
+static bool pair(pair_job *job, pair_room *room, Response response, buffer *out, problem *why)
 {
     const PairRequest *r = &job->request;
     const nrcsi_pair_options options = {
@@ -176,14 +188,9 @@ static bool pair(pair_job *job, pair_room *room, buffer *out, problem *why)
                               &options, &error),
                    &error, why))
         return false;
-    Response response = INIT(RESPONSE);
-    response.has_id = job->head.has_id;
-    response.id = job->head.id;
-    SET(&response, status, STATUS(OK));
     response.body_case = RESPONSE(PAIR);
     arena_reset(&room->memory);
     response.pair = pair_answer(room->pairing, r, &job->candidates, job->how, &room->memory);
-    job->status = STATUS(OK);
     job->cut_short = nrcsi_pairing_cut_short(room->pairing);
     return (response.pair && message_frame(&response.base, out)) || NO_MEMORY(why);
 }
@@ -193,5 +200,11 @@ bool pair_job_run(pair_job *job, pair_room *room, buffer *out)
     problem why;
     if (!has_time(job))
         return pair_job_expire(job, out);
-    return pair(job, room, out, &why) || refuse(job, &why, out);
+    Response response = INIT(RESPONSE);
+    response.has_id = job->head.has_id;
+    response.id = job->head.id;
+    SET(&response, status, job->status = STATUS(OK));
+    return (job->selection ? selection_run(job->selection, &response, out, &why)
+                           : pair(job, room, response, out, &why)) ||
+           refuse(job, &why, out);
 }

@@ -1,4 +1,7 @@
-/* A `pair` request with its own copy of the candidates' CSI, so that any thread can work it out. */
+/*
+ * A `pair` request with its own copy of the candidates' CSI, so that any thread can work it out.
+ * A `select` request takes as long, and goes the same way.
+ */
 #ifndef SERVICE_ENGINE_PAIR_H
 #define SERVICE_ENGINE_PAIR_H
 
