@@ -36,6 +36,9 @@ else()
     message(STATUS "Without OpenBLAS, nrcsi-bench is not built")
 endif()
 
+add_library(stacking-baseline MODULE bench/stacking.c)
+target_link_libraries(stacking-baseline PRIVATE test_support)
+
 pkg_check_modules(cmocka IMPORTED_TARGET cmocka)
 if(NOT cmocka_FOUND)
     message(WARNING "Without cmocka, the tests are not built")
@@ -70,5 +73,7 @@ foreach(script ${program_tests})
     add_test(NAME ${name} COMMAND ${PYTHON} -B -m unittest ${script} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR})
     set_tests_properties(${name} PROPERTIES ENVIRONMENT NRCSI_BUILD=${PROJECT_BINARY_DIR})
 endforeach()
-# These make builds of their own, which sanitizers add nothing to.
-set_tests_properties(arm_test package_test PROPERTIES LABELS plain_build)
+add_test(NAME pytest COMMAND ${PYTHON} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python)
+set_tests_properties(pytest PROPERTIES ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/site;PYTHONDONTWRITEBYTECODE=1")
+# These make builds of their own, which sanitizers add nothing to, or load the engine into Python.
+set_tests_properties(arm_test package_test pip_test pytest PROPERTIES LABELS plain_build)

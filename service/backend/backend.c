@@ -37,7 +37,7 @@ bool backend_send(backend *b, const Request *request, problem *why)
     if (b->client || b->taken == b->bytes.size)
         b->bytes.size = b->taken = 0;
     if (b->engine)
-        return engine_handle(b->engine, NULL, request, &b->bytes) || NO_MEMORY(why);
+        return engine_handle(b->engine, b->session, request, &b->bytes) || NO_MEMORY(why);
     if (!message_frame(&request->base, &b->bytes))
         return NO_MEMORY(why);
     return nrcsi_client_send(b->client, b->bytes.data + FRAME_HEADER,

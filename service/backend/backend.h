@@ -24,7 +24,8 @@ typedef struct server_options {
 typedef struct backend {
     engine *engine; /* one of these two */
     nrcsi_client *client;
-    buffer bytes; /* the request being sent, or the engine's answers */
+    session *session; /* with the engine, if the caller has made one */
+    buffer bytes;     /* the request being sent, or the engine's answers */
     size_t taken;
     arena memory;
     const uint8_t *frame; /* the last answer as it came */

@@ -1,5 +1,7 @@
 #include "cli/cli.h"
 
+#include "text/input.h"
+#include <signal.h>
 #include <string.h>
 
 int config_open(loaded_config *c, const char *path)
@@ -177,4 +179,18 @@ bool parse_weight_format(const char *text, nrcsi_weight_format *format)
             "--weights is %s; expected float32, q15, q15_unit_ports, float16, oran or oran_bfp",
             text);
     return !text;
+}
+
+static void on_interrupt(int number)
+{
+    (void)number;
+    inputs_interrupt();
+}
+
+void catch_interrupts(void)
+{
+    const struct sigaction once = {.sa_handler = on_interrupt,
+                                   .sa_flags = (int)(SA_RESTART | SA_RESETHAND)};
+    sigaction(SIGINT, &once, NULL);
+    sigaction(SIGTERM, &once, NULL);
 }

@@ -50,6 +50,9 @@ bool config_pick_ue(loaded_config *c, const char *cell, const char *rnti);
 /* By the JSON name of a WeightFormat. */
 bool parse_weight_format(const char *text, nrcsi_weight_format *format);
 
+/* The first SIGINT or SIGTERM only sets inputs_interrupted(), so that a command can finish up. */
+void catch_interrupts(void);
+
 #define SUB_CONFIGS_OPTION(value)                                                                  \
     {                                                                                              \
         "sub-configs", "ID,ID...", "those triggered, of reports that are not periodic (all)",      \

@@ -1,6 +1,6 @@
 /* `nrcsi codebook`: every codeword of a Type I or an IEEE 802.16m codebook. */
 #include "cli/cli.h"
-#include "sim/type1_book.h"
+#include "cli/type1_book.h"
 #include "text/json.h"
 
 #include <stdlib.h>

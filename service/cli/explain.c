@@ -1,8 +1,8 @@
 /* `nrcsi explain`: one payload, field by field. */
 #include "cli/cli.h"
-#include "cli/meaning.h"
 #include "cli/typed.h"
 #include "replay/diagnose.h"
+#include "replay/field_table.h"
 #include "text/describe.h"
 
 #include <math.h>
@@ -81,46 +81,6 @@ static int print_outcome(const nrcsi_uci *uci, bool all)
     return EXIT_SUCCESS;
 }
 
-static int explain(const outcome *o, const report_list *list, unsigned sub_configs, bool all)
-{
-    const UciRequest *q = &o->request;
-    const nrcsi_plan *plans[MAX_UCI_REPORTS];
-    const size_t count = q->n_reports ? q->n_reports : 1, lead = q->ack_bits + q->sr_bits;
-    for (size_t i = 0; i < count; i++)
-        plans[i] = (q->n_reports ? list_find(list, q->reports[i]) : list->items)->plan;
-    sort_by_priority(plans, count);
-    for (size_t i = 0; i < count; i++) {
-        printf("Report %u: ", plan_number(plans[i]));
-        describe_plan(plans[i], stdout);
-        putchar('\n');
-    }
-    char digits[MAX_BITS + 1];
-    bit_string csi;
-    const bit_string *one = &o->record->part1, *two = &o->record->part2;
-    const size_t length = one->length - MIN(lead, one->length);
-    if (lead && length)
-        printf("HARQ-ACK and SR: %s\n", bits_to_digits(digits, one->bytes, 0, lead));
-    bits_from_digits(&csi, bits_to_digits(digits, one->bytes, lead, length), length, false);
-    const nrcsi_payload payload = {csi.bytes, length, two->bytes, two->length,
-                                   q->pucch_format == 2 ? NRCSI_PUCCH_FORMAT_2 : 0};
-    nrcsi_uci *uci = nrcsi_uci_new(count);
-    if (!uci)
-        return usage_error("out of memory");
-    const nrcsi_plan *owned[MAX_UCI_REPORTS] = {NULL};
-    for (size_t i = 0; i < count; i++)
-        if (triggered_ids(plans[i], sub_configs) &&
-            nrcsi_plan_triggered(plans[i], triggered_ids(plans[i], sub_configs), &owned[i], NULL) ==
-                NRCSI_OK)
-            plans[i] = owned[i];
-    nrcsi_explain(uci, plans, count, &payload, print_field, &(field_table){.payload = &payload},
-                  NULL);
-    const int status = o->uci ? print_outcome(uci, all) : EXIT_REFUSED;
-    nrcsi_uci_free(uci);
-    for (size_t i = 0; i < count; i++)
-        nrcsi_plan_free(owned[i]);
-    return status;
-}
-
 static int decode_and_explain(const chooser *c, const typing *how, record *found,
                               char *const *parts, bool all)
 {
@@ -129,10 +89,9 @@ static int decode_and_explain(const chooser *c, const typing *how, record *found
         return unread;
     outcome o;
     choose_on_trial(c, (ue_timing){0}, found, &o);
-    const report_list *list = engine_reports(c->engine, found->who.cell, found->who.rnti);
-    const int status = o.has_request && list->count
-                           ? explain(&o, list, c->options->sub_configs, all)
-                           : EXIT_REFUSED;
+    if (o.has_request && !print_fields(c, &o, stdout))
+        return usage_error("out of memory");
+    const int status = o.uci ? print_outcome(o.uci, all) : EXIT_REFUSED;
     fflush(stdout);
     if (!o.uci) {
         diagnose_refusal(c, (ue_timing){0}, &o);

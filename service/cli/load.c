@@ -1,91 +1,198 @@
-/* The options of `nrcsi load`. */
-#include "sim/load.h"
+/* The options of `nrcsi load`, and its runs. */
 #include "cli/cli.h"
-#include "text/json.h"
+#include "cli/presets.h"
+#include "cli/sweep.h"
+#include "page/page.h"
+#include "sim/capacity.h"
+#include "text/input.h"
+#include "text/progress.h"
 
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_SIMULATED = 200000 };
-
 /* Of a slot, for pairing. The rest is for the way there and back. */
 #define DEADLINE_SHARE 0.7
 
-#define PRESET(codebook)                                                                           \
-    "{\"id\": 0, \"type\": \"aperiodic\", \"quantity\": \"cri-RI-PMI-CQI\", \"ranks\": [1, 2], "   \
-    "\"cqi_format\": \"subband\", \"pmi_format\": \"subband\", \"cqi_table\": 2, \"bwp_size\": "   \
-    "273, "                                                                                        \
-    "\"subband_size\": 16, \"codebook\": {\"n1\": 4, \"n2\": 4, " codebook "}}"
+enum { DEFAULT_UES = 64, EXIT_INTERRUPTED = 130 };
 
-/* 32 ports on 100 MHz, alike in all but the codebook. */
-static const char *const presets[][2] = {
-    {"type1", PRESET("\"type\": \"typeI-SinglePanel\"")},
-    {"type2",
-     PRESET("\"type\": \"typeII\", \"beams\": 4, \"psk\": 8, \"subband_amplitude\": true")},
-    {"etype2", PRESET("\"type\": \"typeII-r16\", \"param_combination\": 6")},
-};
+typedef struct campaign {
+    load_options given;
+    server_options server;
+    const char *path, *preset, *channels, *record, *html;
+    uint64_t report, combination;
+    bool as_json, finds_capacity;
+    text_list swept;
 
-static const ReportConfig *preset_named(const char *name, arena *memory)
+    sweep sweep;
+    loaded_config config;
+    char label[256];
+    json_t *values, *runs; /* of the sweep in this run; the results so far */
+    bool any_wrong;
+} campaign;
+
+static void take_run(const load *l, void *context)
 {
-    for (size_t i = 0; i < COUNT(presets); i++) {
-        if (!same_name(name, presets[i][0]))
-            continue;
-        problem why;
-        json_t *json = json_loads(presets[i][1], 0, NULL);
-        const ReportConfig *config =
-            message_from_json(DESCRIPTOR(report_config), json, memory, &why);
-        json_decref(json);
-        return config;
+    campaign *c = context;
+    const int width = MAX(c->sweep.label_width + (c->finds_capacity ? 10 : 0), 3);
+    json_t *json = results_to_json(l);
+    char label[sizeof c->label + 32];
+    snprintf(label, sizeof label, c->finds_capacity ? "%scells=%zu" : "%s", c->label,
+             (size_t)l->options->cells);
+    json_object_set_new(json, "codebook",
+                        json_text(c->path
+                                      ? enum_name(DESCRIPTOR(codebook__type),
+                                                  (int)nrcsi_plan_config(l->phone->plan)->codebook)
+                                            .text
+                                      : c->preset));
+    if (c->sweep.count)
+        json_object_set(json, "sweep", c->values);
+    if (c->as_json) {
+        json_print_line(json_incref(json), stdout);
+    } else if (c->sweep.count || c->finds_capacity) {
+        if (!json_array_size(c->runs))
+            print_results_heading(width);
+        print_results_row(l, label, width);
+    } else {
+        print_results(l);
     }
-    return NULL;
+    fflush(stdout);
+    json_array_append_new(c->runs, json);
+    c->any_wrong |= l->results.wrong != 0;
 }
 
-static int simulate(const load_options *o, const server_options *server, bool as_json)
+static void print_capacity(const campaign *c, const load_options *o, const capacity *found)
+{
+    const double rate = (double)(found->cells * o->ues) / (double)o->period / o->slot_us * 1e6;
+    if (c->as_json) {
+        json_print_line(json_pack("{s{sI sf sb sI sf} sO}", "capacity", "cells",
+                                  (json_int_t)found->cells, "reports_per_second", rate,
+                                  "generator_limited", found->generator_limited, "offered_cells",
+                                  (json_int_t)found->offered_cells, "generator_late_share",
+                                  found->late_share, "sweep", c->values),
+                        stdout);
+        return;
+    }
+    printf("Capacity: %s%zu cell%s of %zu UEs, %.0f reports a second. %s\n",
+           found->generator_limited ? "at least " : "", (size_t)found->cells,
+           found->cells == 1 ? "" : "s", (size_t)o->ues, rate,
+           found->generator_limited ? "The generator was the limit, not the daemon."
+                                    : "The daemon was the limit.");
+    printf("Offering %zu cells to the echo, the generator was late for %.1f%% of the slots.\n",
+           (size_t)found->offered_cells, 100 * found->late_share);
+}
+
+static bool simulate(campaign *c, load_options *o, problem *why)
 {
     load *l = calloc(1, sizeof *l);
+    capacity found;
     if (!l)
-        return usage_error("out of memory");
-    problem why;
-    int status;
-    if (load_prepare(l, o, &why) && load_drive(l, server, &why)) {
-        print_results(l, as_json);
-        status = l->results.wrong ? EXIT_REFUSED : EXIT_SUCCESS;
-    } else {
-        status = usage_error("%s", why.message);
-    }
+        return NO_MEMORY(why);
+    const bool ok = load_prepare(l, o, why) &&
+                    (c->finds_capacity ? find_capacity(l, o, &c->server, take_run, c, &found, why)
+                                       : load_drive(l, &c->server, why));
+    progress_hide();
+    if (ok && c->finds_capacity)
+        print_capacity(c, o, &found);
+    else if (ok)
+        take_run(l, c);
     load_free(l);
     free(l);
-    return status;
+    return ok;
 }
 
-static int simulate_and_record(load_options *o, const server_options *server,
-                               const char *record_path, bool as_json)
+/* The options of one run, in memory that lasts as long as the configuration. */
+static bool settle(campaign *c, load_options *o, problem *why)
 {
-    if (!o->config)
-        return usage_error("expected --codebook type1, type2 or etype2, or a --config with a "
-                           "report that has a codebook");
-    if (o->cells * o->ues > MAX_SIMULATED)
-        return usage_error("--cells times --ues is %zu; expected at most %d",
-                           (size_t)(o->cells * o->ues), MAX_SIMULATED);
+    arena *memory = &c->config.file.memory;
+    const ReportConfig *base =
+        c->path ? config_find(&c->config, c->report) : preset_named(c->preset, memory);
+    ReportConfig *config = arena_alloc(memory, sizeof *config);
+    Codebook *codebook = arena_alloc(memory, sizeof *codebook);
+    if (!config || !codebook)
+        return NO_MEMORY(why);
+    if (!base || !base->codebook)
+        return REFUSE(why, BAD_REQUEST, "codebook",
+                      "expected --codebook " PRESET_NAMES
+                      ", or a --config with a report that has a codebook");
+    *o = c->given;
+    *config = *base;
+    *codebook = *base->codebook;
+    config->codebook = codebook;
+    o->config = config;
+    if (c->combination && codebook->param_combination)
+        codebook->param_combination = (uint32_t)c->combination;
+    o->ues = o->ues ? o->ues : o->channels ? MIN(o->channels->shape[AXIS_UE], 40000) : DEFAULT_UES;
     if (o->deadline_us == UINT64_MAX)
-        o->deadline_us = server->address ? (uint64_t)ceil(DEADLINE_SHARE * o->slot_us) : 0;
-    o->record = record_path ? fopen(record_path, "w") : NULL;
-    if (record_path && !o->record)
-        return usage_error("%s: %s", record_path, strerror(errno));
-    const int status = simulate(o, server, as_json);
-    if (o->record && (ferror(o->record) | fclose(o->record)))
-        return usage_error("%s: %s", record_path, strerror(errno));
-    return status;
+        o->deadline_us = c->server.address ? (uint64_t)ceil(DEADLINE_SHARE * o->slot_us) : 0;
+    return o->cells * o->ues <= MAX_SIMULATED ||
+           REFUSE(why, BAD_REQUEST, "ues", "--cells times --ues is %zu; expected at most %d",
+                  (size_t)(o->cells * o->ues), MAX_SIMULATED);
+}
+
+/* The first pass only checks, so that a mistake in the last run does not wait for the others. */
+static bool run_all(campaign *c, problem *why)
+{
+    bool ok = true;
+    for (size_t n = 0; ok && n < 2 * c->sweep.runs; n++) {
+        load_options o;
+        const nrcsi_plan *plan = NULL;
+        c->values = sweep_apply(&c->sweep, n % c->sweep.runs, c->label, sizeof c->label);
+        ok = settle(c, &o, why) &&
+             (n < c->sweep.runs ? plan_compile(o.config, &plan, why) : simulate(c, &o, why));
+        nrcsi_plan_free(plan);
+        json_decref(c->values);
+    }
+    if (!ok && *c->label)
+        problem_prefix(why, "%.*s: ", (int)strlen(c->label) - 1, c->label);
+    return ok;
+}
+
+static bool refuse_file(const char *path, problem *why)
+{
+    return REFUSE(why, BAD_REQUEST, "", "%s: %s", path, strerror(errno));
+}
+
+static int run_campaign(campaign *c)
+{
+    problem why;
+    channel_file file = {0};
+    own_daemon daemon = {0};
+    page html = {0};
+    const bool starts_daemon = c->finds_capacity && !c->server.address;
+    c->given.channels = c->channels ? &file : NULL;
+    c->server.address = starts_daemon ? daemon.address : c->server.address;
+    c->runs = json_array();
+    catch_interrupts();
+    bool ok =
+        (!c->channels || channel_file_open(&file, c->channels, &why)) &&
+        (!c->record || (c->given.record = fopen(c->record, "w")) || refuse_file(c->record, &why)) &&
+        (!c->html || page_open(&html, c->html, &why)) &&
+        (!starts_daemon || own_daemon_start(&daemon, &why)) && run_all(c, &why);
+    own_daemon_stop(&daemon);
+    if (c->given.record && (ferror(c->given.record) | fclose(c->given.record)))
+        ok = refuse_file(c->record, &why);
+    if (html.out) {
+        page_begin(&html, "CSI load test");
+        page_json(c->runs, html.out);
+        ok &= page_end(&html, asset_load_js, &why);
+    }
+    channel_file_close(&file);
+    json_decref(c->runs);
+    if (!ok)
+        complain("%s", why.message);
+    return !ok            ? (inputs_interrupted() ? EXIT_INTERRUPTED : EXIT_USAGE)
+           : c->any_wrong ? EXIT_REFUSED
+                          : EXIT_SUCCESS;
 }
 
 static const load_options defaults = {
     .seed = 1,
     .cells = 1,
-    .ues = 64,
     .rx = 4,
     .slots = 2000,
     .period = 20,
+    .delay = 8,
     .pair_every = 4,
     .candidates = 16,
     .max_layers = 8,
@@ -93,46 +200,70 @@ static const load_options defaults = {
     .deadline_us = UINT64_MAX,
     .slot_us = 500,
     .snr_db = 10,
+    .carrier_ghz = 3.5,
+    .delay_spread_ns = 100,
     .max_correlation = 0.5,
 };
 
+#define UE_OPTIONS(c, o)                                                                           \
+    {"codebook", "NAME", PRESET_NAMES " (type2)", .text = &(c)->preset},                           \
+        {"config", "FILE", "or a report from a configuration", .text = &(c)->path},                \
+        {"report", "N", "which one (the first with a codebook)", .number = &(c)->report,           \
+         .max = 1535},                                                                             \
+        {"combination",                                                                            \
+         "N",                                                                                      \
+         "in place of its param_combination, if it has one",                                       \
+         .number = &(c)->combination,                                                              \
+         .min = 1,                                                                                 \
+         .max = 9},                                                                                \
+        {"seed", "N", "(1)", .number = &(o)->seed, .max = 1e19},                                   \
+        {"cells", "N", "(1)", .number = &(o)->cells, .min = 1, .max = MAX_CELLS},                  \
+        {"ues",    "N",         "per cell (64, or all in --channels)", .number = &(o)->ues,        \
+         .min = 1, .max = 40000},                                                                  \
+        {"rx", "N", "receive antennas per UE (4)", .number = &(o)->rx, .min = 1, .max = MAX_RX},   \
+        {"snr",      "DB",     "the mean SNR before beamforming (10)", .real = &(o)->snr_db,       \
+         .min = -30, .max = 50},                                                                   \
+        {"speed-kmh", "N", "of every UE (0)", .real = &(o)->speed_kmh, .max = 1000},               \
+        {"carrier-ghz", "X", "(3.5)", .real = &(o)->carrier_ghz, .min = 0.4, .max = 100},          \
+        {"delay-spread-ns", "NS", "(100)", .real = &(o)->delay_spread_ns, .max = 2000},            \
+    {                                                                                              \
+        "channels", "FILE", "or your own, as .npy: [UE, (slot,) PRB, rx, port]",                   \
+            .text = &(c)->channels                                                                 \
+    }
+
 int run_load(int argc, char **argv)
 {
-    load_options o = defaults;
-    server_options server = {0};
-    const char *path = NULL, *preset = "type2", *record_path = NULL;
-    uint64_t report = ANY_REPORT;
-    bool as_json = false;
+    campaign c = {defaults, .preset = "type2", .report = ANY_REPORT};
+    load_options *o = &c.given;
     const option_spec options[] = {
-        {"codebook", "NAME", "type1, type2 or etype2, at 32 ports (type2)", .text = &preset},
-        {"config", "FILE", "or a report from a configuration", .text = &path},
-        {"report", "N", "which one (the first with a codebook)", .number = &report, .max = 1535},
-        {"seed", "N", "(1)", .number = &o.seed, .max = 1e19},
-        {"cells", "N", "(1)", .number = &o.cells, .min = 1, .max = 4096},
-        {"ues", "N", "per cell (64)", .number = &o.ues, .min = 1, .max = 40000},
-        {"rx", "N", "receive antennas per UE (4)", .number = &o.rx, .min = 1, .max = MAX_RX},
-        {"snr", "DB", "the mean SNR before beamforming (10)", .real = &o.snr_db, .min = -30,
-         .max = 50},
-        {"slots", "N", "the length of the run (2000)", .number = &o.slots, .min = 1, .max = 1e9},
-        {"slot-us", "US", "the length of a slot (500)", .real = &o.slot_us, .min = 1, .max = 1e6},
-        {"period", "SLOTS", "between one UE's reports (20)", .number = &o.period, .min = 1,
+        UE_OPTIONS(&c, o),
+        {"slots", "N", "the length of the run (2000)", .number = &o->slots, .min = 1, .max = 1e9},
+        {"slot-us", "US", "the length of a slot (500)", .real = &o->slot_us, .min = 1, .max = 1e6},
+        {"period", "SLOTS", "between one UE's reports (20)", .number = &o->period, .min = 1,
          .max = 10240},
-        {"omit", "FRACTION", "of the reports that lose the end of Part 2 (0)", .real = &o.omit,
+        {"delay", "SLOTS", "from measuring to the report's arrival (8)", .number = &o->delay,
+         .max = 10240},
+        {"omit", "FRACTION", "of the reports that lose the end of Part 2 (0)", .real = &o->omit,
          .max = 1},
-        {"omit-groups", "N", "how many groups those lose (1)", .number = &o.omit_groups, .min = 1,
+        {"omit-groups", "N", "how many groups those lose (1)", .number = &o->omit_groups, .min = 1,
          .max = 3},
         {"pair-every", "SLOTS", "between a cell's pair requests; 0 for none (4)",
-         .number = &o.pair_every, .max = 1e9},
-        {"candidates", "N", "drawn at random for each (16)", .number = &o.candidates, .min = 1,
+         .number = &o->pair_every, .max = 1e9},
+        {"candidates", "N", "drawn at random for each (16)", .number = &o->candidates, .min = 1,
          .max = MAX_CANDIDATES},
         {"deadline-us", "US", "for each; 0 for none (with --server, 70% of a slot)",
-         .number = &o.deadline_us, .max = 1e9},
-        {"max-layers", "N", "(8)", .number = &o.max_layers, .min = 1, .max = MAX_GROUP},
-        {"max-correlation", "X", "(0.5)", .real = &o.max_correlation, .max = 1},
-        {"regularization", "X", "(0)", .real = &o.regularization, .max = 1e6},
-        {"record", "FILE", "write the requests as JSON Lines", .text = &record_path},
-        {"json", NULL, "print the results as JSON", .flag = &as_json},
-        SERVER_OPTIONS(&server),
+         .number = &o->deadline_us, .max = 1e9},
+        {"max-layers", "N", "(8)", .number = &o->max_layers, .min = 1, .max = MAX_GROUP},
+        {"max-correlation", "X", "(0.5)", .real = &o->max_correlation, .max = 1},
+        {"regularization", "X", "(0)", .real = &o->regularization, .max = 1e6},
+        {"sweep", "KEY=A,B,C",
+         "a run for each value of codebook or a numeric option; may be repeated", .list = &c.swept},
+        {"capacity", NULL, "find the most cells that --server, or a new daemon, holds",
+         .flag = &c.finds_capacity},
+        {"record", "FILE", "write the requests as JSON Lines", .text = &c.record},
+        {"json", NULL, "print each run's results as a line of JSON", .flag = &c.as_json},
+        {"html", "FILE", "also write them as a page of plots", .text = &c.html},
+        SERVER_OPTIONS(&c.server),
         {0},
     };
     options_parse(
@@ -141,12 +272,11 @@ int run_load(int argc, char **argv)
                         "slot.\nWithout --server, it drives an engine in this process.",
                         .options = options},
         argc, argv);
-    loaded_config config = {0};
-    int status = path && config_open(&config, path) ? EXIT_USAGE : EXIT_SUCCESS;
-    if (!status) {
-        o.config = path ? config_find(&config, report) : preset_named(preset, &config.file.memory);
-        status = simulate_and_record(&o, &server, record_path, as_json);
-    }
-    config_close(&config);
+    int status = EXIT_USAGE;
+    if (sweep_parse(&c.sweep, &c.swept, options, c.path ? "report" : "codebook") &&
+        !(c.path && config_open(&c.config, c.path)))
+        status = run_campaign(&c);
+    arena_free(&c.sweep.memory);
+    config_close(&c.config);
     return status;
 }

@@ -2,7 +2,6 @@
 #include "replay/replay.h"
 #include "cli/cli.h"
 
-#include <signal.h>
 #include <string.h>
 
 typedef struct words {
@@ -25,12 +24,15 @@ static bool parse_bound(const char *option, const char *text, log_time *bound)
 
 static const char *settle_choices(const words *w, replay_options *o)
 {
-    o->style = w->json ? STYLE_JSON : w->csv ? STYLE_CSV : w->summary ? STYLE_SUMMARY : STYLE_TEXT;
+    o->style = w->json || o->records ? STYLE_JSON
+               : w->csv              ? STYLE_CSV
+               : w->summary          ? STYLE_SUMMARY
+                                     : STYLE_TEXT;
     o->ack_bits = (uint32_t)w->ack_bits;
     o->sr_bits = (uint32_t)w->sr_bits;
     o->slots_per_frame = (unsigned)(w->scs / 15 * 10);
     o->ingest.fapi_version = !w->fapi ? 0 : strcmp(w->fapi, "10.02") == 0 ? 2 : 4;
-    if (w->json + w->csv + w->summary > 1)
+    if ((w->json || o->records) + w->csv + w->summary > 1)
         return "expected only one of --json, --csv and --summary";
     if (w->scs % 15 || __builtin_popcountll(w->scs / 15) > 1)
         return "--scs takes 15, 30, 60, 120, 240, 480 or 960";
@@ -53,21 +55,6 @@ static bool settle(const words *w, replay_options *o)
            parse_form(w->written, &o->ingest.forms) &&
            parse_list("reports", w->reports, o->reports, COUNT(o->reports), &o->report_count) &&
            parse_bound("from", w->from, &o->from) && parse_bound("to", w->to, &o->to);
-}
-
-static void on_interrupt(int number)
-{
-    (void)number;
-    inputs_interrupt();
-}
-
-/* The first signal ends the input, so that the summary and the page still come. */
-static void catch_interrupts(void)
-{
-    const struct sigaction once = {.sa_handler = on_interrupt,
-                                   .sa_flags = (int)(SA_RESTART | SA_RESETHAND)};
-    sigaction(SIGINT, &once, NULL);
-    sigaction(SIGTERM, &once, NULL);
 }
 
 int run_replay(int argc, char **argv)
@@ -99,7 +86,10 @@ int run_replay(int argc, char **argv)
         {"indices-only", NULL, "leave the matrices out of those", .flag = &o.indices_only},
         {"csv", NULL, "one row per report", .flag = &w.csv},
         {"summary", NULL, "the summary alone", .flag = &w.summary},
-        {"html", "FILE", "also write a page of charts", .text = &o.html},
+        {"html", "FILE", "also write a page of plots and reports", .text = &o.html},
+        {"npz", "FILE", "also write the reports as numpy arrays", .text = &o.npz},
+        {"records", NULL, "as --json, in the form that Python's read_log() takes",
+         .flag = &o.records},
         {"verify", NULL, "compare with the producer's own decoded values", .flag = &o.verify},
         {"follow", NULL, "wait for more of the last log, across rotation, until Ctrl-C",
          .flag = &o.follow},

@@ -205,7 +205,7 @@ void list_free(engine *e, report_list *list)
 bool handle_describe(engine *e, const DescribeRequest *request, Response *response, problem *why)
 {
     const report_list *list = engine_reports(e, request->cell, request->rnti);
-    if (!list->count)
+    if (!list->count || (request->known_only && !ue_find(e, request->cell, request->rnti)))
         return refuse_unknown_ue(request->cell, request->rnti, why);
     Configuration *answer = message_new(DESCRIPTOR(configuration), &e->memory);
     ReportConfig **configs = arena_zeroed(&e->memory, list->count, sizeof(ReportConfig *));

@@ -28,7 +28,7 @@ static double after_bound(log_time t, double seconds, log_time bound)
 static bool is_in_window(filter *f, const record *found, double *seconds)
 {
     const replay_options *o = f->options;
-    if (!o->from.kind && !o->to.kind && o->speed == 0 && !o->html)
+    if (!o->from.kind && !o->to.kind && o->speed == 0 && !o->html && !o->npz)
         return true;
     const log_time t = log_time_parse(found->time);
     *seconds = elapsed(f, found, t);

@@ -1,57 +1,133 @@
 #include "replay/history.h"
 
+#include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
-/* When the samples run out, every other one goes and the stride doubles. */
-static void thin(history *h)
+enum { CQI_JUMP = 4 };
+
+static void keep_silence(span *s, double from, double to)
 {
-    for (size_t i = 0; i < h->count / 2; i++) {
-        const uint8_t omitted = h->samples[2 * i].omitted | h->samples[2 * i + 1].omitted;
-        h->samples[i] = h->samples[2 * i];
-        h->samples[i].omitted = omitted;
+    if (to - from > s->silence[1] - s->silence[0])
+        memcpy(s->silence, (double[]){from, to}, sizeof s->silence);
+}
+
+static void merge(span *s, const span *next)
+{
+    keep_silence(s, s->last, next->first);
+    keep_silence(s, next->silence[0], next->silence[1]);
+    s->first = MIN(s->first, next->first);
+    s->last = MAX(s->last, next->last);
+    s->count += next->count;
+    for (size_t k = 0; k < LANES; k++) {
+        s->low[k] = (int16_t)MIN(s->low[k], next->low[k]);
+        s->high[k] = (int16_t)MAX(s->high[k], next->high[k]);
     }
-    h->count /= 2;
+    s->subbands = (uint8_t)MAX(s->subbands, next->subbands);
+    for (size_t b = 0; b < next->subbands; b++)
+        s->subband_cqi[b] = (uint8_t)MIN(s->subband_cqi[b], next->subband_cqi[b]);
+}
+
+static void halve(history *h)
+{
+    for (size_t i = 0; i < h->count; i++)
+        if (i % 2)
+            merge(&h->spans[i / 2], &h->spans[i]);
+        else
+            h->spans[i / 2] = h->spans[i];
+    h->count = (h->count + 1) / 2;
     h->stride *= 2;
 }
 
-static void add_sample(history *h, const nrcsi_report *report, double seconds)
+static void note(span *s, size_t lane, double value)
 {
-    if (h->reports++ % h->stride == 0) {
-        if (h->count == MAX_SAMPLES)
-            thin(h);
-        const size_t subbands =
-            nrcsi_plan_get(nrcsi_report_plan(report), NRCSI_PLAN_CQI_SUBBANDS, 0);
-        sample *s = &h->samples[h->count++];
-        *s = (sample){seconds, (uint8_t)nrcsi_report_rank(report),
-                      (uint8_t)nrcsi_report_cqi(report, 0),
-                      .subbands = (uint8_t)MIN(subbands, MAX_SUBBANDS)};
-        for (size_t b = 0; b < s->subbands; b++)
-            s->subband_cqi[b] = (int8_t)nrcsi_report_subband_cqi(report, 0, b);
+    const int16_t doubled = (int16_t)MIN(2 * value, INT16_MAX);
+    s->low[lane] = (int16_t)MIN(s->low[lane], doubled);
+    s->high[lane] = (int16_t)MAX(s->high[lane], doubled);
+}
+
+static void note_field(span *s, size_t lane, const nrcsi_report *report, nrcsi_field field)
+{
+    if (nrcsi_report_count(report, field))
+        note(s, lane, (double)nrcsi_report_value(report, field, 0));
+}
+
+static void note_report(span *s, const nrcsi_report *report)
+{
+    const nrcsi_plan *plan = nrcsi_report_plan(report);
+    const unsigned rank = nrcsi_report_rank(report);
+    if (!rank) {
+        note(s, strcmp(nrcsi_report_beam_unit(report), "dBm") == 0 ? RSRP : SINR,
+             nrcsi_report_beam_db(report, 0));
+        note_field(s, BEAM, report, NRCSI_FIELD_BEAM_INDEX);
+        return;
     }
-    h->samples[h->count - 1].omitted |= (uint8_t)nrcsi_report_omitted(report);
+    note(s, RANK, rank);
+    note(s, OMITTED, __builtin_popcount(nrcsi_report_omitted(report)));
+    note_field(s, CQI, report, NRCSI_FIELD_CQI);
+    /* In Type II those two are a rotation and a combination, which have no order. */
+    if (nrcsi_plan_config(plan)->n1 && !nrcsi_plan_get(plan, NRCSI_PLAN_BEAMS, 0)) {
+        note_field(s, I11, report, NRCSI_FIELD_I11);
+        if (nrcsi_plan_config(plan)->n2 > 1)
+            note_field(s, I12, report, NRCSI_FIELD_I12);
+    }
+    const size_t subbands = MIN(nrcsi_plan_get(plan, NRCSI_PLAN_CQI_SUBBANDS, 0), MAX_SUBBANDS);
+    s->subbands = (uint8_t)MAX(s->subbands, subbands);
+    for (size_t b = 0; b < subbands; b++) {
+        const uint8_t cqi = (uint8_t)nrcsi_report_subband_cqi(report, 0, b);
+        s->subband_cqi[b] = (uint8_t)MIN(s->subband_cqi[b], cqi);
+    }
 }
 
-void histories_free(histories *all)
-{
-    table_clear(all, NULL);
-}
-
-void history_add(histories *all, const outcome *o, double seconds)
+bool history_add(table *all, const outcome *o, double seconds)
 {
     const uint64_t key = ue_key(o->record->who.cell, o->record->who.rnti);
-    history *h = o->uci && table_count(all) < MAX_PLOTTED ? table_obtain(all, key, sizeof *h)
-                                                          : table_find(all, key);
-    for (size_t i = 0; h && o->uci && i < nrcsi_uci_report_count(o->uci); i++) {
-        const nrcsi_report *report = nrcsi_uci_report(o->uci, i);
-        h->stride = MAX(h->stride, 1);
-        if (nrcsi_report_cqi(report, 0) >= 0)
-            add_sample(h, report, seconds);
-        if (nrcsi_precoder_count(report) &&
-            nrcsi_report_ports(report) == nrcsi_plan_config(nrcsi_report_plan(report))->ports &&
-            nrcsi_precoders_in(report, 0, h->w, COUNT(h->w), NULL) == NRCSI_OK) {
-            h->config = *nrcsi_plan_config(nrcsi_report_plan(report));
-            h->precoders = nrcsi_precoder_count(report) / h->config.n4;
-            h->rank = nrcsi_report_rank(report);
-        }
+    history *h =
+        table_count(all) < MAX_PLOTTED ? table_obtain(all, key, sizeof *h) : table_find(all, key);
+    if (!h)
+        return false;
+    span s = {seconds, seconds, .count = 1};
+    memset(s.subband_cqi, UINT8_MAX, sizeof s.subband_cqi);
+    for (size_t k = 0; k < LANES; k++) {
+        s.low[k] = INT16_MAX;
+        s.high[k] = INT16_MIN;
     }
+    note(&s, REFUSED, !o->uci);
+    for (size_t i = 0; o->uci && i < nrcsi_uci_report_count(o->uci); i++)
+        note_report(&s, nrcsi_uci_report(o->uci, i));
+    h->stride = MAX(h->stride, 1);
+    if (h->count && h->spans[h->count - 1].count < h->stride) {
+        merge(&h->spans[h->count - 1], &s);
+    } else {
+        if (h->count == MAX_SPANS)
+            halve(h);
+        h->spans[h->count++] = s;
+    }
+    const int before = h->last_cqi;
+    h->last_cqi = s.low[CQI] <= s.high[CQI] ? s.low[CQI] / 2 + 1 : before;
+    return before && abs(h->last_cqi - before) >= CQI_JUMP;
+}
+
+static double tidy(double seconds)
+{
+    return isfinite(seconds) && fabs(seconds) < 1e12 ? round(seconds * 1e5) / 1e5 : 0;
+}
+
+void history_write(history *h, size_t most, FILE *out)
+{
+    while (h->count > most)
+        halve(h);
+    for (const span *s = h->spans; s < h->spans + h->count; s++) {
+        fprintf(out, "%c[%.12g,%.12g,%zu,[%.12g,%.12g],\"", s == h->spans ? '[' : ',',
+                tidy(s->first), tidy(s->last), (size_t)s->count, tidy(s->silence[0]),
+                tidy(s->silence[1]));
+        for (size_t b = 0; b < s->subbands; b++)
+            fputc("0123456789abcdef-"[MIN(s->subband_cqi[b], 16)], out);
+        fputc('"', out);
+        for (size_t k = 0; k < LANES; k++)
+            fprintf(out, s->low[k] <= s->high[k] ? ",%g,%g" : ",null,null", s->low[k] / 2.0,
+                    s->high[k] / 2.0);
+        fputc(']', out);
+    }
+    fputc(']', out);
 }

@@ -1,33 +1,32 @@
-/* What the HTML page shows of a UE, in the same memory however long the log is. */
+/* What the page plots of each UE, in the same memory however long the log is. */
 #ifndef SERVICE_REPLAY_HISTORY_H
 #define SERVICE_REPLAY_HISTORY_H
 
 #include "replay/summary.h"
 
-enum { MAX_PLOTTED = 64, MAX_SAMPLES = 240, MAX_SUBBANDS = 19, MAX_WEIGHTS = 38 * 4 * 128 };
+enum { MAX_PLOTTED = 64, MAX_SPANS = 2048, MAX_SUBBANDS = 19 };
 
-/* One report, standing for `stride` of them. */
-typedef struct sample {
-    double seconds;
-    uint8_t rank, cqi;
-    uint8_t omitted; /* the groups that any of them lacked */
-    uint8_t subbands;
-    int8_t subband_cqi[MAX_SUBBANDS];
-} sample;
+/* replay.js has their titles. */
+enum { CQI, RANK, RSRP, SINR, BEAM, I11, I12, OMITTED, REFUSED, LANES };
+
+/* Some payloads in a row, by their extremes. */
+typedef struct span {
+    double first, last, silence[2]; /* the last is the longest between two of them */
+    uint64_t count;
+    int16_t low[LANES], high[LANES]; /* doubled, for half decibels; low > high if there is none */
+    uint8_t subbands, subband_cqi[MAX_SUBBANDS]; /* the lowest; UINT8_MAX if there is none */
+} span;
 
 typedef struct history {
     table_entry entry;
-    sample samples[MAX_SAMPLES];
-    size_t count, stride, reports;
-    /* The last report with a precoder. */
-    nrcsi_config config;
-    size_t precoders, rank;
-    nrcsi_complex w[MAX_WEIGHTS];
+    size_t count, stride;
+    int last_cqi; /* plus 1 */
+    span spans[MAX_SPANS];
 } history;
 
-typedef table histories;
-
-void history_add(histories *all, const outcome *o, double seconds);
-void histories_free(histories *all);
+/* Returns whether the UE's CQI has jumped. */
+bool history_add(table *all, const outcome *o, double seconds);
+/* As a JSON list of at most so many spans. */
+void history_write(history *h, size_t most, FILE *out);
 
 #endif

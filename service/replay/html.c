@@ -1,117 +1,111 @@
-/* The replay as one page, with no scripts and nothing to fetch. */
+/* Gathers the data that page/replay.js draws. */
 #include "replay/html.h"
 
-#include "replay/plots.h"
+#include "page/page.h"
+#include "replay/history.h"
+#include "replay/listing.h"
 
-#include <errno.h>
-#include <string.h>
+#include <math.h>
+#include <stdlib.h>
 
-static const char head[] =
-    "<!DOCTYPE html>\n<html lang='en'><head><meta charset='utf-8'>"
-    "<meta name='viewport' content='width=device-width,initial-scale=1'>"
-    "<meta http-equiv='Content-Security-Policy' content=\"default-src 'none';style-src "
-    "'unsafe-inline'\">"
-    "<title>CSI replay</title><style>"
-    "body{font:14px/1.4 "
-    "system-ui,sans-serif;color:#1c2430;background:#f4f6f8;max-width:1180px;margin:0 "
-    "auto;padding:16px}"
-    "h1{font-size:22px;margin:0}h2{font-size:16px;margin:0}p{margin:2px 0 "
-    "8px;color:#55606e;overflow-wrap:anywhere}"
-    "section{background:#fff;border:1px solid #dde2e8;border-radius:8px;padding:12px "
-    "16px;margin:12px 0}"
-    "pre{margin:0;overflow-x:auto;font-size:12px}.charts{display:flex;flex-wrap:wrap;gap:16px;"
-    "align-items:center}"
-    ".timeline{flex:5 1 520px}figure{flex:2 1 "
-    "220px;margin:0}figcaption{font-size:12px;color:#55606e}"
-    "text{font-size:10px;fill:#55606e}.title{font-size:11px;font-weight:600;fill:#1c2430}.end{text-"
-    "anchor:end}.mid{text-anchor:middle}"
-    ".lane{fill:#f8f9fb}.grid{fill:none;stroke:#dde2e8}.line{fill:none;stroke-width:1.6}.omitted0{"
-    "fill:#d55e00}"
-    ".key span{display:inline-block;width:24px;text-align:center;font-size:11px}";
+/* With the listing's bound, these keep a page below 10 MB. */
+enum { SPANS_IN_ALL = 16384, MAX_SUMMARY = 200000, MAX_NAMED_FILES = 100 };
 
-static void print_colours(FILE *out)
+struct html {
+    table histories;
+    listing listing;
+    const char *clock;
+    double origin;
+    bool counts; /* the log has had no clock yet, so payloads go by their number */
+};
+
+html *html_new(void)
 {
-    static const char *const lines[MAX_RANK] = {"0072b2", "009e73", "e69f00", "cc79a7",
-                                                "56b4e9", "d55e00", "7a7a00", "333"};
-    static const char *const viridis[CQIS] = {
-        "440154", "481a6c", "472f7d", "414487", "39568c", "31688e", "2a788e", "23888e",
-        "1f988b", "22a884", "35b779", "54c568", "7ad151", "a5db36", "d2e21b", "fde725"};
-    for (size_t i = 0; i < COUNT(lines); i++)
-        fprintf(out, ".c%zu{stroke:#%s}", i, lines[i]);
-    for (size_t i = 0; i < COUNT(viridis); i++)
-        fprintf(out, ".q%zu{fill:#%s;background:#%s;color:#%s}", i, viridis[i], viridis[i],
-                i < 9 ? "fff" : "000");
+    return calloc(1, sizeof(html));
 }
 
-static void print_escaped(const char *text, FILE *out)
+void html_free(html *h)
 {
-    for (; *text; text++)
-        if (*text == '<' || *text == '>' || *text == '&' || *text == '"' || *text == '\'')
-            fprintf(out, "&#%d;", *text);
-        else
-            fputc((unsigned char)*text < ' ' || *text == 0x7f ? '?' : *text, out);
+    if (!h)
+        return;
+    table_clear(&h->histories, NULL);
+    listing_free(&h->listing);
+    free(h);
 }
 
-static void print_ue(const tallied_ue *ue, const history *h, FILE *out)
+static void set_clock(html *h, const record *first, double seconds)
 {
-    fprintf(out,
-            "<section><h2>Cell %u, RNTI 0x%04x</h2><p>%zu reports, %zu with omissions, %zu "
-            "payloads refused",
-            (uint32_t)(ue->entry.key >> 32), (uint32_t)ue->entry.key, (size_t)ue->tally.reports,
-            (size_t)ue->tally.omitted, (size_t)ue->tally.refused);
-    if (h->stride > 1)
-        fprintf(out, "; one report in %zu is drawn, and every omission", h->stride);
-    fputs("</p><div class='charts'>", out);
-    if (h->count)
-        plot_timeline(h, out);
-    fputs("<figure>", out);
-    if (h->precoders) {
-        plot_beams(h, out);
-        fprintf(out, "<figcaption>The last precoder: %s, %u ports. %s</figcaption>",
-                enum_name(DESCRIPTOR(codebook__type), (int)h->config.codebook).text,
-                h->config.ports,
-                h->config.n1
-                    ? "Beam pattern in azimuth at the best elevation, with half-wavelength spacing."
-                    : "Its ports have no beam pattern.");
-    } else {
-        fputs("<figcaption>No precoder was reported, so there is no beam pattern.</figcaption>",
-              out);
-    }
-    fputs("</figure></div></section>\n", out);
+    const log_time t = log_time_parse(first->time);
+    /* A bare number this large counts from 1970. */
+    const bool is_date = t.kind == TIME_DATED || (t.kind && t.seconds > 1e9 && t.seconds < 1e10);
+    h->counts = !t.kind && !first->at.known;
+    h->origin = t.kind && isfinite(t.seconds - seconds) ? t.seconds - seconds : 0;
+    h->clock = h->counts ? "none" : is_date ? "date" : t.kind == TIME_OF_DAY ? "day" : "seconds";
 }
 
-static void print_page(char *const *paths, const totals *t, const table *ues, const histories *all,
-                       FILE *out)
+bool html_add(html *h, const chooser *c, const char *file, const outcome *o, double seconds)
 {
-    fputs(head, out);
-    print_colours(out);
-    fputs("</style></head><body><h1>CSI replay</h1><p>", out);
-    for (char *const *path = paths; *path; path++) {
-        fputs(path == paths ? "" : ", ", out);
-        print_escaped(*path, out);
-    }
-    fputs("</p><section><pre>", out);
-    print_summary(t, ues, out); /* numbers and our own words: nothing to escape */
-    fputs("</pre></section><p class='key'>CQI ", out);
-    for (int cqi = 0; cqi < CQIS; cqi++)
-        fprintf(out, "<span class='q%d'>%d</span>", cqi, cqi);
-    fputs("</p>\n", out);
-    for (const history *h = table_first(all); h; h = table_next(&h->entry))
-        print_ue(table_find(ues, h->entry.key), h, out);
-    if (table_count(all) == MAX_PLOTTED)
-        fprintf(out, "<p>Only the first %d UEs are drawn; --rnti picks others.</p>", MAX_PLOTTED);
-    fputs("</body></html>\n", out);
+    if (!h->clock || h->counts)
+        set_clock(h, o->record, seconds);
+    /* So close together that they still come first if a clock turns up. */
+    seconds = h->counts ? 1e-5 * (double)(h->listing.payloads + 1) : seconds;
+    const bool jumped = history_add(&h->histories, o, seconds);
+    return listing_add(&h->listing, c, file, o, seconds, jumped || !is_clean(o));
 }
 
-bool html_write(const char *path, char *const *logs, const totals *t, const table *ues,
-                const histories *all)
+static json_t *json_summary(const totals *t, const table *ues)
 {
-    FILE *out = fopen(path, "w");
+    char *text = NULL;
+    size_t size;
+    FILE *out = open_memstream(&text, &size);
     if (out)
-        print_page(logs, t, ues, all, out);
-    const bool written = out && !ferror(out);
-    if (out && fclose(out) == 0 && written)
-        return true;
-    complain("%s: %s", path, strerror(errno));
-    return false;
+        print_summary(t, ues, out);
+    json_t *json = out && fclose(out) == 0 ? json_sprintf("%.*s%s", MAX_SUMMARY, text,
+                                                          size > MAX_SUMMARY ? "\n..." : "")
+                                           : NULL;
+    free(text);
+    return json;
+}
+
+static void write_member(const char *before, json_t *json, FILE *out)
+{
+    fputs(before, out);
+    page_json(json, out);
+    json_decref(json);
+}
+
+static void write_ues(html *h, const table *ues, FILE *out)
+{
+    const char *separator = "{\"name\":";
+    for (history *own = table_first(&h->histories); own; own = table_next(&own->entry)) {
+        const tally *t = &((const tallied_ue *)table_find(ues, own->entry.key))->tally;
+        write_member(separator, json_ue_name(own->entry.key), out);
+        fprintf(out,
+                ",\"about\":\"%zu reports, %zu with omissions, %zu payloads refused\",\"spans\":",
+                (size_t)t->reports, (size_t)t->omitted, (size_t)t->refused);
+        history_write(own, SPANS_IN_ALL / MAX(table_count(&h->histories), 1), out);
+        fputc('}', out);
+        separator = ",{\"name\":";
+    }
+}
+
+bool html_write(html *h, const char *path, char *const *logs, const totals *t, const table *ues,
+                problem *why)
+{
+    page p;
+    if (!page_open(&p, path, why))
+        return false;
+    json_t *files = json_array();
+    for (size_t i = 0; logs[i] && i <= MAX_NAMED_FILES; i++)
+        json_array_append_new(files, json_text(i < MAX_NAMED_FILES ? logs[i] : "and more"));
+    page_begin(&p, "CSI replay");
+    write_member("{\"files\":", files, p.out);
+    write_member(",\"summary\":", json_summary(t, ues), p.out);
+    fprintf(p.out, ",\"clock\":\"%s\",\"origin\":%.17g,\"payloads\":%zu,\"all_ues\":%zu,\"ues\":[",
+            h->clock ? h->clock : "none", h->origin, (size_t)h->listing.payloads, table_count(ues));
+    write_ues(h, ues, p.out);
+    fputs("],\"rows\":", p.out);
+    listing_write(&h->listing, p.out);
+    fputc('}', p.out);
+    return page_end(&p, asset_replay_js, why);
 }

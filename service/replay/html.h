@@ -1,11 +1,18 @@
-/* The page of charts. */
+/* The replay as a page. */
 #ifndef SERVICE_REPLAY_HTML_H
 #define SERVICE_REPLAY_HTML_H
 
-#include "replay/history.h"
+#include "replay/choose.h"
+#include "replay/summary.h"
 
-/* Says why not. */
-bool html_write(const char *path, char *const *logs, const totals *t, const table *ues,
-                const histories *all);
+typedef struct html html;
+
+/* NULL without memory. */
+html *html_new(void);
+void html_free(html *h);
+/* `seconds` count from the log's first payload. False without memory. */
+bool html_add(html *h, const chooser *c, const char *file, const outcome *o, double seconds);
+bool html_write(html *h, const char *path, char *const *logs, const totals *t, const table *ues,
+                problem *why);
 
 #endif

@@ -8,14 +8,14 @@
 
 static const char undecoded[] = "the PHY could not decode it";
 
-static enum_text status_of(const outcome *o)
+enum_text outcome_status(const outcome *o)
 {
     return o->record->failed
                ? (enum_text){"phy_failed"}
                : enum_name(DESCRIPTOR(status), (int)(o->uci ? STATUS(OK) : o->why.status));
 }
 
-static const char *cause_of(const outcome *o)
+const char *outcome_cause(const outcome *o)
 {
     return o->record->failed         ? undecoded
            : !o->uci                 ? o->why.message
@@ -41,8 +41,8 @@ static void print_refusal(const char *file, const outcome *o, FILE *out)
 {
     print_origin(o->record, out);
     print_safely(file, out);
-    fprintf(out, ":%zu: %s: ", (size_t)o->record->line, status_of(o).text);
-    print_safely(cause_of(o), out);
+    fprintf(out, ":%zu: %s: ", (size_t)o->record->line, outcome_status(o).text);
+    print_safely(outcome_cause(o), out);
     fputc('\n', out);
 }
 
@@ -65,7 +65,7 @@ static void print_text(const outcome *o)
 static json_t *json_refusal(const outcome *o)
 {
     const record *found = o->record;
-    json_t *json = json_pack("{sssIsI}", "status", status_of(o).text, "cell",
+    json_t *json = json_pack("{sssIsI}", "status", outcome_status(o).text, "cell",
                              (json_int_t)found->who.cell, "rnti", (json_int_t)found->who.rnti);
     if (found->at.known)
         json_object_update_new(json, json_pack("{sIsI}", "frame", (json_int_t)found->at.frame,
@@ -73,14 +73,16 @@ static json_t *json_refusal(const outcome *o)
     return json;
 }
 
-static void print_json(const char *file, const outcome *o, const Response *answer)
+static void print_json(const char *file, const outcome *o, const Response *answer, bool as_record)
 {
     const record *found = o->record;
-    json_t *json = answer ? message_to_json(&answer->base) : json_refusal(o);
+    buffer arrays = {0};
+    json_t *json =
+        answer ? message_to_record(&answer->base, as_record ? &arrays : NULL) : json_refusal(o);
     if (!o->uci || (answer && !is_ok(answer))) {
         char message[sizeof o->why.message + 512];
         snprintf(message, sizeof message, "%s:%zu: %s", file, (size_t)found->line,
-                 o->uci ? message_of(answer) : cause_of(o));
+                 o->uci ? message_of(answer) : outcome_cause(o));
         json_object_set_new(json, "message", json_text(message));
     }
     json_object_set_new(json, "file", json_text(file));
@@ -95,7 +97,12 @@ static void print_json(const char *file, const outcome *o, const Response *answe
         json_object_set_new(json, "part2",
                             json_bits(found->part2.bytes, found->part2.length, false));
     }
+    if (as_record)
+        printf("%zu ", arrays.size);
     json_print_line(json, stdout);
+    if (arrays.size)
+        fwrite(arrays.data, 1, arrays.size, stdout);
+    buffer_free(&arrays);
 }
 
 /* A spreadsheet would run a cell that starts as a formula does, so such text gets an apostrophe. */
@@ -143,7 +150,7 @@ static void csv_origin(const char *file, const outcome *o, const char *status)
            : found->channel == ON_PUSCH ? "PUSCH"
                                         : "",
            status);
-    csv_text(cause_of(o));
+    csv_text(outcome_cause(o));
 }
 
 /* With no report, the cells are empty. */
@@ -179,7 +186,7 @@ static void csv_report(const nrcsi_report *report, unsigned warnings)
 static void print_csv(const char *file, const outcome *o)
 {
     if (!o->uci) {
-        csv_origin(file, o, status_of(o).text);
+        csv_origin(file, o, outcome_status(o).text);
         csv_report(NULL, 0);
         return;
     }
@@ -196,11 +203,13 @@ static void print_csv(const char *file, const outcome *o)
     }
 }
 
-void print_outcome(style how, const char *file, const outcome *o, const Response *answer)
+void print_outcome(const replay_options *options, const char *file, const outcome *o,
+                   const Response *answer)
 {
+    const style how = options->style;
     progress_hide();
     if (how == STYLE_JSON)
-        print_json(file, o, answer);
+        print_json(file, o, answer, options->records);
     else if (how == STYLE_CSV)
         print_csv(file, o);
     else if (o->uci)

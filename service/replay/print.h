@@ -6,7 +6,12 @@
 
 void print_heading(style how);
 /* `answer` is for JSON, and NULL if no request was made. */
-void print_outcome(style how, const char *file, const outcome *o, const Response *answer);
+void print_outcome(const replay_options *options, const char *file, const outcome *o,
+                   const Response *answer);
+
+enum_text outcome_status(const outcome *o);
+/* Empty if all was well. */
+const char *outcome_cause(const outcome *o);
 
 static inline bool is_for_machines(style how)
 {

@@ -3,6 +3,7 @@
 #include "replay/filter.h"
 #include "replay/html.h"
 #include "replay/lookahead.h"
+#include "replay/npz.h"
 #include "replay/print.h"
 #include "replay/verify.h"
 #include "text/config_file.h"
@@ -34,7 +35,9 @@ typedef struct replay {
     chooser chooser;
     diagnosis diagnosis;
     totals totals;
-    histories histories;
+    html *html; /* each NULL unless it is wanted */
+    npz *npz;
+    size_t file; /* its place among those given */
     remote remote;
     verifier verifier;
     size_t refusals_shown;
@@ -103,13 +106,15 @@ static void run_payload(replay *r, seen_ue *ue, const record *found, double seco
     const bool is_shown =
         is_refused(&o) ? take_refusal(r, ue, &o) : r->options->style != STYLE_SUMMARY;
     count_outcome(&r->totals, &ue->counted.tally, &o);
-    if (r->options->html)
-        history_add(&r->histories, &o, seconds);
+    if (r->html && !html_add(r->html, &r->chooser, r->journal.file, &o, seconds))
+        journal_fail_for_memory(&r->journal);
+    if (r->npz)
+        npz_add(r->npz, r->file, &o, seconds);
     const Response *answer = answer_of(r, ue, &o);
     if (answer && o.uci && !is_ok(answer))
         r->journal.bad_lines++;
     if (is_shown && !r->journal.failed)
-        print_outcome(r->options->style, r->journal.file, &o, answer);
+        print_outcome(r->options, r->journal.file, &o, answer);
     if (r->options->verify)
         verify_payload(&r->verifier, &ue->unverified, &o);
     if (o.uci && !is_clean(&o))
@@ -269,8 +274,9 @@ static void read_files(replay *r, char *const *paths)
         is_read[i] = count > 1 && !r->options->no_rrc && read_timeline(r, paths[i]);
         last = is_read[i] ? last : i;
     }
-    for (size_t i = 0; i < count && !r->journal.failed && !inputs_interrupted(); i++)
-        while (!is_read[i] && read_file(r, paths[i], r->options->follow && i == last))
+    for (; r->file < count && !r->journal.failed && !inputs_interrupted(); r->file++)
+        while (!is_read[r->file] &&
+               read_file(r, paths[r->file], r->options->follow && r->file == last))
             continue;
     free(is_read);
 }
@@ -287,12 +293,24 @@ static bool open_stages(replay *r, const replay_options *o, problem *why)
     r->lookahead = (lookahead){&r->configurer, run_event, r, .guesser.bwp = o->bwp};
     r->verifier = (verifier){&r->journal, &r->totals, is_for_machines(o->style) ? stderr : stdout};
     r->totals.verifies = o->verify;
-    if (!r->local.engine)
+    if (!r->local.engine || (o->html && !(r->html = html_new())))
         return NO_MEMORY(why);
+    if (o->npz && !(r->npz = npz_new(why)))
+        return false;
     config_file file = {0};
     const bool ok = !o->config || config_file_load(&file, o->config, r->local.engine, why);
     config_file_free(&file);
     return ok && remote_open(&r->remote, why);
+}
+
+static bool write_files(replay *r, char *const *paths)
+{
+    problem why;
+    if ((!r->html || html_write(r->html, r->options->html, paths, &r->totals, &r->ues, &why)) &&
+        (!r->npz || npz_write(r->npz, r->options->npz, &why)))
+        return true;
+    complain("%s", why.message);
+    return false;
 }
 
 static int finish(replay *r, char *const *paths)
@@ -316,8 +334,8 @@ static int finish(replay *r, char *const *paths)
         fputs(o->style == STYLE_TEXT ? "\n" : "", stdout);
         print_summary(t, &r->ues, r->verifier.out);
     }
-    if ((o->html && !html_write(o->html, paths, t, &r->ues, &r->histories)) || r->journal.failed ||
-        r->unreadable || (!t->all.payloads && !t->bad_lines && !may_be_empty))
+    if (!write_files(r, paths) || r->journal.failed || r->unreadable ||
+        (!t->all.payloads && !t->bad_lines && !may_be_empty))
         return EXIT_USAGE;
     return t->all.refused || t->bad_lines || t->differences ? EXIT_REFUSED : EXIT_SUCCESS;
 }
@@ -340,7 +358,8 @@ int replay_files(const replay_options *options, char *const *paths)
         status = usage_error("%s", why.message);
     }
     table_clear(&r.ues, release_ue);
-    histories_free(&r.histories);
+    html_free(r.html);
+    npz_free(r.npz);
     lookahead_close(&r.lookahead);
     configure_close(&r.configurer);
     remote_close(&r.remote);

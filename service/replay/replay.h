@@ -1,6 +1,7 @@
 /*
  * `nrcsi replay`. A payload passes these stages, each with a header and a state of its own:
- * filter, lookahead, configure, choose, diagnose; then summary, history, remote, print and verify.
+ * filter, lookahead, configure, choose, diagnose; then summary, html, npz, remote, print and
+ * verify.
  */
 #ifndef SERVICE_REPLAY_REPLAY_H
 #define SERVICE_REPLAY_REPLAY_H
@@ -14,9 +15,9 @@ typedef enum style { STYLE_TEXT, STYLE_JSON, STYLE_CSV, STYLE_SUMMARY } style;
 typedef struct replay_options {
     ingest_options ingest;
     server_options server;
-    const char *config, *html;
+    const char *config, *html, *npz;
     style style;
-    bool verify, no_rrc, indices_only, guess, follow;
+    bool verify, no_rrc, indices_only, guess, follow, records;
     nrcsi_band bwp;
     unsigned slots_per_frame; /* 0 if not given */
     uint32_t ack_bits, sr_bits;

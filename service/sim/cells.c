@@ -1,48 +1,46 @@
-/* The simulated UEs, and who does what in which slot. */
+/* The simulated UEs, with every report that they will send. */
 #include "sim/load.h"
-#include "text/progress.h"
 
+#include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
-/* Streams of random numbers. */
-enum { CHANNELS, CUTS, CANDIDATES };
+#define LIGHT_SPEED 299792458.0
 
 /* Rates are judged on every so many PRBs: finer than any subband, so that their width costs. */
 enum { JUDGE_STEP = 4 };
 
-double rate_on_bands(const load *l, const channel *c, const Precoders *p, size_t first,
+double rate_on_bands(const load *l, const snapshot *s, const Precoders *p, size_t first,
                      size_t count)
 {
     double sum = 0, points = 0;
     for (size_t b = 0; b < p->n_prb_start; b++) {
         const nrcsi_complex *w = (const nrcsi_complex *)p->w.data + b * p->layers * p->ports;
-        const uint32_t end = p->prb_start[b] + (p->prb_count[b] ? p->prb_count[b] : l->phone->prbs);
-        for (uint32_t prb = p->prb_start[b]; prb < end; prb += JUDGE_STEP) {
-            const double width = MIN(JUDGE_STEP, end - prb);
-            response at;
-            channel_at(c, prb + width / 2, &at);
-            sum += width * achievable_rate(&at, w, p->layers, first, count);
-            points += width;
+        const size_t end = p->prb_start[b] + (p->prb_count[b] ? p->prb_count[b] : l->phone->prbs);
+        for (size_t prb = p->prb_start[b]; prb < MIN(end, l->phone->prbs); prb += JUDGE_STEP) {
+            const size_t width = MIN(JUDGE_STEP, MIN(end, l->phone->prbs) - prb);
+            sum += (double)width * achievable_rate(s, prb + width / 2, w, p->layers, first, count);
+            points += (double)width;
         }
     }
     return points > 0 ? sum / points : 0;
 }
 
-static double rate_alone(const load *l, const channel *c, const nrcsi_report *report)
+double rate_alone(const load *l, const snapshot *s, const nrcsi_report *report, unsigned interval)
 {
     uint32_t starts[MAX_PIECES], counts[MAX_PIECES];
     const Precoders p = {.layers = nrcsi_report_rank(report),
-                         .ports = (uint32_t)c->ports,
-                         .n_prb_start = nrcsi_precoder_count(report),
+                         .ports = (uint32_t)l->phone->ports,
+                         .n_prb_start = nrcsi_precoder_count(report) / l->phone->intervals,
                          .prb_start = starts,
                          .prb_count = counts,
-                         .w.data = (uint8_t *)l->phone->w};
+                         .w.data = (uint8_t *)l->w};
     for (size_t b = 0; b < p.n_prb_start; b++) {
         starts[b] = nrcsi_precoder_band(report, b).prb_start;
         counts[b] = nrcsi_precoder_band(report, b).prb_count;
     }
-    nrcsi_precoders(report, l->phone->w, COUNT(l->phone->w), NULL);
-    return rate_on_bands(l, c, &p, 0, p.layers);
+    nrcsi_precoders_in(report, interval, l->w, MAX_WEIGHTS, NULL);
+    return rate_on_bands(l, s, &p, 0, p.layers);
 }
 
 /* The levels that stay when the last `groups` that have any bits go. */
@@ -54,11 +52,16 @@ static unsigned levels_without(const nrcsi_uci *uci, uint64_t groups)
     return levels;
 }
 
+static Bits keep_bits(load *l, const uint8_t *bytes, size_t length)
+{
+    return bits_over((uint8_t *)arena_string(&l->memory, (const char *)bytes, (length + 7) / 8),
+                     length);
+}
+
 /* The cut report comes second, since decoding it replaces the whole one. */
-static bool make_variant(load *l, sim_ue *ue, bool cut, problem *why)
+static bool make_variant(load *l, variant *v, bool cut, problem *why)
 {
     phone *p = l->phone;
-    variant *v = &ue->variants[cut];
     const nrcsi_encode_options options = {sizeof options, NRCSI_ENCODE_CUT_LEVELS,
                                           levels_without(p->uci, cut ? l->options->omit_groups : 0),
                                           0};
@@ -66,71 +69,96 @@ static bool make_variant(load *l, sim_ue *ue, bool cut, problem *why)
     nrcsi_error error;
     if (!succeeded(nrcsi_encode(p->uci, &options, &payload, &error), &error, why))
         return false;
-    bits_from_bytes(&v->part1, payload.part1, (payload.part1_bits + 7) / 8, payload.part1_bits,
-                    false);
-    bits_from_bytes(&v->part2, payload.part2, (payload.part2_bits + 7) / 8, payload.part2_bits,
-                    false);
+    v->part1 = keep_bits(l, payload.part1, payload.part1_bits);
+    v->part2 = keep_bits(l, payload.part2, payload.part2_bits);
     if (cut && !succeeded(nrcsi_decode(p->uci, &p->plan, 1, &payload, &error), &error, why))
         return false;
-    v->report = nrcsi_report_new();
-    if (!v->report)
+    const nrcsi_report *report = nrcsi_uci_report(p->uci, 0);
+    v->weights = nrcsi_precoder_count(report) / p->intervals * nrcsi_report_rank(report) * p->ports;
+    v->w = arena_zeroed(&l->memory, v->weights + 1, sizeof *v->w);
+    v->report = nrcsi_report_keep(NULL, report);
+    if (!v->report || l->memory.failed)
         return NO_MEMORY(why);
-    nrcsi_report_copy(v->report, nrcsi_uci_report(p->uci, 0));
-    /* Without a precoder of its own, a report leaves the last one in force. */
-    v->rate_alone = nrcsi_precoder_count(v->report) ? rate_alone(l, &ue->channel, v->report)
-                                                    : ue->variants[0].rate_alone;
+    nrcsi_precoders_in(report, 0, v->w, v->weights, NULL);
     return true;
+}
+
+static bool prepare_ue(load *l, size_t index, problem *why)
+{
+    const load_options *o = l->options;
+    sim_ue *ue = &l->ues[index];
+    ue->channel = (channel){&l->model, l->phone->plan, rng_for(o->seed, CHANNELS, index), index};
+    if (!(ue->variants = arena_zeroed(&l->memory, l->measurements, sizeof *ue->variants)))
+        return NO_MEMORY(why);
+    for (size_t k = 0; k < l->measurements; k++) {
+        /* A Doppler UE predicts the middle of each interval, and never errs. */
+        const double step = (double)o->period / (double)l->phone->intervals,
+                     ahead = l->phone->intervals > 1 ? (double)o->delay + 0.5 + step / 2 : 0;
+        variant *v = ue->variants[k];
+        if (!phone_report(l->phone, &ue->channel, measured_at(l, k) + ahead, step, why) ||
+            !make_variant(l, v, false, why) ||
+            (o->omit > 0 && !make_variant(l, v + 1, true, why))) {
+            if (l->model.file)
+                problem_prefix(why, "%s, UE %zu: ", l->model.file->path, index);
+            return false;
+        }
+        const double share = 1 / (double)(l->distinct * l->measurements);
+        l->part2_bits += share * v->part2.length;
+        l->feedback_bits += share * (v->part1.length + v->part2.length);
+    }
+    return true;
+}
+
+static bool check_file(const load_options *o, problem *why)
+{
+    const channel_file *f = o->channels;
+    const size_t slots = f->shape[AXIS_SLOT], needed = o->delay + o->period + 1;
+    if (o->ues > f->shape[AXIS_UE])
+        return REFUSE(why, BAD_REQUEST, "ues", "--ues is %zu; expected at most the %zu in %s",
+                      (size_t)o->ues, f->shape[AXIS_UE], f->path);
+    if (o->speed_kmh > 0)
+        return REFUSE(why, BAD_REQUEST, "speed-kmh",
+                      "--speed-kmh comes with --channels; expected the file alone to move the UEs");
+    return slots == 1 || slots >= needed ||
+           REFUSE(why, BAD_REQUEST, "channels",
+                  "%s has %zu slots; expected 1, or at least --delay + --period + 1, which is %zu",
+                  f->path, slots, needed);
 }
 
 bool load_prepare(load *l, const load_options *o, problem *why)
 {
-    const size_t count = o->cells * o->ues;
+    const channel_file *file = o->channels;
     l->options = o;
-    l->phone = phone_new(o->config, o->rx, why);
-    if (!l->phone)
+    l->model = (channel_model){file ? file->shape[AXIS_RX] : o->rx,
+                               o->snr_db,
+                               o->speed_kmh / 3.6 * o->carrier_ghz * 1e9 / LIGHT_SPEED,
+                               o->delay_spread_ns * 1e-9,
+                               o->slot_us * 1e-6,
+                               file};
+    l->distinct = MIN(o->cells * o->ues, file ? file->shape[AXIS_UE] : MAX_DISTINCT);
+    l->measurements = o->speed_kmh > 0 ? MAX(MOVING_REPORTS / MAX(l->distinct, 1), 2) : 1;
+    if ((file && !check_file(o, why)) || !(l->phone = phone_new(o->config, &l->model, why)))
         return false;
-    l->ues = calloc(count, sizeof *l->ues);
-    for (size_t i = 0; l->ues && i < count; i++) {
-        sim_ue *ue = &l->ues[i];
-        rng random = rng_for(o->seed, CHANNELS, i);
-        if (!channel_init(&ue->channel, nrcsi_plan_config(l->phone->plan), o->rx, o->snr_db,
-                          &random))
-            return NO_MEMORY(why);
-        if (!phone_report(l->phone, &ue->channel, why) || !make_variant(l, ue, false, why) ||
-            (o->omit > 0 && !make_variant(l, ue, true, why)))
+    l->ues = calloc(l->distinct, sizeof *l->ues);
+    l->w = calloc(MAX_WEIGHTS, sizeof *l->w);
+    for (size_t i = 0; l->ues && i < l->distinct; i++)
+        if (!prepare_ue(l, i, why) ||
+            !load_goes_on((double)i / (double)l->distinct, i, "channels measured", why))
             return false;
-        l->results.part2_bits += ue->variants[0].part2.length / (double)count;
-        progress_show((double)i / (double)count, i, "channels measured");
-    }
-    return l->ues || NO_MEMORY(why);
+    return (l->ues && l->w) || NO_MEMORY(why);
 }
 
 void load_free(load *l)
 {
-    for (size_t i = 0; l->ues && i < l->options->cells * l->options->ues; i++) {
-        channel_free(&l->ues[i].channel);
-        nrcsi_report_free(l->ues[i].variants[0].report);
-        nrcsi_report_free(l->ues[i].variants[1].report);
-    }
+    for (size_t i = 0; l->ues && i < l->distinct; i++)
+        for (size_t k = 0; l->ues[i].variants && k < 2 * l->measurements; k++)
+            nrcsi_report_free(l->ues[i].variants[k / 2][k % 2].report);
     free(l->ues);
+    free(l->w);
+    free(l->rntis);
     phone_free(l->phone);
+    arena_free(&l->memory);
     buffer_free(&l->pair_answers);
-}
-
-bool is_cut(const load *l, uint64_t slot, size_t ue)
-{
-    rng random = rng_for(l->options->seed, CUTS + 4 * slot, ue);
-    return rng_uniform(&random) < l->options->omit;
-}
-
-/* Selection sampling: each subset is as likely as any other. */
-size_t candidates_at(const load *l, uint64_t slot, size_t cell, uint32_t *indices)
-{
-    const load_options *o = l->options;
-    const size_t wanted = MIN(o->candidates, o->ues);
-    rng random = rng_for(o->seed, CANDIDATES + 4 * slot, cell);
-    for (uint32_t u = 0, count = 0; count < wanted; u++)
-        if (rng_below(&random, o->ues - u) < wanted - count)
-            indices[count++] = u;
-    return wanted;
+    for (size_t role = 0; role < ROLES; role++)
+        buffer_free(&l->samples[role].bytes);
 }

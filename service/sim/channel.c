@@ -1,17 +1,52 @@
 #include "sim/channel.h"
 
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #define DEGREES (M_PI / 180)
-#define SECTOR (120 * DEGREES)
-#define AZIMUTH_SPREAD (10 * DEGREES)
-#define ELEVATION_SPREAD (3 * DEGREES)
-#define DELAY_SPREAD 100e-9
-#define CROSS_POLAR_DB 8.0
+#define SECTOR 120.0
+#define TILT_RANGE 30.0
 #define SHADOWING_DB 4.0
-#define PRB_HZ 360e3 /* at 30 kHz */
+#define SITE_DELAY 300e-9 /* the most by which another TRP's signal is late */
+#define PRB_HZ 360e3      /* at 30 kHz */
+
+enum { AOD, AOA, ZOD, ZOA, ANGLES };
+
+/* CDL-C: TR 38.901 Table 7.7.1-3. Delays count in delay spreads. */
+static const struct cluster {
+    double delay, db, angle[ANGLES];
+} clusters[CLUSTERS] = {
+    {0, -4.4, {-46.6, -101, 97.2, 87.6}},         {0.2099, -1.2, {-22.8, 120, 98.6, 72.1}},
+    {0.2219, -3.5, {-22.8, 120, 98.6, 72.1}},     {0.2329, -5.2, {-22.8, 120, 98.6, 72.1}},
+    {0.2176, -2.5, {-40.7, -127.5, 100.6, 70.1}}, {0.6366, 0, {0.3, 170.4, 99.2, 75.3}},
+    {0.6448, -2.2, {0.3, 170.4, 99.2, 75.3}},     {0.656, -3.9, {0.3, 170.4, 99.2, 75.3}},
+    {0.6584, -7.4, {73.1, 55.4, 105.2, 67.4}},    {0.7935, -7.1, {-64.5, 66.5, 95.3, 63.8}},
+    {0.8213, -10.7, {80.2, -48.1, 106.1, 71.4}},  {0.9336, -11.1, {-97.1, 46.9, 93.5, 60.5}},
+    {1.2285, -5.1, {-55.3, 68.1, 103.7, 90.6}},   {1.3083, -6.8, {-64.3, -68.7, 104.2, 60.1}},
+    {2.1704, -8.7, {-78.5, 81.5, 93, 61}},        {2.7105, -13.2, {102.7, 30.7, 104.2, 100.7}},
+    {4.2589, -13.9, {99.2, -16.4, 94.9, 62.3}},   {4.6003, -13.9, {88.8, 3.8, 93.1, 66.7}},
+    {5.4902, -15.8, {-101.9, -13.7, 92.2, 52.9}}, {5.6077, -17.1, {92.2, 9.7, 106.7, 61.8}},
+    {6.3065, -16, {93.3, 5.6, 93, 51.9}},         {6.6374, -15.7, {106.6, 0.7, 92.9, 61.7}},
+    {7.0427, -21.6, {119.5, -21.9, 105.2, 58}},   {8.6523, -22.8, {-123.8, 33.6, 107.8, 57}},
+};
+static const double cluster_spread[ANGLES] = {2, 15, 3, 7};
+#define CROSS_POLAR_DB 7.0
+/* Table 7.5-3, each also negated. */
+static const double ray_offsets[RAYS / 2] = {0.0447, 0.1413, 0.2492, 0.3715, 0.5129,
+                                             0.6797, 0.8844, 1.1481, 1.5195, 2.1551};
+/* 7.7.5.1: the departures are moved from the table's mean to the UE's, and narrowed to 10 degrees.
+ */
+#define MEAN_AOD (-19.7)
+#define MEAN_ZOD 99.3
+#define AOD_SCALE (10 / 37.4)
+
+/* One TRP, as one UE sees it. */
+typedef struct site {
+    const nrcsi_config *config;
+    size_t first_port;
+    double azimuth, tilt, facing, heading; /* the last two are the UE's */
+    double amplitude;                      /* of a ray in a cluster of 0 dB */
+} site;
 
 static double gaussian(rng *random)
 {
@@ -21,84 +56,128 @@ static double gaussian(rng *random)
 
 static cf turn(double cycles)
 {
-    return (cf)cexp(2 * M_PI * I * cycles);
+    const float angle = (float)(2 * M_PI * (cycles - floor(cycles)));
+    return cosf(angle) + I * sinf(angle);
 }
 
-/* What one port of one polarization contributes in a direction, at half-wavelength spacing. */
-static cf port_gain(const nrcsi_config *c, size_t port, double u, double v)
+/* Spelled out, since the operator's care for infinities keeps it from being vectorized. */
+static inline cf times(cf a, cf b)
 {
-    const size_t elements = (size_t)c->n1 * c->n2, half = c->ports / 2;
-    if (elements) {
-        const size_t x = port / (2 * elements) * c->n1 + port % elements / c->n2;
-        return turn(-((double)x * u + (double)(port % c->n2) * v) / 2);
-    }
+    return __builtin_complex(crealf(a) * crealf(b) - cimagf(a) * cimagf(b),
+                             crealf(a) * cimagf(b) + cimagf(a) * crealf(b));
+}
+
+static void add_times(cf *restrict to, cf factor, const cf *restrict from, size_t count)
+{
+    for (size_t i = 0; i < count; i++)
+        to[i] += times(factor, from[i]);
+}
+
+/* What each element of one polarization contributes in a direction, at half-wavelength spacing. */
+static void steer(const nrcsi_config *c, double u, double v, cf *out)
+{
+    const size_t half = c->ports / 2, rows = MAX(c->n2, 1);
+    const cf across = turn(-u / 2), up = turn(-v / 2);
+    cf array[MAX_PORTS / 2] = {1};
+    for (size_t k = 1; k < half; k++)
+        array[k] = k % rows ? times(array[k - 1], up) : times(array[k - rows], across);
+    memcpy(out, array, half * sizeof *out);
     /* Port selection presumes beamformed CSI-RS: each port is a DFT beam of a line array. */
-    cf sum = 0;
-    for (size_t x = 0; x < half; x++)
-        sum += turn((double)x * ((double)(port % half) / (double)half - u / 2));
-    return sum / sqrtf((float)half);
+    for (size_t p = 0; !c->n1 && p < half; p++) {
+        const cf step = turn((double)p / (double)half);
+        out[p] = 0;
+        for (size_t x = half; x-- > 0;)
+            out[p] = times(out[p], step) + array[x] / sqrtf((float)half);
+    }
 }
 
-/* Even receive antennas have one polarization, and odd ones the other. */
-static void draw_path(cf *out, const nrcsi_config *c, size_t rx, double azimuth, double elevation,
-                      double amplitude, rng *random)
+/* 7.5 step 11. Even receive antennas have one polarization, and odd ones the other. */
+static void add_ray(const site *at, const double angle[ANGLES], cf gain, rng *random,
+                    const snapshot *s, cf *taps)
 {
-    const double cross = pow(10, -CROSS_POLAR_DB / 20),
-                 arrival = sin(2 * M_PI * rng_uniform(random));
-    const size_t per_polarization = c->n1 ? c->n1 * c->n2 : c->ports / 2;
-    cf coupling[2][2];
+    const nrcsi_config *c = at->config;
+    const float cross = powf(10, -(float)CROSS_POLAR_DB / 20), norm = 1 / sqrtf(1 + cross * cross);
+    const size_t elements = c->n1 ? (size_t)c->n1 * c->n2 : c->ports / 2;
+    const cf next_pair = turn(sin(angle[AOA]) * sin(angle[ZOA]) / 2);
+    cf steering[MAX_PORTS / 2], coupling[4];
+    steer(c, sin(angle[AOD]) * sin(angle[ZOD]), cos(angle[ZOD]), steering);
     for (size_t i = 0; i < 4; i++)
-        coupling[i / 2][i % 2] =
-            (float)(amplitude * (i / 2 == i % 2 ? 1 : cross) * sqrt(2 / (1 + cross * cross))) *
-            turn(rng_uniform(random));
-    for (size_t p = 0; p < c->ports; p++) {
-        const cf gain = port_gain(c, p, sin(azimuth) * cos(elevation), sin(elevation));
-        for (size_t r = 0; r < rx; r++)
-            out[r * c->ports + p] = gain * coupling[r % 2][p / per_polarization % 2] *
-                                    turn((double)(r - r % 2) * arrival / 4);
+        coupling[i] = (i % 3 ? cross : 1) * norm * (float)M_SQRT2 * turn(rng_uniform(random));
+    for (size_t r = 0; r < s->rx; gain = r++ % 2 ? times(gain, next_pair) : gain)
+        for (size_t k = 0; k * elements < c->ports; k++)
+            add_times(taps + r * s->ports + at->first_port + k * elements,
+                      times(gain, coupling[r % 2 * 2 + k % 2]), steering + k / 2 * elements,
+                      elements);
+}
+
+static void add_cluster(const site *at, size_t n, double seconds, rng *random, snapshot *s)
+{
+    const float amplitude = (float)(at->amplitude * pow(10, clusters[n].db / 20));
+    /* Step 8: the rays' angles are coupled at random. */
+    uint8_t order[ANGLES][RAYS] = {{0}};
+    for (size_t k = 0; k < (size_t)ANGLES * RAYS; k++) {
+        const size_t m = k % RAYS, other = rng_below(random, m + 1);
+        order[k / RAYS][m] = order[k / RAYS][other];
+        order[k / RAYS][other] = (uint8_t)m;
+    }
+    for (size_t m = 0; m < RAYS; m++) {
+        double a[ANGLES];
+        for (size_t k = 0; k < ANGLES; k++)
+            a[k] = clusters[n].angle[k] +
+                   cluster_spread[k] * ray_offsets[order[k][m] / 2] * (order[k][m] % 2 ? -1 : 1);
+        const double angle[ANGLES] = {((a[AOD] - MEAN_AOD) * AOD_SCALE + at->azimuth) * DEGREES,
+                                      (a[AOA] + at->facing) * DEGREES,
+                                      (a[ZOD] - MEAN_ZOD + 90 + at->tilt) * DEGREES,
+                                      a[ZOA] * DEGREES};
+        const double hz =
+            s->of->model->doppler_hz * sin(angle[ZOA]) * cos(angle[AOA] - at->heading * DEGREES);
+        add_ray(at, angle, amplitude * turn(hz * seconds), random, s, s->taps[n]);
     }
 }
 
-bool channel_init(channel *c, const nrcsi_config *config, size_t rx, double snr_db, rng *random)
+void channel_at(const channel *c, double slot, snapshot *out)
 {
-    *c = (channel){rx, config->ports, .paths = calloc(PATHS * rx * config->ports, sizeof(cf))};
-    if (!c->paths)
-        return false;
-    const double azimuth = SECTOR * (rng_uniform(random) - 0.5),
-                 elevation = 30 * DEGREES * (rng_uniform(random) - 0.5);
-    const double snr = pow(10, (snr_db + SHADOWING_DB * gaussian(random)) / 10);
-    double power[PATHS], total = 0;
-    for (size_t k = 0; k < PATHS; k++) {
-        /* As in TR 38.901 7.5, with a delay scaling of 2.3. */
-        const double delay = -2.3 * DELAY_SPREAD * log(1 - rng_uniform(random));
-        c->delay[k] = (float)delay;
-        total += power[k] =
-            exp(-delay * 1.3 / (2.3 * DELAY_SPREAD)) * pow(10, 0.3 * gaussian(random));
+    const channel_model *m = c->model;
+    const nrcsi_config *config = nrcsi_plan_config(c->plan);
+    rng random = c->random;
+    out->of = c;
+    out->rx = m->rx;
+    out->ports = nrcsi_plan_get(c->plan, NRCSI_PLAN_PORTS, 0);
+    out->slot = (size_t)slot;
+    double total = 0;
+    for (size_t n = 0; n < CLUSTERS; n++) {
+        total += RAYS * pow(10, clusters[n].db / 10);
+        memset(out->taps[n], 0, out->rx * out->ports * sizeof(cf));
     }
-    for (size_t k = 0; k < PATHS; k++) {
-        const double path_azimuth = azimuth + AZIMUTH_SPREAD * gaussian(random);
-        const double path_elevation = elevation + ELEVATION_SPREAD * gaussian(random);
-        draw_path(c->paths + k * rx * c->ports, config, rx, path_azimuth, path_elevation,
-                  sqrt(snr * power[k] / total), random);
+    for (size_t k = 0; !m->file && k * config->ports < out->ports; k++) {
+        site at = {config, k * config->ports, .azimuth = SECTOR * (rng_uniform(&random) - 0.5)};
+        at.tilt = TILT_RANGE * (rng_uniform(&random) - 0.5);
+        at.facing = 360 * rng_uniform(&random);
+        at.heading = 360 * rng_uniform(&random);
+        at.amplitude = sqrt(pow(10, (m->snr_db + SHADOWING_DB * gaussian(&random)) / 10) / total);
+        const double late = k ? SITE_DELAY * rng_uniform(&random) : 0;
+        for (size_t n = 0; n < CLUSTERS; n++) {
+            out->delay[k][n] = late + clusters[n].delay * m->delay_spread;
+            add_cluster(&at, n, slot * m->slot_seconds, &random, out);
+        }
     }
-    return true;
 }
 
-void channel_free(channel *c)
+void snapshot_on(const snapshot *s, size_t prb, cf *h)
 {
-    free(c->paths);
-}
-
-void channel_at(const channel *c, double prb, response *out)
-{
-    *out = (response){.rx = c->rx, .ports = c->ports};
-    const cf *path = c->paths;
-    for (size_t k = 0; k < PATHS; k++) {
-        const cf rotation = turn(-prb * PRB_HZ * c->delay[k]);
-        for (size_t r = 0; r < c->rx; r++)
-            for (size_t p = 0; p < c->ports; p++)
-                out->h[r][p] += rotation * *path++;
+    const channel_model *m = s->of->model;
+    const size_t ports = nrcsi_plan_config(s->of->plan)->ports;
+    if (m->file) {
+        channel_file_read(m->file, s->of->index, s->slot, prb, pow(10, m->snr_db / 20), h);
+        return;
     }
+    memset(h, 0, s->rx * s->ports * sizeof *h);
+    for (size_t k = 0; k * ports < s->ports; k++)
+        for (size_t n = 0; n < CLUSTERS; n++) {
+            const cf rotation = turn(-((double)prb + 0.5) * PRB_HZ * s->delay[k][n]);
+            for (size_t at = k * ports; at < s->rx * s->ports; at += s->ports)
+                add_times(h + at, rotation, s->taps[n] + at, ports);
+        }
 }
 
 /* Of a positive definite matrix, by elimination, which spoils it. */
@@ -114,23 +193,25 @@ static double log2_determinant(double complex a[MAX_RX][MAX_RX], size_t n)
     return sum;
 }
 
-double achievable_rate(const response *r, const nrcsi_complex *w, size_t layers, size_t first,
-                       size_t count)
+double achievable_rate(const snapshot *s, size_t prb, const nrcsi_complex *w, size_t layers,
+                       size_t first, size_t count)
 {
     double complex all[MAX_RX][MAX_RX] = {{0}}, others[MAX_RX][MAX_RX] = {{0}};
-    for (size_t i = 0; i < r->rx; i++)
+    cf h[MAX_RX * MAX_PORTS];
+    snapshot_on(s, prb, h);
+    for (size_t i = 0; i < s->rx; i++)
         all[i][i] = others[i][i] = 1;
-    for (size_t l = 0; l < layers; l++, w += r->ports) {
+    for (size_t l = 0; l < layers; l++, w += s->ports) {
         cf y[MAX_RX] = {0};
-        for (size_t i = 0; i < r->rx; i++)
-            for (size_t p = 0; p < r->ports; p++)
-                y[i] += r->h[i][p] * to_cf(w[p]);
-        for (size_t i = 0; i < r->rx; i++)
-            for (size_t j = 0; j < r->rx; j++) {
+        for (size_t i = 0; i < s->rx; i++)
+            for (size_t p = 0; p < s->ports; p++)
+                y[i] += times(h[i * s->ports + p], to_cf(w[p]));
+        for (size_t i = 0; i < s->rx; i++)
+            for (size_t j = 0; j < s->rx; j++) {
                 const double complex term = (double complex)y[i] * conj(y[j]);
                 all[i][j] += term;
                 others[i][j] += l - first < count ? 0 : term;
             }
     }
-    return log2_determinant(all, r->rx) - log2_determinant(others, r->rx);
+    return log2_determinant(all, s->rx) - log2_determinant(others, s->rx);
 }

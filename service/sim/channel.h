@@ -1,48 +1,50 @@
-/* A static multipath channel from a cross-polarized panel to one UE. docs/load.md has the model. */
+/* A UE's channel over time: a clustered delay line, or the user's own. docs/load.md has the model.
+ */
 #ifndef SERVICE_SIM_CHANNEL_H
 #define SERVICE_SIM_CHANNEL_H
 
 #include "common/random.h"
+#include "sim/channel_file.h"
 
-#include <complex.h>
-#include <nrcsi/nrcsi.h>
+enum { MAX_RX = 8, MAX_PORTS = 128, MAX_SITES = 4, CLUSTERS = 24, RAYS = 20 };
 
-enum { MAX_RX = 8, MAX_PORTS = 32, PATHS = 8 };
+typedef struct channel_model {
+    size_t rx;
+    double snr_db; /* the mean per receive antenna, before any beamforming */
+    double doppler_hz, delay_spread, slot_seconds;
+    const channel_file *file; /* or NULL */
+} channel_model;
 
-typedef float complex cf;
-
+/* It holds only the seed, so that many UEs take little memory. */
 typedef struct channel {
-    size_t rx, ports;
-    float delay[PATHS]; /* seconds */
-    cf *paths;          /* [PATHS][rx][ports] */
+    const channel_model *model;
+    const nrcsi_plan *plan;
+    rng random;
+    size_t index; /* in the file */
 } channel;
 
-/* The channel on one PRB, scaled so that transmit power and noise power are both 1. */
-typedef struct response {
-    size_t rx, ports;
-    cf h[MAX_RX][MAX_PORTS];
-} response;
+/* The channel at one time, scaled so that transmit power and noise power are both 1. */
+typedef struct snapshot {
+    const channel *of;
+    size_t rx, ports, slot;
+    double delay[MAX_SITES][CLUSTERS]; /* seconds */
+    cf taps[CLUSTERS][MAX_RX * MAX_PORTS];
+} snapshot;
 
-/* `snr_db` is the mean per receive antenna, before any beamforming. False without memory. */
-bool channel_init(channel *c, const nrcsi_config *config, size_t rx, double snr_db, rng *random);
-void channel_free(channel *c);
-void channel_at(const channel *c, double prb, response *out);
+void channel_at(const channel *c, double slot, snapshot *out);
+/* Writes h[rx][ports]. */
+void snapshot_on(const snapshot *s, size_t prb, cf *h);
 
 /*
  * The Shannon rate, in bits per RE, of layers [first, first + count) of w[layers][ports], with the
  * other layers as interference and a receiver that makes the best of it.
  */
-double achievable_rate(const response *r, const nrcsi_complex *w, size_t layers, size_t first,
-                       size_t count);
+double achievable_rate(const snapshot *s, size_t prb, const nrcsi_complex *w, size_t layers,
+                       size_t first, size_t count);
 
 static inline cf to_cf(nrcsi_complex z)
 {
     return z.re + I * z.im;
-}
-
-static inline float power_of(cf z)
-{
-    return crealf(z) * crealf(z) + cimagf(z) * cimagf(z);
 }
 
 /* The sum of a[i] * conj(b[i]). */

@@ -14,20 +14,10 @@ enum { MAX_JUDGED = 400 };
 enum { MAX_ECHO_SLOTS = 20000 };
 #define PATIENCE_NS 30000000000L
 
-/* By a ticket's `is_pair`. */
-enum { PHY, SCHEDULER, ROLES };
-
-/* An answer of the daemon's, for the echo to give. */
-typedef struct sample {
-    buffer bytes;
-    ticket ticket;
-} sample;
-
 typedef struct driver {
     load *load;
     problem *why;
     backend *backend[ROLES]; /* both the same, for an engine in this process */
-    sample *samples;         /* by role */
     bool is_echo;
     load_results *tally;
     timing *timing;
@@ -54,24 +44,16 @@ static bool send_request(driver *d, Request *request)
     return backend_send(d->backend[is_pair], request, d->why);
 }
 
-/* The parts follow the request in memory. */
-typedef struct uci_storage {
-    UciRequest request;
-    Bits parts[2];
-} uci_storage;
-
 static UciRequest *uci_of(driver *d, size_t index, const variant *v)
 {
-    uci_storage *s = arena_alloc(&d->memory, sizeof *s);
-    if (!s)
+    UciRequest *uci = arena_alloc(&d->memory, sizeof *uci);
+    if (!uci)
         return NULL;
-    *s = (uci_storage){
-        INIT(UCI_REQUEST),
-        {bits_over(v->part1.bytes, v->part1.length), bits_over(v->part2.bytes, v->part2.length)}};
-    SET(&s->request, rnti, (uint32_t)(FIRST_RNTI + index));
-    s->request.part1 = &s->parts[0];
-    s->request.part2 = &s->parts[1];
-    return &s->request;
+    *uci = (UciRequest)INIT(UCI_REQUEST);
+    SET(uci, rnti, d->load->rntis[index]);
+    uci->part1 = (Bits *)&v->part1;
+    uci->part2 = (Bits *)&v->part2;
+    return uci;
 }
 
 static bool expect_ok(driver *d, Request *request)
@@ -90,11 +72,11 @@ static bool set_up(driver *d, size_t cell, size_t index)
     ConfigureRequest configure = INIT(CONFIGURE_REQUEST);
     ReportConfig *config = (ReportConfig *)o->config;
     SET(&configure, cell, (uint32_t)cell);
-    SET(&configure, rnti, (uint32_t)(FIRST_RNTI + index));
+    SET(&configure, rnti, d->load->rntis[index]);
     configure.reports = &config;
     configure.n_reports = 1;
     arena_reset(&d->memory);
-    UciRequest *uci = uci_of(d, index, &d->load->ues[cell * o->ues + index].variants[0]);
+    UciRequest *uci = uci_of(d, index, ue_at(d->load, cell, index)->variants[0]);
     if (!uci)
         return NO_MEMORY(d->why);
     SET(uci, cell, (uint32_t)cell);
@@ -117,12 +99,13 @@ static bool send_batch(driver *d, ticket t)
     SET(&batch, frame, (uint32_t)(t.slot / SLOTS_PER_FRAME % 1024));
     SET(&batch, slot, (uint32_t)(t.slot % SLOTS_PER_FRAME));
     arena_reset(&d->memory);
-    batch.ucis = arena_zeroed(&d->memory, o->ues / o->period + 1, sizeof(UciRequest *));
-    for (size_t u = t.slot % o->period; batch.ucis && u < o->ues; u += o->period) {
-        const size_t ue = t.cell * o->ues + u;
-        batch.ucis[batch.n_ucis++] =
-            uci_of(d, u, &d->load->ues[ue].variants[is_cut(d->load, t.slot, ue)]);
-    }
+    Output first_interval = INIT(OUTPUT);
+    SET(&first_interval, interval, 0);
+    batch.output = d->load->phone->intervals > 1 ? &first_interval : NULL;
+    size_t step, u = first_reporter(d->load, t, &step);
+    batch.ucis = arena_zeroed(&d->memory, o->ues / step + 1, sizeof(UciRequest *));
+    for (; batch.ucis && u < o->ues; u += step)
+        batch.ucis[batch.n_ucis++] = uci_of(d, u, sent_at(d->load, t, u));
     if (d->memory.failed)
         return NO_MEMORY(d->why);
     return !batch.n_ucis || send_scheduled(d, &REQUEST_WITH(BATCH, batch, &batch), t);
@@ -140,18 +123,21 @@ static bool send_pair(driver *d, ticket t)
     SET(&pair, max_groups, 1);
     SET(&pair, skip_correlation, true);
     pair.rntis = rntis;
-    pair.n_rntis = candidates_at(d->load, t.slot, t.cell, rntis);
+    pair.n_rntis = candidates_at(d->load, t, rntis);
+    if (d->load->phone->intervals > 1)
+        SET(&pair, interval, interval_at(d->load, t));
     for (size_t i = 0; i < pair.n_rntis; i++)
-        rntis[i] += FIRST_RNTI;
+        rntis[i] = d->load->rntis[rntis[i]];
     return send_scheduled(d, &REQUEST_WITH(PAIR, pair, &pair), t);
 }
 
-/* Spread over the whole run. */
+/* Spread over the whole run, at random: a stride could meet the same age of CSI each time. */
 static bool keep_for_judging(driver *d)
 {
     const load_options *o = d->load->options;
     uint8_t header[FRAME_HEADER];
-    if (d->pairs_seen++ % (o->slots * o->cells / o->pair_every / MAX_JUDGED + 1))
+    rng random = rng_for(o->seed, JUDGED, d->pairs_seen++);
+    if (rng_below(&random, o->slots * o->cells / o->pair_every + 1) >= MAX_JUDGED)
         return true;
     set_frame_length(header, d->backend[SCHEDULER]->frame_size);
     buffer *kept = &d->load->pair_answers;
@@ -176,7 +162,7 @@ static void time_answer(driver *d, ticket t, bool in_vain)
 /* The first that is right and whole will do. */
 static bool keep_sample(driver *d, ticket t, const Response *answer)
 {
-    sample *s = &d->samples[t.is_pair];
+    sample *s = &d->load->samples[t.is_pair];
     const backend *from = d->backend[t.is_pair];
     const bool is_whole = is_ok(answer) && !(t.is_pair && answer->pair->cut_short);
     if (s->bytes.size && (s->ticket.slot != UINT64_MAX || !is_whole))
@@ -202,8 +188,9 @@ static bool take_answer(driver *d, const Response *answer)
     const bool in_vain = answer->status == STATUS(EXPIRED) || found_nothing;
     time_answer(d, t, in_vain && !d->is_echo);
     const uint64_t wrong =
-        t.is_pair ? check_pair(d->load, answer, d->tally)
-                  : check_batch(d->load, d->is_echo ? d->samples[PHY].ticket : t, answer, d->tally);
+        t.is_pair
+            ? check_pair(d->load, answer, d->tally)
+            : check_batch(d->load, d->is_echo ? d->load->samples[PHY].ticket : t, answer, d->tally);
     d->tally->wrong += wrong;
     return d->is_echo || wrong ||
            (keep_sample(d, t, answer) && (!t.is_pair || in_vain || keep_for_judging(d)));
@@ -258,14 +245,15 @@ static bool keep_schedule(driver *d)
             if (!take_answers(d, due_ns(d, slot)))
                 return false;
         } while (!is_past(due_ns(d, slot)));
-        if (!send_slot(d, slot))
+        if (!send_slot(d, slot) ||
+            !load_goes_on((double)slot / (double)d->timing->slots, d->tally->reports,
+                          d->is_echo ? "reports echoed" : "reports answered", d->why))
             return false;
-        progress_show((double)slot / (double)d->timing->slots, d->tally->reports,
-                      d->is_echo ? "reports echoed" : "reports answered");
     }
     for (int64_t limit = now_ns() + PATIENCE_NS; d->answered < d->sent;) {
         const uint64_t before = d->answered;
-        if (!take_answers(d, limit))
+        if (!take_answers(d, limit) || !load_goes_on((double)d->answered / (double)d->sent,
+                                                     d->answered, "late answers taken", d->why))
             return false;
         limit = d->answered > before ? now_ns() + PATIENCE_NS : limit;
         if (is_past(limit))
@@ -277,7 +265,7 @@ static bool keep_schedule(driver *d)
     return true;
 }
 
-/* Connects, sets the UEs up unless it is the echo, and runs the slots. */
+/* Connects, runs the slots, and unless it is the echo, brings the UEs and takes them away. */
 static bool drive(driver *d, const server_options servers[ROLES])
 {
     const load_options *o = d->load->options;
@@ -288,9 +276,14 @@ static bool drive(driver *d, const server_options servers[ROLES])
     bool ok =
         (d->missed || NO_MEMORY(d->why)) && backend_open(&backends[PHY], &servers[PHY], d->why) &&
         (!servers[PHY].address || backend_open(&backends[SCHEDULER], &servers[SCHEDULER], d->why));
-    for (size_t i = 0; ok && !d->is_echo && i < o->cells * o->ues; i++)
-        ok = set_up(d, i / o->ues, i % o->ues);
+    size_t count = 0;
+    ok = ok && (d->is_echo || pick_rntis(d->load, d->backend[PHY], d->why));
+    for (; ok && !d->is_echo && count < o->cells * o->ues; count++)
+        ok = set_up(d, count / o->ues, count % o->ues) &&
+             load_goes_on((double)count / (double)(o->cells * o->ues), count, "UEs set up", d->why);
     ok = ok && keep_schedule(d);
+    problem later;
+    ok &= release_ues(d->load, d->backend[PHY], count, ok ? d->why : &later);
     for (size_t role = 0; role < ROLES; role++)
         backend_close(&backends[role]);
     arena_free(&d->memory);
@@ -298,18 +291,19 @@ static bool drive(driver *d, const server_options servers[ROLES])
     return ok;
 }
 
-static bool drive_echo(load *l, sample *samples, bool on_tcp, problem *why)
+bool load_drive_echo(load *l, const server_options *server, problem *why)
 {
+    const bool on_tcp = server->address[0] == 't';
     echo echoes[ROLES];
     server_options servers[ROLES];
     load_results *tally = calloc(1, sizeof *tally);
     bool ok = true;
     for (size_t role = 0; role < ROLES; role++) {
-        ok &= echo_start(&echoes[role], &samples[role].bytes, on_tcp, why);
+        ok &= echo_start(&echoes[role], &l->samples[role].bytes, on_tcp, why);
         servers[role] = (server_options){.address = echoes[role].address};
     }
-    driver d = {l, why, .samples = samples, .is_echo = true, tally, &l->results.echo};
-    d.timing->slots = MIN(l->options->slots, MAX_ECHO_SLOTS);
+    driver d = {l, why, .is_echo = true, tally, &l->results.echo};
+    *d.timing = (timing){.slots = MIN(l->options->slots, MAX_ECHO_SLOTS)};
     ok = ok && (tally || NO_MEMORY(why)) && drive(&d, servers);
     for (size_t role = 0; role < ROLES; role++)
         echo_stop(&echoes[role]);
@@ -319,15 +313,11 @@ static bool drive_echo(load *l, sample *samples, bool on_tcp, problem *why)
 
 bool load_drive(load *l, const server_options *server, problem *why)
 {
-    sample samples[ROLES] = {0};
-    driver d = {l, why, .samples = samples, .tally = &l->results, &l->results.daemon};
-    d.timing->slots = l->options->slots;
+    driver d = {l, why, .tally = &l->results, &l->results.daemon};
+    l->results = (load_results){.daemon.slots = l->options->slots};
+    l->pair_answers.size = l->samples[PHY].bytes.size = l->samples[SCHEDULER].bytes.size = 0;
     const bool ok = drive(&d, (server_options[ROLES]){*server, *server}) &&
-                    (!server->address || drive_echo(l, samples, server->address[0] == 't', why));
-    if (ok)
-        judge_groups(l);
-    for (size_t role = 0; role < ROLES; role++)
-        buffer_free(&samples[role].bytes);
+                    (!server->address || load_drive_echo(l, server, why)) && judge_groups(l, why);
     progress_hide();
     return ok;
 }

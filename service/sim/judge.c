@@ -1,28 +1,27 @@
 /* Checks answers against what the UEs sent, and rates groups on the true channels. */
 #include "sim/load.h"
-#include "text/progress.h"
 
 #include <math.h>
+#include <string.h>
 
 /* The daemon may use another instruction set. */
 #define TOLERANCE 2e-5F
 
-static bool same_weights(const load *l, const nrcsi_report *sent, const Precoders *got)
+static bool same_weights(const variant *sent, const Precoders *got)
 {
-    const size_t count = nrcsi_precoder_count(sent) * nrcsi_report_rank(sent) *
-                         nrcsi_plan_config(l->phone->plan)->ports;
-    if ((got ? got->w.len : 0) != count * sizeof(nrcsi_complex))
+    if ((got ? got->w.len : 0) != sent->weights * sizeof *sent->w)
         return false;
-    nrcsi_precoders(sent, l->phone->w, COUNT(l->phone->w), NULL);
-    const float *expected = (const float *)l->phone->w;
+    if (!got || !sent->weights || memcmp(got->w.data, sent->w, got->w.len) == 0)
+        return true;
     unsigned far = 0;
-    for (size_t i = 0; got && i < 2 * count; i++)
-        far |= !(fabsf(((const float *)got->w.data)[i] - expected[i]) <= TOLERANCE);
+    for (size_t i = 0; i < 2 * sent->weights; i++)
+        far |= !(fabsf(((const float *)got->w.data)[i] - ((const float *)sent->w)[i]) <= TOLERANCE);
     return !far;
 }
 
-static bool is_right(const load *l, const nrcsi_report *sent, uint32_t rnti, const Response *answer)
+static bool is_right(const variant *v, uint32_t rnti, const Response *answer)
 {
+    const nrcsi_report *sent = v->report;
     if (!is_ok(answer) || answer->body_case != RESPONSE(UCI) || answer->uci->rnti != rnti ||
         answer->uci->n_reports != 1)
         return false;
@@ -30,7 +29,7 @@ static bool is_right(const load *l, const nrcsi_report *sent, uint32_t rnti, con
     return got->rank == nrcsi_report_rank(sent) && got->n_cqi &&
            got->cqi[0] == nrcsi_report_cqi(sent, 0) &&
            got->n_omitted == (size_t)__builtin_popcount(nrcsi_report_omitted(sent)) &&
-           same_weights(l, sent, got->precoders);
+           same_weights(v, got->precoders);
 }
 
 uint64_t check_batch(const load *l, ticket t, const Response *answer, load_results *tally)
@@ -38,13 +37,12 @@ uint64_t check_batch(const load *l, ticket t, const Response *answer, load_resul
     const load_options *o = l->options;
     const size_t answered = answer->body_case == RESPONSE(BATCH) ? answer->batch->n_answers : 0;
     uint64_t wrong = 0;
-    for (size_t u = t.slot % o->period, i = 0; u < o->ues; u += o->period, i++) {
-        const size_t ue = t.cell * o->ues + u;
-        const nrcsi_report *sent = l->ues[ue].variants[is_cut(l, t.slot, ue)].report;
-        wrong += i >= answered ||
-                 !is_right(l, sent, (uint32_t)(FIRST_RNTI + u), answer->batch->answers[i]);
+    size_t step;
+    for (size_t u = first_reporter(l, t, &step), i = 0; u < o->ues; u += step, i++) {
+        const variant *sent = sent_at(l, t, u);
+        wrong += i >= answered || !is_right(sent, l->rntis[u], answer->batch->answers[i]);
         tally->reports++;
-        tally->omitted += nrcsi_report_omitted(sent) != 0;
+        tally->omitted += nrcsi_report_omitted(sent->report) != 0;
     }
     return wrong;
 }
@@ -57,17 +55,20 @@ static bool is_sound(const load *l, const Group *g)
         return false;
     size_t layers = 0;
     for (size_t m = 0; m < g->n_rntis; m++) {
-        if (g->rntis[m] - FIRST_RNTI >= l->options->ues)
+        if (index_of(l, g->rntis[m]) == SIZE_MAX)
             return false;
         layers += g->layers[m];
     }
     const size_t count = p->n_prb_start * layers * p->ports;
-    if (layers != p->layers || layers > l->options->max_layers ||
-        p->ports != l->ues[0].channel.ports || p->w.len != count * sizeof(nrcsi_complex))
+    if (layers != p->layers || layers > l->options->max_layers || p->ports != l->phone->ports ||
+        p->w.len != count * sizeof(nrcsi_complex))
         return false;
-    float power = 0;
-    for (size_t i = 0; i < count; i++)
-        power += power_of(to_cf(((const nrcsi_complex *)p->w.data)[i]));
+    enum { LANES = 4 }; /* apart, so that they are summed at once */
+    float sums[LANES] = {0};
+    for (const float *x = (const float *)p->w.data, *end = x + 2 * count; x < end; x += LANES)
+        for (size_t k = 0; k < LANES; k++)
+            sums[k] += x[k] * x[k];
+    const float power = sums[0] + sums[1] + sums[2] + sums[3];
     return fabsf(power / (float)p->n_prb_start - 1) < 1e-3F;
 }
 
@@ -88,46 +89,64 @@ uint64_t check_pair(const load *l, const Response *answer, load_results *tally)
     return 0;
 }
 
-/* The best that any one candidate would get, alone, on the report that it last sent. */
-static double best_alone(const load *l, ticket t)
+static const snapshot *channel_when_sent(const load *l, ticket t, size_t u)
 {
-    const load_options *o = l->options;
-    uint32_t indices[MAX_CANDIDATES];
-    double best = 0;
-    for (size_t i = candidates_at(l, t.slot, t.cell, indices); i-- > 0;) {
-        const size_t ue = t.cell * o->ues + indices[i], phase = indices[i] % o->period;
-        const bool cut = t.slot >= phase && is_cut(l, t.slot - (t.slot - phase) % o->period, ue);
-        best = fmax(best, l->ues[ue].variants[cut].rate_alone);
-    }
-    return best;
+    channel_at(&ue_at(l, t.cell, u)->channel, report_in_force(l, t, u).sent_in, &l->phone->now);
+    return &l->phone->now;
 }
 
-static double group_rate(const load *l, size_t cell, const Group *g)
+static double promised_rate(const nrcsi_report *report)
+{
+    const nrcsi_rate *rate = nrcsi_cqi_rate(nrcsi_plan_config(nrcsi_report_plan(report))->cqi_table,
+                                            (unsigned)nrcsi_report_cqi(report, 0));
+    return rate ? rate->efficiency * (double)nrcsi_report_rank(report) : 0;
+}
+
+/* What the candidate whose report promises the most would get alone. */
+static double best_alone(const load *l, ticket t)
+{
+    uint32_t indices[MAX_CANDIDATES];
+    const size_t count = candidates_at(l, t, indices);
+    size_t best = indices[0];
+    for (size_t i = 1; i < count; i++)
+        if (promised_rate(report_in_force(l, t, indices[i]).report) >
+            promised_rate(report_in_force(l, t, best).report))
+            best = indices[i];
+    return rate_alone(l, channel_when_sent(l, t, best), report_in_force(l, t, best).report,
+                      interval_at(l, t));
+}
+
+static double group_rate(const load *l, ticket t, const Group *g)
 {
     double sum = 0;
     for (size_t m = 0, first = 0; m < g->n_rntis; first += g->layers[m++])
-        sum += rate_on_bands(l, &l->ues[cell * l->options->ues + g->rntis[m] - FIRST_RNTI].channel,
-                             g->precoders, first, g->layers[m]);
+        sum += rate_on_bands(l, channel_when_sent(l, t, index_of(l, g->rntis[m])), g->precoders,
+                             first, g->layers[m]);
     return sum;
 }
 
-void judge_groups(load *l)
+bool judge_groups(load *l, problem *why)
 {
     const buffer *kept = &l->pair_answers;
     arena memory = {0};
-    for (size_t at = 0; at < kept->size; at += FRAME_HEADER + frame_length(kept->data + at)) {
+    bool ok = true;
+    for (size_t at = 0; ok && at < kept->size; at += FRAME_HEADER + frame_length(kept->data + at)) {
         arena_reset(&memory);
         const Response *answer =
             message_unpack(DESCRIPTOR(response), kept->data + at + FRAME_HEADER,
                            frame_length(kept->data + at), &memory);
-        if (!answer)
+        if (!answer) {
+            ok = NO_MEMORY(why);
             break;
+        }
         const ticket t = ticket_of(l, answer->id);
         const double alone = best_alone(l, t);
         l->results.single_user_rate += alone;
         l->results.multi_user_rate +=
-            answer->pair->n_groups ? group_rate(l, t.cell, answer->pair->groups[0]) : alone;
-        progress_show((double)at / (double)kept->size, ++l->results.judged, "groups judged");
+            answer->pair->n_groups ? group_rate(l, t, answer->pair->groups[0]) : alone;
+        ok = load_goes_on((double)at / (double)kept->size, ++l->results.judged, "groups judged",
+                          why);
     }
     arena_free(&memory);
+    return ok;
 }

@@ -5,31 +5,42 @@
 #include "backend/backend.h"
 #include "sim/histogram.h"
 #include "sim/phone.h"
-#include "text/scan.h"
+#include "text/json.h"
 
 #include <stdio.h>
 
 enum { MAX_GROUP = 16, MAX_CANDIDATES = 256, FIRST_RNTI = 0x4601, SLOTS_PER_FRAME = 20 };
+enum { MAX_CELLS = 4096, MAX_SIMULATED = 200000, MAX_PIECES = 38 };
+enum { MAX_WEIGHTS = MAX_PIECES * 8 * MAX_PORTS };
+/* UEs beyond so many repeat earlier ones' channels, and moving UEs share so many reports.
+ */
+enum { MAX_DISTINCT = 1024, MOVING_REPORTS = 128 };
+/* Streams of random numbers. */
+enum { CHANNELS, CUTS, CANDIDATES, JUDGED };
 
 typedef struct load_options {
     const ReportConfig *config;
     uint64_t seed, cells, ues, rx;
     uint64_t slots, period, pair_every, candidates, max_layers, omit_groups;
     uint64_t deadline_us; /* of pair requests; 0 for none */
+    uint64_t delay;       /* slots from measuring to the report's arrival */
+    double speed_kmh, carrier_ghz, delay_spread_ns;
+    const channel_file *channels; /* or NULL */
     double slot_us, snr_db, omit, max_correlation, regularization;
     FILE *record;
 } load_options;
 
 /* A UE's report, either whole or cut. */
 typedef struct variant {
-    bit_string part1, part2;
+    Bits part1, part2;
     nrcsi_report *report; /* as a decoder should see it */
-    double rate_alone;    /* on the true channel */
+    nrcsi_complex *w;     /* of its first interval */
+    size_t weights;
 } variant;
 
 typedef struct sim_ue {
     channel channel;
-    variant variants[2];
+    variant (*variants)[2]; /* by measurement */
 } sim_ue;
 
 /* How well a server kept to the schedule. */
@@ -47,29 +58,7 @@ typedef struct load_results {
     uint64_t layers;                     /* in those groups */
     uint64_t judged;
     double multi_user_rate, single_user_rate; /* sums over those judged */
-    double part2_bits;                        /* mean, of a whole report */
 } load_results;
-
-typedef struct load {
-    const load_options *options;
-    phone *phone;
-    sim_ue *ues;         /* [cells][ues] */
-    buffer pair_answers; /* frames, to be judged once the clock has stopped */
-    load_results results;
-} load;
-
-/* Free it even if it fails. */
-bool load_prepare(load *l, const load_options *options, problem *why);
-bool load_drive(load *l, const server_options *server, problem *why);
-void load_free(load *l);
-
-/* cells.c: the schedule follows from the seed, so the sender and the judge share nothing. */
-bool is_cut(const load *l, uint64_t slot, size_t ue);
-/* Writes the indices, within their cell, of a slot's candidates. Returns how many. */
-size_t candidates_at(const load *l, uint64_t slot, size_t cell, uint32_t *indices);
-/* The mean over the BWP of achievable_rate(), for w[bands][layers][ports]. */
-double rate_on_bands(const load *l, const channel *c, const Precoders *p, size_t first,
-                     size_t count);
 
 /* A request's id is its place in the schedule. */
 typedef struct ticket {
@@ -77,6 +66,58 @@ typedef struct ticket {
     size_t cell;
     bool is_pair;
 } ticket;
+
+/* By a ticket's `is_pair`. */
+enum { PHY, SCHEDULER, ROLES };
+
+/* An answer of the daemon's, for the echo to give. */
+typedef struct sample {
+    buffer bytes;
+    ticket ticket;
+} sample;
+
+typedef struct load {
+    const load_options *options;
+    channel_model model;
+    phone *phone;
+    sim_ue *ues;
+    size_t distinct, measurements;
+    double part2_bits, feedback_bits; /* means, of a whole report */
+    arena memory;
+    nrcsi_complex *w;    /* room for any precoders */
+    uint32_t *rntis;     /* ascending, and the same in each cell */
+    buffer pair_answers; /* frames, to be judged once the clock has stopped */
+    sample samples[ROLES];
+    load_results results;
+} load;
+
+/* cells.c. Free it even if it fails. */
+bool load_prepare(load *l, const load_options *options, problem *why);
+void load_free(load *l);
+/* The mean over the BWP of achievable_rate(), for w[bands][layers][ports]. */
+double rate_on_bands(const load *l, const snapshot *s, const Precoders *p, size_t first,
+                     size_t count);
+double rate_alone(const load *l, const snapshot *s, const nrcsi_report *report, unsigned interval);
+
+static inline const sim_ue *ue_at(const load *l, size_t cell, size_t u)
+{
+    return &l->ues[(cell * l->options->ues + u) % MAX(l->distinct, 1)];
+}
+
+/* In the channel's own slots. */
+static inline double measured_at(const load *l, size_t measurement)
+{
+    return (double)(measurement * l->options->period);
+}
+
+/* drive.c: one run, against the echo too if there is a server; and against the echo alone. */
+bool load_drive(load *l, const server_options *server, problem *why);
+bool load_drive_echo(load *l, const server_options *server, problem *why);
+
+/* tenancy.c */
+bool pick_rntis(load *l, backend *b, problem *why);
+size_t index_of(const load *l, uint32_t rnti); /* SIZE_MAX if it is none of them */
+bool release_ues(const load *l, backend *b, size_t count, problem *why);
 
 static inline uint64_t id_of(const load *l, ticket t)
 {
@@ -89,12 +130,32 @@ static inline ticket ticket_of(const load *l, uint64_t id)
     return (ticket){(id - 1) / 2 / cells, (id - 1) / 2 % cells, (id - 1) % 2};
 }
 
-/* judge.c: each returns how many answers were wrong. */
+/* A report, and the slot of its UE's channel in which a group formed now would be sent. */
+typedef struct in_force {
+    const nrcsi_report *report;
+    double sent_in;
+} in_force;
+
+/* schedule.c. UEs are numbered within their cell. Every `step`th from the first one reports. */
+size_t first_reporter(const load *l, ticket t, size_t *step);
+const variant *sent_at(const load *l, ticket t, size_t u);
+in_force report_in_force(const load *l, ticket t, size_t u);
+unsigned interval_at(const load *l, ticket t);
+/* Returns how many. */
+size_t candidates_at(const load *l, ticket t, uint32_t *indices);
+/* Shows progress. False after Ctrl-C. */
+bool load_goes_on(double fraction, uint64_t count, const char *what, problem *why);
+
+/* judge.c: the first two return how many answers were wrong. */
 uint64_t check_batch(const load *l, ticket t, const Response *answer, load_results *tally);
 uint64_t check_pair(const load *l, const Response *answer, load_results *tally);
-void judge_groups(load *l);
+bool judge_groups(load *l, problem *why);
 
 /* results.c */
-void print_results(const load *l, bool as_json);
+json_t *results_to_json(const load *l);
+void print_results(const load *l);
+/* One line of a table, whose first column is `width` wide. */
+void print_results_heading(int width);
+void print_results_row(const load *l, const char *label, int width);
 
 #endif

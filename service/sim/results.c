@@ -28,7 +28,7 @@ static json_t *json_timing(const timing *t)
                      (json_int_t)t->missed_slots, "late_slots", (json_int_t)t->late_slots);
 }
 
-static void print_json(const load *l)
+json_t *results_to_json(const load *l)
 {
     const load_results *r = &l->results;
     json_t *sizes = json_object();
@@ -47,12 +47,16 @@ static void print_json(const load *l)
         json, json_pack("{sf sI sf sI sf sI sI sI so so}", "seconds", r->seconds, "reports",
                         (json_int_t)r->reports, "reports_per_second",
                         ratio((double)r->reports, r->seconds), "omitted", (json_int_t)r->omitted,
-                        "part2_bits", r->part2_bits, "expired", (json_int_t)r->expired, "cut_short",
+                        "part2_bits", l->part2_bits, "expired", (json_int_t)r->expired, "cut_short",
                         (json_int_t)r->cut_short, "wrong_answers", (json_int_t)r->wrong,
                         "group_sizes", sizes, "sum_rate", rates));
     if (r->echo.slots)
         json_object_set_new(json, "echo", json_timing(&r->echo));
-    json_print_line(json, stdout);
+    json_object_update_new(json, json_pack("{sI sf sf sb}", "cells", (json_int_t)l->options->cells,
+                                           "speed_kmh", l->options->speed_kmh, "feedback_bits",
+                                           l->feedback_bits, "ideal_prediction",
+                                           l->phone->intervals > 1));
+    return json;
 }
 
 static void print_missed(const char *title, const timing *t)
@@ -64,9 +68,9 @@ static void print_missed(const char *title, const timing *t)
 
 static void print_latency(const char *title, const histogram *h)
 {
-    printf("  %-20s%9zu", title, (size_t)h->count);
+    printf("  %-20s %8zu", title, (size_t)h->count);
     for (size_t i = 0; i < COUNT(quantiles); i++)
-        printf("%10.1f", histogram_quantile(h, quantiles[i]) / 1000);
+        printf(" %11.1f", histogram_quantile(h, quantiles[i]) / 1000);
     putchar('\n');
 }
 
@@ -86,20 +90,41 @@ static void print_groups(const load_results *r)
            ratio(r->multi_user_rate, r->single_user_rate), (size_t)r->judged);
 }
 
-void print_results(const load *l, bool as_json)
+void print_results_heading(int width)
+{
+    printf("%-*s %6s %10s %11s %11s %8s %8s %6s %9s %8s\n", width, "Run", "bits", "reports/s",
+           "p50 us", "p99 us", "missed", "echo", "wrong", "sum rate", "single");
+}
+
+void print_results_row(const load *l, const char *label, int width)
 {
     const load_results *r = &l->results;
-    if (as_json) {
-        print_json(l);
-        return;
-    }
+    char echo[16] = "-";
+    if (r->echo.slots)
+        snprintf(echo, sizeof echo, "%.1f%%",
+                 100 * ratio((double)r->echo.missed_slots, (double)r->echo.slots));
+    printf("%-*s %6.0f %10.0f %11.1f %11.1f %7.1f%% %8s %6zu %9.2f %8.2f%s\n", width, label,
+           l->feedback_bits, ratio((double)r->reports, r->seconds),
+           histogram_quantile(&r->daemon.all, 0.5) / 1000,
+           histogram_quantile(&r->daemon.all, 0.99) / 1000,
+           100 * ratio((double)r->daemon.missed_slots, (double)r->daemon.slots), echo,
+           (size_t)r->wrong, ratio(r->multi_user_rate, (double)r->judged),
+           ratio(r->single_user_rate, (double)r->judged),
+           l->phone->intervals > 1 ? "  (ideal prediction)" : "");
+}
+
+void print_results(const load *l)
+{
+    const load_results *r = &l->results;
     printf("Configuration         ");
     describe_plan(l->phone->plan, stdout);
-    printf("; Part 2 has %.0f bits in the mean\n", r->part2_bits);
+    printf("; Part 2 has %.0f bits in the mean\n", l->part2_bits);
+    if (l->phone->intervals > 1)
+        puts("                      The UEs predict their channels ideally.");
     printf("Reports               %zu in %.2f s, %.0f per second, %zu with omissions\n",
            (size_t)r->reports, r->seconds, ratio((double)r->reports, r->seconds),
            (size_t)r->omitted);
-    printf("Latency in us          requests%10s%10s%10s%10s\n", quantile_names[0],
+    printf("Latency in us          requests%12s%12s%12s%12s\n", quantile_names[0],
            quantile_names[1], quantile_names[2], quantile_names[3]);
     print_latency("all", &r->daemon.all);
     print_latency("UCI batches", &r->daemon.uci);

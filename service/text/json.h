@@ -13,9 +13,21 @@ void *message_from_json(const ProtobufCMessageDescriptor *type, const json_t *js
 /* NULL without memory. */
 json_t *message_to_json(const ProtobufCMessage *message);
 
+/*
+ * The same for Python, unless `arrays` is NULL: each message has its type under "@", and the bytes
+ * of its matrices go to `arrays`, with their offset and size in their place.
+ */
+json_t *message_to_record(const ProtobufCMessage *message, buffer *arrays);
+/* By type, for this one and those within it: what stands for each field that is left out. */
+void add_record_defaults(json_t *all, const ProtobufCMessageDescriptor *type, arena *memory);
+
 /* One line of JSON Lines. NULL, with the reason, unless it is JSON. */
 json_t *json_parse_line(const char *text, size_t length, problem *why);
-/* Prints it on one line, and releases it. */
+/* Starts a string that json_print() takes as JSON text. No UTF-8 does. */
+#define JSON_VERBATIM '\xff'
+/* On one line. The keys of objects must need no escapes. */
+void json_print(const json_t *json, FILE *out);
+/* Also ends the line, and releases it. */
 void json_print_line(json_t *json, FILE *out);
 
 /* A string from text that need not be valid UTF-8. */
@@ -30,6 +42,10 @@ static inline bool is_bare_list(const ProtobufCMessageDescriptor *type)
 {
     return type == DESCRIPTOR(int_list) || type == DESCRIPTOR(float_list);
 }
+
+enum { MAX_FLOAT_TEXT = 24 };
+/* Returns the length; there is no NUL. */
+size_t json_format_float(float value, char *out);
 
 size_t element_size(ProtobufCType type);
 

@@ -71,6 +71,24 @@ json_t *json_weights(const void *w, size_t vectors, size_t ports, size_t vector_
     return list;
 }
 
+/* The same of floats, for json_print() alone. */
+static json_t *json_floats(const uint8_t *w, size_t vectors, size_t ports)
+{
+    char *text = malloc(vectors * (ports + 1) * (2 * MAX_FLOAT_TEXT + 4) + 4), *at = text;
+    if (!text)
+        return NULL;
+    *at++ = JSON_VERBATIM;
+    for (size_t i = 0; i < 2 * vectors * ports; i++) {
+        float value;
+        memcpy(&value, w + i * sizeof value, sizeof value);
+        at = stpcpy(at, i % 2 ? "," : i % (2 * ports) ? "],[" : i ? "]],[[" : "[[[");
+        at += json_format_float(value, at);
+    }
+    json_t *json = json_stringn_nocheck(text, (size_t)(stpcpy(at, "]]]") - text));
+    free(text);
+    return json;
+}
+
 static json_t *json_precoders(const Precoders *p)
 {
     const size_t bands = MIN(p->n_prb_start, p->n_prb_count);
@@ -92,16 +110,28 @@ static json_t *json_precoders(const Precoders *p)
             json_object_set_new(
                 item, "format",
                 json_string(enum_name(DESCRIPTOR(weight_format), (int)format).text));
-        if (has_w)
+        const uint8_t *w = has_w ? p->w.data + b * p->layers * vector_size : NULL;
+        if (w)
             json_object_set_new(item, "w",
-                                json_weights(p->w.data + b * p->layers * vector_size, p->layers,
-                                             p->ports, vector_size, format));
+                                format == NRCSI_FLOAT32
+                                    ? json_floats(w, p->layers, p->ports)
+                                    : json_weights(w, p->layers, p->ports, vector_size, format));
         json_array_append_new(list, item);
     }
     return list;
 }
 
-static json_t *json_value(const ProtobufCFieldDescriptor *field, const void *at)
+static json_t *json_bytes(const ProtobufCBinaryData *bytes, buffer *arrays)
+{
+    if (!arrays)
+        return json_hex(bytes->data, bytes->len);
+    const json_int_t offset = (json_int_t)arrays->size;
+    return !bytes->len || buffer_append(arrays, bytes->data, bytes->len)
+               ? json_pack("[II]", offset, (json_int_t)bytes->len)
+               : NULL;
+}
+
+static json_t *json_value(const ProtobufCFieldDescriptor *field, const void *at, buffer *arrays)
 {
     switch (field->type) {
     case PROTOBUF_C_TYPE_UINT32: return json_integer(*(const uint32_t *)at);
@@ -112,20 +142,18 @@ static json_t *json_value(const ProtobufCFieldDescriptor *field, const void *at)
     case PROTOBUF_C_TYPE_ENUM:
         return json_string(enum_name(field->descriptor, *(const int *)at).text);
     case PROTOBUF_C_TYPE_STRING: return json_text(*(char *const *)at);
-    case PROTOBUF_C_TYPE_BYTES:
-        return json_hex(((const ProtobufCBinaryData *)at)->data,
-                        ((const ProtobufCBinaryData *)at)->len);
-    case PROTOBUF_C_TYPE_MESSAGE: return message_to_json(*(ProtobufCMessage *const *)at);
+    case PROTOBUF_C_TYPE_BYTES: return json_bytes(at, arrays);
+    case PROTOBUF_C_TYPE_MESSAGE: return message_to_record(*(ProtobufCMessage *const *)at, arrays);
     default: return json_integer(*(const int64_t *)at);
     }
 }
 
-static json_t *json_list(const ProtobufCFieldDescriptor *field, const char *message)
+static json_t *json_list(const ProtobufCFieldDescriptor *field, const char *message, buffer *arrays)
 {
     const char *items = *(const char *const *)(message + field->offset);
     json_t *list = json_array();
     for (size_t i = 0; i < *(const size_t *)(message + field->quantifier_offset); i++) {
-        json_t *item = json_value(field, items + i * element_size(field->type));
+        json_t *item = json_value(field, items + i * element_size(field->type), arrays);
         json_array_append(list, json_number_value(item) == NRCSI_ABSENT ? json_null() : item);
         json_decref(item);
     }
@@ -142,7 +170,7 @@ static bool is_present(const ProtobufCFieldDescriptor *field, const char *messag
     return field->flags & PROTOBUF_C_FIELD_FLAG_ONEOF ? presence == field->id : presence != 0;
 }
 
-json_t *message_to_json(const ProtobufCMessage *message)
+json_t *message_to_record(const ProtobufCMessage *message, buffer *arrays)
 {
     const ProtobufCMessageDescriptor *type = message->descriptor;
     const char *base = (const char *)message;
@@ -150,19 +178,19 @@ json_t *message_to_json(const ProtobufCMessage *message)
         const Bits *bits = (const Bits *)message;
         return json_bits(bits->data.data, MIN(bits->length, 8 * bits->data.len), bits->lsb_first);
     }
-    if (type == DESCRIPTOR(precoders))
+    if (type == DESCRIPTOR(precoders) && !arrays)
         return json_precoders((const Precoders *)message);
     if (is_bare_list(type))
-        return json_list(type->fields, base);
+        return json_list(type->fields, base, arrays);
 
-    json_t *object = json_object();
+    json_t *object = arrays ? json_pack("{ss}", "@", type->short_name) : json_object();
     for (const ProtobufCFieldDescriptor *field = type->fields;
          field < type->fields + type->n_fields; field++) {
         if (!is_present(field, base))
             continue;
         json_t *value = field->label == PROTOBUF_C_LABEL_REPEATED
-                            ? json_list(field, base)
-                            : json_value(field, base + field->offset);
+                            ? json_list(field, base, arrays)
+                            : json_value(field, base + field->offset, arrays);
         if (type == DESCRIPTOR(response) && field->flags & PROTOBUF_C_FIELD_FLAG_ONEOF)
             json_object_update_new(object, value);
         else
@@ -171,10 +199,28 @@ json_t *message_to_json(const ProtobufCMessage *message)
     return object;
 }
 
-void json_print_line(json_t *json, FILE *out)
+json_t *message_to_json(const ProtobufCMessage *message)
 {
-    /* Nine digits bring any float back unchanged. */
-    json_dumpf(json, out, JSON_COMPACT | JSON_REAL_PRECISION(9));
-    fputc('\n', out);
-    json_decref(json);
+    return message_to_record(message, NULL);
+}
+
+void add_record_defaults(json_t *all, const ProtobufCMessageDescriptor *type, arena *memory)
+{
+    const char *empty = message_new(type, memory);
+    if (!empty || json_object_get(all, type->short_name))
+        return;
+    json_t *own = json_object();
+    json_object_set(all, type->short_name, own);
+    for (const ProtobufCFieldDescriptor *f = type->fields; f < type->fields + type->n_fields; f++) {
+        const bool is_message = f->type == PROTOBUF_C_TYPE_MESSAGE;
+        if (is_message)
+            add_record_defaults(all, f->descriptor, memory);
+        json_object_set_new(own, f->name,
+                            f->label == PROTOBUF_C_LABEL_REPEATED ? json_array()
+                            : f->type == PROTOBUF_C_TYPE_STRING || f->descriptor == DESCRIPTOR(bits)
+                                ? json_string("")
+                            : is_message ? json_null()
+                                         : json_value(f, empty + f->offset, NULL));
+    }
+    json_decref(own);
 }

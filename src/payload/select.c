@@ -6,8 +6,8 @@
 static nrcsi_status check_plan(const nrcsi_plan *plan, nrcsi_error *error)
 {
     const nrcsi_config *c = &plan->config;
-    if (c->multi_trp || c->sub_configs[0] || plan->role.is_part) {
-        const char *key = c->multi_trp ? "multi_trp" : "sub_configs";
+    if (plan->csi[0]->role.is_part) {
+        const char *key = plan->csi[0]->role.sub_config ? "sub_configs" : "multi_trp";
         return FAIL(error, NRCSI_UNAVAILABLE, key,
                     "report %u has %s; expected a report of one CSI to select", plan_number(plan),
                     key);

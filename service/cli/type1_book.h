@@ -1,6 +1,6 @@
 /* Every codeword of a Type I codebook at one rank. */
-#ifndef SERVICE_SIM_TYPE1_BOOK_H
-#define SERVICE_SIM_TYPE1_BOOK_H
+#ifndef SERVICE_CLI_TYPE1_BOOK_H
+#define SERVICE_CLI_TYPE1_BOOK_H
 
 #include "common/schema.h"
 

@@ -1,4 +1,4 @@
-#include "sim/type1_book.h"
+#include "cli/type1_book.h"
 
 #include "engine/engine.h"
 

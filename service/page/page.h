@@ -1,0 +1,25 @@
+/* A page in one file: its data as JSON, and the scripts that draw it. */
+#ifndef SERVICE_PAGE_PAGE_H
+#define SERVICE_PAGE_PAGE_H
+
+#include "text/json.h"
+
+/* Files that the build embeds. */
+extern const char asset_dygraph_min_js[], asset_dygraph_min_css[], asset_page_css[],
+    asset_common_js[], asset_load_js[], asset_replay_js[];
+
+typedef struct page {
+    const char *path;
+    FILE *out;
+} page;
+
+bool page_open(page *p, const char *path, problem *why);
+/* One JSON value goes between these two, written with the functions below. */
+void page_begin(page *p, const char *title);
+bool page_end(page *p, const char *script, problem *why);
+
+/* Both escape every "<", so that no text can end the element. */
+void page_json_text(const char *json, FILE *out);
+void page_json(const json_t *json, FILE *out);
+
+#endif
