@@ -28,19 +28,19 @@ static candidate configuration(uint32_t ports, uint32_t n1, uint32_t n2)
     return c;
 }
 
+static channel_model model = {.rx = 4, .delay_spread = 100e-9};
+
 /* The SNR wanders by up to 1.5 dB a report, and every tenth finds new paths. */
 static void simulate(phone *p, uint64_t seed, truth *out)
 {
     rng walk = rng_for(1, seed, REPORTS);
-    double snr_db = 20 * rng_uniform(&walk) - 5;
+    model.snr_db = 20 * rng_uniform(&walk) - 5;
     for (size_t i = 0; i < REPORTS; i++) {
-        rng paths = rng_for(1, seed, i / PER_CHANNEL);
-        channel c;
+        const channel c = {&model, p->plan, rng_for(1, seed, i / PER_CHANNEL), 0};
         problem why;
         nrcsi_payload bits;
-        snr_db += 3 * rng_uniform(&walk) - 1.5;
-        assert_true(channel_init(&c, nrcsi_plan_config(p->plan), p->rx, snr_db, &paths));
-        assert_true(phone_report(p, &c, &why));
+        model.snr_db += 3 * rng_uniform(&walk) - 1.5;
+        assert_true(phone_report(p, &c, 0, 0, &why));
         assert_ok(nrcsi_encode(p->uci, NULL, &bits, NULL));
         bits_from_bytes(&out->payloads[i].part1, bits.part1, (bits.part1_bits + 7) / 8,
                         bits.part1_bits, false);
@@ -49,7 +49,6 @@ static void simulate(phone *p, uint64_t seed, truth *out)
         if (nrcsi_plan_config(p->plan)->ranks == 1)
             bits_from_bytes(&out->payloads[i].part1, &(uint8_t){(uint8_t)(out->cqis[i] << 4)}, 1, 4,
                             false);
-        channel_free(&c);
     }
 }
 
@@ -87,7 +86,7 @@ TEST(most_ues_get_their_rank_and_cqi)
     for (size_t k = 0; k < COUNT(panels); k++) {
         candidate real = configuration(panels[k][0], panels[k][1], panels[k][2]);
         problem why;
-        phone *p = phone_new(candidate_config(&real), 4, &why);
+        phone *p = phone_new(candidate_config(&real), &model, &why);
         size_t alike = 0, same = 0;
         assert_non_null(p);
         for (uint64_t seed = 0; seed < UES; seed++) {

@@ -94,10 +94,8 @@ static double share_of_optimum(phone *p, nrcsi_pairing *pairing, rng *random, bo
     nrcsi_report *reports[UES];
     problem why;
     for (size_t u = 0; u < UES; u++) {
-        channel c;
-        assert_true(channel_init(&c, nrcsi_plan_config(p->plan), 2, 0, random) &&
-                    phone_report(p, &c, &why));
-        channel_free(&c);
+        const channel c = {p->model, p->plan, {rng_below(random, UINT32_MAX)}, 0};
+        assert_true(phone_report(p, &c, 0, 0, &why));
         reports[u] = nrcsi_report_new();
         nrcsi_report_copy(reports[u], nrcsi_uci_report(p->uci, 0));
         s.weight[u] = weighted ? 0.5 + 1.5 * rng_uniform(random) : 1;
@@ -113,6 +111,7 @@ static double share_of_optimum(phone *p, nrcsi_pairing *pairing, rng *random, bo
 
 TEST(the_best_group_reaches_95_percent_of_the_optimum)
 {
+    const channel_model model = {.rx = 2, .delay_spread = 100e-9};
     arena memory = {0};
     problem why;
     json_t *json = json_loads(
@@ -121,7 +120,7 @@ TEST(the_best_group_reaches_95_percent_of_the_optimum)
         "\"codebook\": {\"type\": \"typeII\", \"n1\": 4, \"n2\": 2, \"beams\": 4, \"psk\": 8}}",
         0, NULL);
     phone *p =
-        phone_new(message_from_json(DESCRIPTOR(report_config), json, &memory, &why), 2, &why);
+        phone_new(message_from_json(DESCRIPTOR(report_config), json, &memory, &why), &model, &why);
     nrcsi_pairing *pairing = nrcsi_pairing_new();
     rng random = {10};
     double sum = 0, worst = 1;
