@@ -1,0 +1,54 @@
+"""Logs and captures, read by the package's own copy of `nrcsi replay`."""
+
+import os
+import subprocess
+import tempfile
+import warnings
+from collections.abc import Iterator
+from typing import Any
+
+from .native import FOLDER, Error
+from .record import Record, parse
+from .session import Path
+
+_PREFIX = "nrcsi replay: "
+
+
+def _arguments(options: dict[str, Any]) -> Iterator[str]:
+    for key, value in options.items():
+        flag = "--" + key.replace("_", "-")
+        if value is True:
+            yield flag
+        elif value is not None and value is not False:
+            yield f"{flag}={','.join(map(str, value)) if isinstance(value, (list, tuple, range)) else value}"
+
+
+def read_log(*paths: Path, **options: Any) -> Iterator[Record]:
+    """Yields an answer for each CSI payload, as Session.decode() gives it, with `file`, `line`, `part1` and `part2`.
+
+    The options are those of `nrcsi replay`, such as config="cell.yaml", rnti=[1, 2] or guess=True. A refused payload
+    comes too, with its `status` and `message`. Notes on the input become warnings, and unreadable input raises Error.
+    """
+    if not paths:
+        raise Error("bad_request", "paths", "no log is given; expected at least one path")
+    command = [str(FOLDER / "nrcsi-tool"), "replay", "--records", *_arguments(options), "--", *map(os.fspath, paths)]
+    with tempfile.TemporaryFile() as said, subprocess.Popen(command, stdout=subprocess.PIPE, stderr=said) as replay:
+        assert replay.stdout
+        try:
+            while line := replay.stdout.readline():
+                size, _, text = line.partition(b" ")
+                arrays = replay.stdout.read(int(size))
+                answer = parse(text, lambda offset, count: arrays[offset:offset + count])
+                vars(answer).update({key: vars(answer).get(key, "") for key in ("time", "message", "part1", "part2")})
+                yield answer
+        except BaseException:
+            replay.kill()
+            raise
+        status = replay.wait()
+        said.seek(0)
+        lines = said.read().decode(errors="replace").splitlines()
+    notes = [line.removeprefix(_PREFIX) for line in lines if line.startswith(_PREFIX)]
+    if status not in (0, 1):
+        raise Error("bad_request", "", "; ".join(notes or lines) or f"replay ended with status {status}")
+    for note in notes:
+        warnings.warn(note, stacklevel=2)

@@ -1,0 +1,139 @@
+"""The Python package, on an engine in this process and on a daemon."""
+
+import json
+import pathlib
+import pickle
+import subprocess
+import sys
+import time
+
+import numpy as np
+import pytest
+import scipy.io
+
+import nrcsi
+
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+BIN = pathlib.Path(nrcsi.__file__).absolute().parents[2] / "bin"
+SAMPLE = ROOT / "tests" / "samples" / "srsran.log"
+TYPE2 = {"id": 0, "type": "aperiodic", "quantity": "cri-RI-LI-PMI-CQI", "cqi_format": "subband", "pmi_format": "subband",
+         "bwp_size": 24, "subband_size": 8, "codebook": {"type": "typeII", "n1": 4, "n2": 1, "beams": 2, "psk": 8}}
+
+
+@pytest.fixture(params=["engine", "daemon"])
+def s(request, tmp_path):
+    if request.param == "engine":
+        with nrcsi.Session() as session:
+            session.configure(rnti=1, reports=[TYPE2])
+            yield session
+        return
+    with subprocess.Popen([BIN / "nrcsid", "--listen", f"unix:{tmp_path}/s", "--log-level", "error"]) as daemon:
+        try:
+            while not (tmp_path / "s").exists() and daemon.poll() is None:
+                time.sleep(0.05)
+            time.sleep(0.05)
+            with nrcsi.Session(f"unix:{tmp_path}/s") as session:
+                session.configure(rnti=1, reports=[TYPE2])
+                yield session
+        finally:
+            daemon.terminate()
+
+
+def channel(seed, rx=2):
+    return np.random.default_rng(seed).normal(size=(1, rx, 8, 2)).repeat(24, axis=0) @ [1, 1j]
+
+
+def test_a_beam_comes_back_and_encodes_to_the_same_bits(s):
+    beam = np.kron([1, 1j], np.exp(2j * np.pi * np.arange(4) * 3 / 16)) / np.sqrt(8)
+    parts = s.select(rnti=1, channel=np.tile(beam.conj(), (24, 1, 1)), noise=0.1)
+    report = s.decode(1, *parts).reports[0]
+    assert (report.w.dtype, report.w.shape, report.rank, report.omitted) == (np.complex64, (3, 1, 8), 1, [])
+    assert np.allclose(abs(report.w @ beam.conj()), 1, atol=1e-5)
+    assert report.cqi == [11]  # log2(1 + 10) is 3.46, and CQI 11 stands for 3.32
+    assert s.encode(rnti=1, reports=[report]) == parts
+    assert s.sizing(rnti=1, part1=parts[0]).part2_full_bits == len(parts[1])
+    assert np.array_equal(pickle.loads(pickle.dumps(report)).w, s.fetch(rnti=1).reports[0].w)
+    assert s.decode(1, *parts, output={"format": "q15"}).reports[0].w.shape == (3, 1, 8, 2)
+
+
+@pytest.mark.parametrize("h, noise, field, words", [
+    (np.ones((24, 8)), 1, "channel", "2 axes"), (np.ones((23, 2, 8)), 1, "channel", "23 PRBs; expected 24"),
+    (np.ones((24, 0, 8)), 1, "channel", "0 receive"), (np.full((24, 2, 8), np.nan), 1, "channel", "NaN"),
+    (np.zeros((24, 2, 8)), 1, "channel", "all zeros"), ("text", 1, "channel", "no array"),
+    (channel(1), -1, "noise", "above 0"), (channel(1), np.nan, "noise", "NaN"), (channel(1), None, "noise", "missing")])
+def test_a_bad_channel_raises(s, h, noise, field, words):
+    with pytest.raises(nrcsi.Error, match=words) as raised:
+        s.select(rnti=1, channel=h, noise=noise)
+    assert (raised.value.status, raised.value.field) == ("bad_request", field)
+
+
+def test_refusals_name_their_key(s):
+    with pytest.raises(nrcsi.Error, match="did you mean bwp_size") as raised:
+        s.configure(rnti=2, reports=[{**TYPE2, "bwp_sise": 1}])
+    assert raised.value.status == "bad_config"
+    with pytest.raises(nrcsi.Error, match="unknown_ue"):
+        s.decode(rnti=9, part1="1")
+    s.close()
+    with pytest.raises(ValueError, match="closed"):
+        s.fetch(rnti=1)
+
+
+def test_several_csis_are_refused_by_name():
+    for name, key in (("multi-trp", "multi_trp"), ("sub-configurations", "sub_configs")):
+        with nrcsi.Session(config=ROOT / "configs" / f"{name}.yaml") as s, pytest.raises(nrcsi.Error) as raised:
+            s.select(channel=channel(1), noise=1, report=s.request("describe").reports[0].id)
+        assert raised.value.field == key
+
+
+def test_stacked_arrays_equal_single_answers(s):
+    parts = [s.select(1, channel(seed, 1 + seed % 2), 0.01) for seed in range(6)] * 50
+    parts[2], parts[200], parts[201] = (parts[2][0], ""), ("012", "1"), ("1", "")
+    with pytest.raises(nrcsi.Error, match="payload 200"):
+        s.decode_many(1, *zip(*parts))
+    stack = s.decode_many(np.ones(300, int), *zip(*parts), strict=False, out=np.ones((300, 3, 2, 8), np.complex64))
+    assert {i: e.status for i, e in stack.refused.items()} == {200: "bad_request", 201: "part1_length"}
+    assert not stack.w[200:202].any() and set(stack.rank) == {-1, 1, 2} and stack.omitted[2] == 7
+    for i in (0, 1, 2, 202, 299):
+        report, padded = s.decode(1, *parts[i]).reports[0], np.zeros((3, 2, 8), np.complex64)
+        padded[:len(report.w), :report.rank, :report.w.shape[2]] = report.w
+        assert np.array_equal(stack.w[i], padded)
+        assert (list(stack.cqi[i]), list(stack.subband_cqi[i, 0])) == (report.cqi + [-1], report.subband_cqi[0])
+    assert s.decode_many(1, []).w.shape == (0, 3, 2, 8)
+
+
+def test_pairing_and_pushes(s):
+    pushes = s.subscribe(timeout=0.5)
+    for rnti in (1, 2):
+        s.configure(rnti=rnti, reports=[TYPE2])
+        s.decode(rnti, *s.select(rnti, np.tile((-1) ** (rnti * np.arange(8)), (24, 1, 1)), 0.01))
+    answer = s.pair(rntis=np.array([1, 2]))
+    assert answer.correlation[0][1] < 1e-4 and answer.groups[0].w.shape == (3, 2, 8)
+    assert [(push.rnti, push.reports[0].w.shape) for push in pushes] == [(1, (3, 1, 8)), (2, (3, 1, 8))]
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_log_reads_alike_as_records_json_and_npz(tmp_path):
+    done = subprocess.run([BIN / "nrcsi", "replay", "--json", "--npz", tmp_path / "a.npz", SAMPLE], capture_output=True)
+    answers, arrays = list(nrcsi.read_log(SAMPLE)), np.load(tmp_path / "a.npz")
+    printed = [json.loads(line) for line in done.stdout.splitlines()]
+    assert [(a.line, a.status) for a in answers] == [(a["line"], a["status"]) for a in printed]
+    reports = [(a, r) for a in answers for r in a.reports]
+    assert len(reports) == len(arrays["rank"]) > 1
+    for i, ((answer, report), text) in enumerate(zip(reports, (r for a in printed for r in a.get("reports", [])))):
+        assert (arrays["rnti"][i], arrays["line"][i], arrays["rank"][i]) == (answer.rnti, answer.line, report.rank)
+        assert np.array_equal(arrays["w"][i][tuple(map(slice, report.w.shape))], report.w)
+        assert np.array_equal(np.float32([p["w"] for p in text.get("precoders", [])]).ravel(), report.w.view("f4").ravel())
+    scipy.io.savemat(tmp_path / "a.mat", arrays)
+    assert np.array_equal(scipy.io.loadmat(tmp_path / "a.mat")["w"], arrays["w"])
+    assert {a.rnti for a in nrcsi.read_log(SAMPLE, rnti=[0x4602])} == {0x4602}
+    with pytest.raises(nrcsi.Error, match="No such file"):
+        list(nrcsi.read_log(tmp_path / "none.log"))
+
+
+def test_the_examples_draw_their_plots(tmp_path):
+    for script, *more in (("sum_rate.py",), ("similarity.py", "1")):
+        out = subprocess.check_output([sys.executable, ROOT / "examples" / script, tmp_path / "a.png", *more], text=True)
+        assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
+        if not more:
+            type1, type2, _ = (float(line.split()[-1]) for line in out.splitlines())
+            assert type2 > 1.2 * type1
