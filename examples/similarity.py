@@ -30,7 +30,7 @@ CODEBOOKS: dict[str, tuple[Keys, Keys, list[Keys]]] = {
     "typeII-PortSelection-r16": ({"ports": 32}, {"sampling_size": 1}, combinations("123456")),
     "typeII-PortSelection-r17": ({"ports": 32}, {}, combinations("123456")),
     "typeII-CJT-r18": ({"resources": 2}, {**PANEL, "spatial_combinations": [4]}, combinations("247")),
-    "typeII-CJT-PortSelection-r18": ({"resources": 2, "ports": 32}, {"spatial_combinations": [5]}, combinations("24")),
+    "typeII-CJT-PortSelection-r18": ({"resources": 2, "ports": 32}, {"spatial_combinations": [1]}, combinations("14")),
     "typeII-Doppler-r18": ({}, {**PANEL, "n4": 4}, combinations("123456789")),
     "typeII-DopplerPortSelection-r18": ({"ports": 32}, {}, combinations("123456")),
     "typeII-Doppler-r19": ({}, {"n1": 8, "n2": 4, "n4": 4}, combinations("123456789")),
@@ -66,7 +66,8 @@ def main(plot: str, ues: str = "50") -> None:
             with nrcsi.Session() as s:
                 s.configure(rnti=1, reports=[{**REPORT, **report, "codebook": {"type": name, **codebook, **variant}}])
                 points.append(measure(s, h))
-            axes.annotate(str(variant.get("param_combination", number)), points[-1], fontsize=6, xytext=(2, 3), textcoords="offset points")
+            axes.annotate(str(variant.get("param_combination", number)), points[-1], fontsize=6,
+                          xytext=(2, 3), textcoords="offset points")
         print(f"{name:32}", *(f"{bits:4.0f}:{value:.2f}" for bits, value in points))
         axes.plot(*zip(*sorted(points)), "s--" if "Port" in name else "o-", color=f"C{n}", linewidth=1, markersize=4, label=name)
     axes.set(xscale="log", xlabel="Bits in a report, at rank 1", ylabel="Squared cosine similarity")

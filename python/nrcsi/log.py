@@ -31,7 +31,7 @@ def read_log(*paths: Path, **options: Any) -> Iterator[Record]:
     """
     if not paths:
         raise Error("bad_request", "paths", "no log is given; expected at least one path")
-    command = [str(FOLDER / "nrcsi-tool"), "replay", "--records", *_arguments(options), "--", *map(os.fspath, paths)]
+    command = [str(FOLDER / "nrcsi-tool"), "replay", "--records", *_arguments(options), "--", *(os.fspath(p) for p in paths)]
     with tempfile.TemporaryFile() as said, subprocess.Popen(command, stdout=subprocess.PIPE, stderr=said) as replay:
         assert replay.stdout
         try:

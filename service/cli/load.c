@@ -26,6 +26,8 @@ typedef struct campaign {
 
     sweep sweep;
     loaded_config config;
+    channel_file file;
+    own_daemon daemon;
     char label[256];
     json_t *values, *runs; /* of the sweep in this run; the results so far */
     bool any_wrong;
@@ -156,20 +158,18 @@ static bool refuse_file(const char *path, problem *why)
 static int run_campaign(campaign *c)
 {
     problem why;
-    channel_file file = {0};
-    own_daemon daemon = {0};
     page html = {0};
     const bool starts_daemon = c->finds_capacity && !c->server.address;
-    c->given.channels = c->channels ? &file : NULL;
-    c->server.address = starts_daemon ? daemon.address : c->server.address;
+    c->given.channels = c->channels ? &c->file : NULL;
+    c->server.address = starts_daemon ? c->daemon.address : c->server.address;
     c->runs = json_array();
     catch_interrupts();
     bool ok =
-        (!c->channels || channel_file_open(&file, c->channels, &why)) &&
+        (!c->channels || channel_file_open(&c->file, c->channels, &why)) &&
         (!c->record || (c->given.record = fopen(c->record, "w")) || refuse_file(c->record, &why)) &&
         (!c->html || page_open(&html, c->html, &why)) &&
-        (!starts_daemon || own_daemon_start(&daemon, &why)) && run_all(c, &why);
-    own_daemon_stop(&daemon);
+        (!starts_daemon || own_daemon_start(&c->daemon, &why)) && run_all(c, &why);
+    own_daemon_stop(&c->daemon);
     if (c->given.record && (ferror(c->given.record) | fclose(c->given.record)))
         ok = refuse_file(c->record, &why);
     if (html.out) {
@@ -177,7 +177,7 @@ static int run_campaign(campaign *c)
         page_json(c->runs, html.out);
         ok &= page_end(&html, asset_load_js, &why);
     }
-    channel_file_close(&file);
+    channel_file_close(&c->file);
     json_decref(c->runs);
     if (!ok)
         complain("%s", why.message);

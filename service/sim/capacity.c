@@ -15,10 +15,12 @@ static double missed_share(const timing *t)
 
 static verdict judge_run(const load_results *r)
 {
-    if (missed_share(&r->echo) > GENERATOR_LIMIT)
-        return missed_share(&r->daemon) > missed_share(&r->echo) + GENERATOR_LIMIT ? NOT_HELD
-                                                                                   : NOT_OFFERED;
-    return missed_share(&r->daemon) <= missed_share(&r->echo) + ALLOWED_EXCESS ? HELD : NOT_HELD;
+    const double excess = missed_share(&r->daemon) - missed_share(&r->echo),
+                 late = (double)r->daemon.late_slots / (double)r->daemon.slots;
+    if (excess <= ALLOWED_EXCESS && missed_share(&r->echo) <= GENERATOR_LIMIT)
+        return HELD;
+    /* A slot that was over before it was sent is not the daemon's to hold. */
+    return excess - late <= ALLOWED_EXCESS ? NOT_OFFERED : NOT_HELD;
 }
 
 bool find_capacity(load *l, load_options *o, const server_options *server,

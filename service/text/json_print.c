@@ -6,7 +6,7 @@
 
 size_t json_format_float(float value, char *out)
 {
-    const double size = fabs(value);
+    const double size = fabsf(value);
     if (size == 0)
         return (size_t)(stpcpy(out, "0.0") - out);
     if (!(size >= 1e-4 && size < 1)) {
@@ -20,7 +20,7 @@ size_t json_format_float(float value, char *out)
     const size_t zeros = (size_t)(size < 0.1) + (size < 0.01) + (size < 0.001);
     uint32_t digits = (uint32_t)rint(size * (const double[]){1e9, 1e10, 1e11, 1e12}[zeros]);
     size_t length = (size_t)(value < 0) + 2 + zeros + 9;
-    memcpy(out, &"-0.000"[value > 0], 6);
+    stpcpy(out, value < 0 ? "-0.000" : "0.000");
     for (size_t i = 1; i <= 9; i++, digits /= 10)
         out[length - i] = (char)('0' + digits % 10);
     while (out[length - 1] == '0')

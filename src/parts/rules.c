@@ -115,9 +115,9 @@ nrcsi_status nrcsi_within(nrcsi_status status, const char *key, nrcsi_error *err
     return FAIL(error, status, field, "%s: %s", key, inner.message);
 }
 
-#define KEY(prefix, member, key, fallback)                                                         \
+#define KEY(name, member, key, fallback)                                                           \
     {                                                                                              \
-        (prefix #member), offsetof(nrcsi_config, member), key, fallback                            \
+        (name), offsetof(nrcsi_config, member), key, fallback                                      \
     }
 
 static const struct optional_key {
@@ -125,31 +125,31 @@ static const struct optional_key {
     size_t offset;
     unsigned key, fallback;
 } optional_keys[] = {
-    KEY("", reported_rs, KEY_BEAM_REPORT, 1),
-    KEY("codebook.", ng, KEY_PANELS, 1),
-    KEY("codebook.", n1, KEY_PANEL, 0),
-    KEY("codebook.", n2, KEY_PANEL, 0),
-    KEY("codebook.", mode, KEY_MODE, 1),
-    KEY("codebook.", beams, KEY_TYPE2, 0),
-    KEY("codebook.", psk, KEY_TYPE2, 0),
-    KEY("codebook.", subband_amplitude, KEY_TYPE2, 0),
-    KEY("codebook.", sampling_size, KEY_SAMPLING_SIZE, 0),
-    KEY("codebook.", param_combination, KEY_COMBINATION, 0),
-    KEY("codebook.", r, KEY_COMBINATION, 1),
-    KEY("codebook.", n, KEY_N, 2),
-    KEY("", resources2, KEY_BEAM_REPORT, 0),
-    KEY("", beam_groups, KEY_BEAM_REPORT, 0),
-    KEY("", port_mapping, KEY_PORT_MAPPING, 1),
-    KEY("codebook.", spatial_combinations, KEY_CJT, 0),
-    KEY("codebook.", restricted_cmr, KEY_CJT, 0),
-    KEY("codebook.", o3, KEY_CJT, 1),
-    KEY("codebook.", n4, KEY_DOPPLER, 1),
-    KEY("codebook.", td_cqi, KEY_DOPPLER, NRCSI_TD_CQI_N11),
-    KEY("codebook.", restriction_x1, KEY_RESTRICTION_GROUPS, 1),
-    KEY("codebook.", restriction_x2, KEY_RESTRICTION_GROUPS, 1),
-    KEY("codebook.", scaling_x1, KEY_SCALING, 0),
-    KEY("codebook.", scaling_x2, KEY_SCALING, 0),
-    KEY("codebook.", scaling_max_rank, KEY_SCALING, 1),
+    KEY("reported_rs", reported_rs, KEY_BEAM_REPORT, 1),
+    KEY("codebook.ng", ng, KEY_PANELS, 1),
+    KEY("codebook.n1", n1, KEY_PANEL, 0),
+    KEY("codebook.n2", n2, KEY_PANEL, 0),
+    KEY("codebook.mode", mode, KEY_MODE, 1),
+    KEY("codebook.beams", beams, KEY_TYPE2, 0),
+    KEY("codebook.psk", psk, KEY_TYPE2, 0),
+    KEY("codebook.subband_amplitude", subband_amplitude, KEY_TYPE2, 0),
+    KEY("codebook.sampling_size", sampling_size, KEY_SAMPLING_SIZE, 0),
+    KEY("codebook.param_combination", param_combination, KEY_COMBINATION, 0),
+    KEY("codebook.r", r, KEY_COMBINATION, 1),
+    KEY("codebook.n", n, KEY_N, 2),
+    KEY("resources2", resources2, KEY_BEAM_REPORT, 0),
+    KEY("beam_groups", beam_groups, KEY_BEAM_REPORT, 0),
+    KEY("port_mapping", port_mapping, KEY_PORT_MAPPING, 1),
+    KEY("codebook.spatial_combinations", spatial_combinations, KEY_CJT, 0),
+    KEY("codebook.restricted_cmr", restricted_cmr, KEY_CJT, 0),
+    KEY("codebook.o3", o3, KEY_CJT, 1),
+    KEY("codebook.n4", n4, KEY_DOPPLER, 1),
+    KEY("codebook.td_cqi", td_cqi, KEY_DOPPLER, NRCSI_TD_CQI_N11),
+    KEY("codebook.restriction_x1", restriction_x1, KEY_RESTRICTION_GROUPS, 1),
+    KEY("codebook.restriction_x2", restriction_x2, KEY_RESTRICTION_GROUPS, 1),
+    KEY("codebook.scaling_x1", scaling_x1, KEY_SCALING, 0),
+    KEY("codebook.scaling_x2", scaling_x2, KEY_SCALING, 0),
+    KEY("codebook.scaling_max_rank", scaling_max_rank, KEY_SCALING, 1),
 };
 
 static nrcsi_status check_optional_keys(const family *kind, nrcsi_config *c, nrcsi_error *error)
