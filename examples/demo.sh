@@ -1,9 +1,10 @@
 #!/usr/bin/env bash
 # Starts nrcsid, and sends it Type I, Type II and partly omitted reports through its socket.
-# usage: demo.sh DIRECTORY_OF_THE_PROGRAMS
+# usage: demo.sh [DIRECTORY_OF_THE_PROGRAMS]
 set -euo pipefail
-PATH=$(realpath "$1"):$PATH
+(($# == 0)) || PATH=$(realpath "$1"):$PATH
 configs=$(dirname "$0")/../configs
+[[ -d $configs ]] || configs=$(dirname "$0")/../../../nrcsi/configs # as installed
 folder=$(mktemp -d)
 server=unix:$folder/nrcsi.sock
 
@@ -45,7 +46,8 @@ simulate() {
 }
 
 send "Type I, 4 ports" type1-4-ports 11010111100 ""
-for example in "type2-32-ports Type II, 32 ports" "etype2-32-ports Enhanced Type II, 32 ports"; do
+for example in "type2-32-ports Type II, 32 ports" "etype2-32-ports Enhanced Type II, 32 ports" \
+    "etype2-128-ports Release 19 enhanced Type II, 128 ports"; do
     read -r config title <<<"$example"
     { read -r part1 whole && read -r _ cut; } < <(simulate "$config")
     send "$title" "$config" "$part1" "$whole"

@@ -45,9 +45,26 @@ class Package(unittest.TestCase):
         self.assertEqual(len(answer["reports"][0]["precoders"][0]["w"]), 2)
 
     def test_it_holds_the_rest_and_does_not_need_openblas(self):
-        for path in ("share/nrcsi/proto/nrcsi/v1/nrcsi.proto", "share/man/man1/nrcsi.1", "share/man/man8/nrcsid.8", "lib/systemd/system/nrcsid.service", "share/doc/nrcsi/docs/decoding.md"):
+        for path in ("share/nrcsi/proto/nrcsi/v1/nrcsi.proto", "share/man/man1/nrcsi.1.gz", "share/man/man8/nrcsid.8.gz", "share/doc/nrcsi/changelog.gz", "lib/systemd/system/nrcsid.service", "share/doc/nrcsi/docs/decoding.md"):
             self.assertTrue((self.usr / path).is_file(), path)
-        self.assertRegex(run("dpkg", "-f", self.deb, "Depends"), r"^(?!.*blas).*libevent")
+        self.assertRegex(run("dpkg", "-f", self.deb, "Depends"), r"^(?!.*blas)(?=.*procps).*libevent")
+
+    def test_its_demo_runs(self):
+        self.assertIn("x 128:", run(self.usr / "share/doc/nrcsi/examples/demo.sh", self.usr / "bin", cwd=self.folder))
+
+    def test_lintian_misses_only_a_licence_and_an_address(self):
+        found = subprocess.run(["lintian", "--allow-root", self.deb], capture_output=True, text=True).stdout
+        self.assertEqual({tag for tag in re.findall(r"^E: nrcsi: (\S+)", found, re.M) if "contact" not in tag}, {"no-copyright-file"}, found)
+
+    def test_a_c_client_builds_as_the_manual_says(self):
+        commands = re.search(r"```bash\n(protoc.*?)```", (ROOT / "docs/library.md").read_text(), re.S)[1].replace("/usr/", f"{self.usr}/")
+        with subprocess.Popen([self.usr / "bin/nrcsid", "--listen", f"unix:{self.folder}/c"], stderr=subprocess.DEVNULL) as daemon:
+            try:
+                run("bash", "-ec", commands, cwd=self.folder, env=self.env)
+                wait_until((self.folder / "c").exists, "the daemon")
+                self.assertRegex(run(self.folder / "client", f"unix:{self.folder}/c", env=self.env), r"^nrcsid 1\.\d+\.\d+ has 0 UEs")
+            finally:
+                daemon.terminate()
 
     def test_the_libraries_export_the_public_api_and_nothing_else(self):
         headers = {path.name: set(re.findall(r"NRCSI_API [^;(]*?(nrcsi_\w+)\(", path.read_text())) for path in (self.usr / "include/nrcsi").glob("*.h")}
@@ -83,5 +100,6 @@ class Package(unittest.TestCase):
         shutil.copytree(ROOT, repository, ignore=shutil.ignore_patterns(".git", "build*", BUILD.name))
         for command in (["init", "-b", "main"], ["add", "."], ["-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m", "Copy"]):
             run("git", *command, cwd=repository)
-        preamble = f"include(FetchContent)\nFetchContent_Declare(nrcsi GIT_REPOSITORY file://{repository} GIT_TAG main)\nFetchContent_MakeAvailable(nrcsi)"
+        preamble = re.search(r"```cmake\n(include.*?)```", (ROOT / "docs/install.md").read_text(), re.S)[1].replace("<url>", f"file://{repository}")
         self.assertNotRegex(self.build("fetched", preamble, ["nrcsi", "nrcsi_static"]), "(?i)libevent|protobuf|protoc|PKG_CONFIG_EXECUTABLE")
+        self.assertIn("-O3", next(self.folder.glob("fetched/**/nrcsi_objects.dir/flags.make")).read_text())
