@@ -69,9 +69,11 @@ def main(plot: str, ues: str = "50") -> None:
             axes.annotate(str(variant.get("param_combination", number)), points[-1], fontsize=6,
                           xytext=(2, 3), textcoords="offset points")
         print(f"{name:32}", *(f"{bits:4.0f}:{value:.2f}" for bits, value in points))
-        axes.plot(*zip(*sorted(points)), "s--" if "Port" in name else "o-", color=f"C{n}", linewidth=1, markersize=4, label=name)
+        axes.plot(*zip(*sorted(points)), ("s" if n < 10 else "^") + ("--" if "Port" in name else "-"), linewidth=1,
+                  markersize=4, label=name)
     axes.set(xscale="log", xlabel="Bits in a report, at rank 1", ylabel="Squared cosine similarity")
-    axes.grid(True, which="both", alpha=0.3)
+    axes.set_xticks([40, 60, 100, 200, 300, 500], ["40", "60", "100", "200", "300", "500"])
+    axes.grid(True, alpha=0.3)
     axes.legend(fontsize=8, loc="center left", bbox_to_anchor=(1, 0.5))
     plt.savefig(plot, dpi=100)
 

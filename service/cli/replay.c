@@ -3,6 +3,7 @@
 #include "cli/cli.h"
 
 #include <string.h>
+#include <unistd.h>
 
 typedef struct words {
     const char *order, *pusch_order, *fapi, *bwp, *reports, *from, *to, *written, *subs;
@@ -103,6 +104,9 @@ int run_replay(int argc, char **argv)
                                                  "which may be gzipped or on standard input.",
                                                  0, SIZE_MAX, options},
                                  argc, argv);
+    static char output[256 * KIB]; /* a report in JSON is many times the usual buffer */
+    if ((w.json || o.records) && !isatty(STDOUT_FILENO))
+        setvbuf(stdout, output, _IOFBF, sizeof output);
     catch_interrupts();
     return settle(&w, &o) ? replay_files(&o, *paths ? paths : (char *const[]){"-", NULL})
                           : EXIT_USAGE;
