@@ -23,7 +23,7 @@ INLINE void layer_taps(const nrcsi_report *r, unsigned layer, uint8_t taps[MAX_T
     nrcsi_unrank(enhanced_of(r)->aperture.binomials, (uint32_t)r->i16[layer],
                  tap_choices(r->plan, m), m - 1, taps + 1);
     /* The top of a window that starts below 0 stands for the last taps. */
-    for (unsigned f = 1; f < m; f++)
+    for (unsigned f = 1; f < MIN(m, MAX_TAPS); f++)
         taps[f] = (uint8_t)(taps[f] + 1U + (r->i15 && taps[f] + 1 >= r->i15 ? n3 - 2 * m : 0));
 }
 
@@ -114,7 +114,7 @@ static int first_tap_end(const nrcsi_report *r)
 int nrcsi_strongest_position(const nrcsi_report *r, unsigned layer)
 {
     const int rows = (int)rows_of(r), second = first_tap_end(r) - rows;
-    int i18 = (uint8_t)r->strongest[layer];
+    int i18 = r->strongest[layer];
     if (!counts_set_bits(r))
         return (i18 + (second && i18 >= rows ? second - rows : 0)) * r->rank + (int)layer;
     for (const term *t = r->terms;
