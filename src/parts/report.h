@@ -35,12 +35,12 @@ struct nrcsi_report {
 
     /* Lists. report_reset() leaves them alone: they hold `count` values. */
     int8_t cqi[2], fill[2], m[2];
-    int8_t i14[16], strongest[MAX_TYPE2_RANK], i23[MAX_TYPE2_RANK], i110[MAX_TYPE2_RANK];
+    int8_t i14[16], i23[MAX_TYPE2_RANK], i110[MAX_TYPE2_RANK];
     int8_t more_i11[MAX_RESOURCES - 1], more_i13[MAX_RESOURCES];
     int8_t beam_index[MAX_REPORTED_BEAMS], beam_code[MAX_REPORTED_BEAMS],
         capability[MAX_REPORTED_RS];
     int8_t subband_cqi1[MAX_SUBBANDS], subband_cqi2[MAX_SUBBANDS];
-    int16_t i19[MAX_RESOURCES - 1];
+    int16_t strongest[MAX_TYPE2_RANK], i19[MAX_RESOURCES - 1];
     int32_t i16[MAX_TYPE2_RANK], more_i12[MAX_RESOURCES];
     /* A report has one of these, as long as its plan needs, or else the halves of a joint CSI. */
     union {

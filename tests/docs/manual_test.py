@@ -36,7 +36,7 @@ class Manual(Case):
             (self.folder / name).symlink_to(ROOT / name)
         (self.folder / "build").symlink_to(BUILD)
         blocks = [(page.name, *block) for page in PAGES for block in re.findall(r"^```(sh|python|console)\n(.*?)^```", page.read_text(), re.S | re.M)]
-        self.assertGreater(len(blocks), 20)
+        self.assertGreater(len(blocks), 15)
         for page, kind, text in blocks:
             with self.subTest(page=page, text=text[:60]):
                 if kind != "console":

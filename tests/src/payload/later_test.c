@@ -44,7 +44,7 @@ TEST(encode_and_decode_undo_each_other_at_every_level)
 {
     rng random = {18};
     nrcsi_uci *whole = nrcsi_uci_new(1), *cut = nrcsi_uci_new(1), *built = nrcsi_uci_new(1);
-    for (unsigned n = 0; n < 1200; n++) {
+    for (unsigned n = 0; n < 2400; n++) {
         const nrcsi_plan *plan = random_later_plan(&random, NRCSI_TYPE2_CJT_R18 + n % 12, 0);
         stored_payload stored;
         search_payload(&random, whole, plan, (report_shape){0}, &stored);
@@ -55,7 +55,9 @@ TEST(encode_and_decode_undo_each_other_at_every_level)
             const nrcsi_encode_options options = {sizeof options, NRCSI_ENCODE_CUT_LEVELS,
                                                   .levels = levels};
             nrcsi_payload sent;
-            assert_ok(nrcsi_encode(whole, &options, &sent, NULL));
+            nrcsi_error error;
+            if (nrcsi_encode(whole, &options, &sent, &error) != NRCSI_OK)
+                fail_msg("case %u: %s", n, error.message);
             assert_true(same_bits(sent.part2, sent.part2_bits, stored.part2,
                                   nrcsi_uci_part2_bits(whole, levels)));
             assert_ok(nrcsi_decode(cut, &plan, 1, &sent, NULL));
