@@ -142,17 +142,18 @@ class Daemon:
 
     def connect(self, name="client"):
         if self.transport == "unix":
-            self.sockets.append(socket.socket(socket.AF_UNIX))
-            self.sockets[-1].connect(self.path)
+            sock = socket.socket(socket.AF_UNIX)
+            sock.connect(self.path)
         else:
-            self.sockets.append(socket.create_connection(("127.0.0.1", self.port(self.transport))))
-            self.sockets[-1].setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+            sock = socket.create_connection(("127.0.0.1", self.port(self.transport)))
+            sock.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         if self.transport == "tls":
             context = ssl.create_default_context(cafile=self.folder / "ca.pem")
             if name:
                 context.load_cert_chain(self.folder / f"{name}.pem", self.folder / f"{name}.key")
-            self.sockets[-1] = context.wrap_socket(self.sockets[-1], server_hostname="127.0.0.1")
-        return Connection(self.sockets[-1])
+            sock = context.wrap_socket(sock, server_hostname="127.0.0.1")
+        self.sockets.append(sock)
+        return Connection(sock)
 
     def client_options(self):
         address = self.address if self.transport == "unix" else f"{self.transport}:127.0.0.1:{self.port(self.transport)}"

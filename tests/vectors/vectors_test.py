@@ -38,7 +38,7 @@ class Vectors(Case):
                 daemon.close()
 
     def test_each_answer_encodes_back_to_its_bits(self):
-        cases = [case for case in CASES if case["expect"]["status"] == "ok"]
+        cases = [case for case in CASES if case["expect"]["status"] == "ok" and "part1" in case]
         answers = decode([{"uci": {key: case[key] for key in ("configs", "part1", "part2")}} for case in cases])
         encoded = decode([{"encode": {"configs": case["configs"], "reports": answer["reports"]}} for case, answer in zip(cases, answers)])
         for case, answer in zip(cases, encoded):
