@@ -8,7 +8,7 @@ IMPLIED = {"rank": 0, "li": 0, "cri": 0, "dropped": [], "warnings": [], "omitted
 def differences(want, got, path=""):
     if isinstance(want, dict):
         got = got or {}
-        for key, value in (want if path.endswith("pmi") else IMPLIED | want).items():
+        for key, value in (want if path.endswith(("pmi", "pmi2")) else IMPLIED | want).items():
             found = got.get(key, type(value)() if isinstance(value, (int, list)) else None)
             yield from differences(value, sorted(found) if key == "warnings" else found, f"{path}.{key}")
     elif isinstance(want, list) and isinstance(got, list) and len(want) == len(got):
