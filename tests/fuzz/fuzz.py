@@ -40,7 +40,7 @@ def message_form(value, key=""):
 
 
 def request_seeds():
-    cases = [case for case in vectors() if case["expect"]["status"] == "ok"][::30]
+    cases = [case for case in vectors() if case["expect"]["status"] == "ok" and "part1" in case][::30]
     answers = decode([{"uci": {key: case[key] for key in ("configs", "part1", "part2")}} for case in cases])
     pusch = {"prbs": 4, "symbols": 14, "dmrs_symbols": [2], "modulation_order": 2, "code_rate": 300, "tbs": 500}
     pucch = {"format": 3, "symbols": 14, "max_code_rate": 0.35}
@@ -52,6 +52,7 @@ def request_seeds():
             {"pair": {"rntis": [1, 2, 3], "max_correlation": 1}},
             {"encode": {"rnti": 1, "reports": answer["reports"]}},
             {"sizing": ue | ({"pusch": pusch} if index % 2 else {"pucch": pucch})},
+            {"select": {"rnti": 1, "channel": {"shape": [1, 1, 4], "h": [1, 0, 0, 1, 1, 1, 0, 0]}, "noise": 0.1}},
             {"fetch": {"rnti": 1}}, {"describe": {"rnti": 1}}, {"release": {"rnti": 2}}]
         yield b"".join(frame(json_format.ParseDict(message_form(r), pb.Request())) for r in requests)
 
