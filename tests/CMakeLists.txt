@@ -24,8 +24,12 @@ target_link_libraries(service_support PUBLIC test_support nrcsi_tools)
 
 add_executable(nrcsi-soak service/daemon/soak.c)
 target_link_libraries(nrcsi-soak PRIVATE service_support)
+set(soak_reports 200000)
+if(sanitizers)
+    set(soak_reports 10000)
+endif()
 foreach(transport unix tcp tls)
-    add_test(NAME soak_${transport} COMMAND nrcsi-soak $<IF:$<BOOL:${sanitizers}>,10000,200000> ${transport})
+    add_test(NAME soak_${transport} COMMAND nrcsi-soak ${soak_reports} ${transport})
 endforeach()
 
 pkg_check_modules(openblas IMPORTED_TARGET openblas)
