@@ -16,6 +16,10 @@ INLINE vf vf_max(vf a, vf b)
 {
     return _mm512_max_ps(a, b);
 }
+INLINE vf vf_fma(vf a, vf b, vf c)
+{
+    return _mm512_fmadd_ps(a, b, c);
+}
 INLINE vf vf_sqrt(vf x)
 {
     return _mm512_sqrt_ps(x);

@@ -153,6 +153,11 @@ INLINE vf vf_max(vf a, vf b)
     return MAX(a, b);
 }
 
+INLINE vf vf_fma(vf a, vf b, vf c)
+{
+    return a * b + c;
+}
+
 INLINE vf vf_sqrt(vf x)
 {
     return sqrtf(x);

@@ -15,6 +15,10 @@ INLINE vf vf_max(vf a, vf b)
 {
     return vmaxq_f32(a, b);
 }
+INLINE vf vf_fma(vf a, vf b, vf c)
+{
+    return vfmaq_f32(c, a, b);
+}
 INLINE vf vf_sqrt(vf x)
 {
     return vsqrtq_f32(x);

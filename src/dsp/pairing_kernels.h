@@ -31,7 +31,7 @@ INLINE void vc_store(tile_row *row, size_t lane, vc z)
 
 INLINE vf vc_power(vc z)
 {
-    return z.re * z.re + z.im * z.im;
+    return vf_fma(z.re, z.re, z.im * z.im);
 }
 
 /* z - a b. */
@@ -53,7 +53,10 @@ INLINE chains chains_zero(void)
 
 INLINE chains chains_add(chains c, nrcsi_complex a, vc b)
 {
-    return (chains){c.rr + b.re * a.re, c.ii + b.im * a.im, c.ri + b.im * a.re, c.ir + b.re * a.im};
+    /* Fused by name: a compiler may fuse some and not others, and a kept result would differ. */
+    const vf re = vf_set(a.re), im = vf_set(a.im);
+    return (chains){vf_fma(b.re, re, c.rr), vf_fma(b.im, im, c.ii), vf_fma(b.im, re, c.ri),
+                    vf_fma(b.re, im, c.ir)};
 }
 
 INLINE vc chains_sum(chains c)

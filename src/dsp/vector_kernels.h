@@ -14,6 +14,7 @@
 INLINE vf vf_set(float x);
 INLINE vf vf_max(vf a, vf b);
 INLINE vf vf_sqrt(vf x);
+INLINE vf vf_fma(vf a, vf b, vf c); /* a b + c, rounded once */
 INLINE vf vf_if_less(vf a, vf b, vf then, vf otherwise);
 /* A bit for each lane where a < b. */
 INLINE uint64_t vf_less_bits(vf a, vf b);
