@@ -8,10 +8,15 @@
 INLINE bool x1(cursor *c);
 INLINE unsigned x2_bits(const nrcsi_report *r);
 
-INLINE bool x2(cursor *c, unsigned first, unsigned step)
+INLINE bool wideband_x2(cursor *c)
 {
-    const nrcsi_report *r = c->report;
-    return !r->plan->has_x2 || items(c, NRCSI_FIELD_I2, first, r->plan->pieces, step, x2_bits(r));
+    return !c->report->plan->has_x2 || items(c, NRCSI_FIELD_I2, 0, 1, 1, x2_bits(c->report));
+}
+
+/* Of the even subbands if `first` is 0, else of the odd ones. */
+INLINE bool subband_x2s(cursor *c, unsigned first)
+{
+    return items(c, NRCSI_FIELD_I2, first, c->report->plan->pieces, 2, x2_bits(c->report));
 }
 
 INLINE bool has_two_codewords(const cursor *c)
@@ -19,12 +24,17 @@ INLINE bool has_two_codewords(const cursor *c)
     return c->report->rank > 4;
 }
 
+INLINE bool second_cqi(cursor *c)
+{
+    return !c->report->plan->has_cqi || item_if(c, has_two_codewords(c), NRCSI_FIELD_CQI, 1, 4);
+}
+
 /* Table 6.3.1.1.2-7. */
 INLINE bool one_part(cursor *c)
 {
     return cri_and_rank(c, false) && layer_indicator(c) &&
-           padding(c, at_rank(c->report)->padding) && x1(c) && x2(c, 0, 1) && wideband_cqi(c, 0) &&
-           (!has_two_codewords(c) || wideband_cqi(c, 1));
+           padding(c, at_rank(c->report)->padding) && x1(c) && wideband_x2(c) &&
+           wideband_cqi(c, 0) && second_cqi(c);
 }
 
 INLINE bool ordinary_part1(cursor *c)
@@ -37,10 +47,9 @@ INLINE bool ordinary_group(cursor *c, unsigned group)
 {
     const bool by_subband = c->report->plan->subband_pmi;
     if (group == 0)
-        return (!has_two_codewords(c) || wideband_cqi(c, 1)) && layer_indicator(c) && x1(c) &&
-               (by_subband || x2(c, 0, 1));
+        return second_cqi(c) && layer_indicator(c) && x1(c) && (by_subband || wideband_x2(c));
     return (!has_two_codewords(c) || subband_cqis(c, NRCSI_FIELD_SUBBAND_CQI2, group - 1, 2)) &&
-           (!by_subband || x2(c, group - 1, 2));
+           (!by_subband || subband_x2s(c, group - 1));
 }
 
 #endif

@@ -13,7 +13,7 @@ INLINE bool cri_and_rank(cursor *c, bool joint)
 
 INLINE bool padding(cursor *c, unsigned bits)
 {
-    return item(c, NRCSI_FIELD_PADDING, 0, range_bits(bits));
+    return items(c, NRCSI_FIELD_PADDING, 0, 1, 1, bits);
 }
 
 INLINE bool layer_indicator(cursor *c)

@@ -104,6 +104,16 @@ INLINE bool item(cursor *c, nrcsi_field field, unsigned index, range coding)
     return advance(c, field, index, coding.bits, value);
 }
 
+/* A list's last value, of any `bits` bits, if it is sent. A word has it read without a branch. */
+INLINE bool item_if(cursor *c, bool sent, nrcsi_field field, unsigned index, unsigned bits)
+{
+    if (c->direction != READING_WORD)
+        return !sent || item(c, field, index, range_bits(bits));
+    field_store(c->report, field, index, (int64_t)peek(c, bits));
+    c->report->count[field] = (uint16_t)(index + sent);
+    return advance(c, field, index, sent * bits, 0);
+}
+
 /* Many short values, from one load for each word of them. */
 INLINE void read_run(cursor *c, nrcsi_field field, unsigned first, unsigned end, unsigned bits)
 {

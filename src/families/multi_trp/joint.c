@@ -69,8 +69,8 @@ INLINE bool of_both(cursor *c, run which)
         c->report = half_of(joint, trp);
         c->report->omitted = joint->omitted;
         legal = which == LI             ? layer_indicator(c)
-                : which == WIDEBAND_PMI ? x1(c) && (by_subband || x2(c, 0, 1))
-                                        : !by_subband || x2(c, which == ODD_X2, 2);
+                : which == WIDEBAND_PMI ? x1(c) && (by_subband || wideband_x2(c))
+                                        : !by_subband || subband_x2s(c, which == ODD_X2);
     }
     c->report = joint;
     return legal;
