@@ -64,41 +64,48 @@ static void two_ports(const nrcsi_report *r, unsigned n, nrcsi_complex *w)
     }
 }
 
-/*
- * On the (2,1) panel every weight is an eighth root. The last layer is written again up to rank 4,
- * which costs less than a mispredicted branch.
- */
-INLINE void four_ports(const nrcsi_report *r, unsigned i2, nrcsi_complex *w)
+INLINE void four_port_layer(const type1_rank *at, unsigned beam, unsigned phi, nrcsi_complex *w)
 {
-    const struct layers *layers = &layers_at[r->rank];
+    w[0] = scaled_root(at, 0);
+    w[1] = scaled_root(at, beam);
+    w[2] = scaled_root(at, phi);
+    w[3] = scaled_root(at, beam + phi);
+}
+
+/*
+ * On the (2,1) panel every weight is an eighth root, and every rank has the first layers of rank 4
+ * but for a sign. A layer beyond the rank goes to the last one's place, and is then overwritten:
+ * that costs less than a mispredicted branch.
+ */
+INLINE void four_ports(const nrcsi_report *r, unsigned i2, nrcsi_complex *restrict w)
+{
     const type1_rank *at = type1_at(r);
-    const beam_step *steps = at->steps[r->i13];
     const choice first = choose(r, i2);
+    const unsigned second = first.l + at->steps[r->i13][1].l;
+    const unsigned phi = 2 * first.n, second_phi = phi + 2 * layers_at[r->rank].flip[1];
     const size_t last = rank_of(r) - 1;
-    for (size_t i = 0; i < 4; i++) {
-        const size_t l = MIN(i, last);
-        const unsigned beam = first.l + steps[l].l, phi = 2 * (first.n + layers->flip[l]);
-        w[4 * l] = scaled_root(at, 0);
-        w[4 * l + 1] = scaled_root(at, beam);
-        w[4 * l + 2] = scaled_root(at, phi);
-        w[4 * l + 3] = scaled_root(at, beam + phi);
-    }
+    four_port_layer(at, second, phi + 4, w + 4 * last);
+    four_port_layer(at, first.l, phi + 4, w + 4 * MIN(last, 2));
+    four_port_layer(at, second, second_phi, w + 4 * MIN(last, 1));
+    four_port_layer(at, first.l, phi, w);
 }
 
 INLINE void single_panel(const nrcsi_report *r, unsigned i2, nrcsi_complex *w)
 {
-    const panel *panel = &type1_of(r)->panel;
+    const panel panel = type1_of(r)->panel;
     const struct layers *layers = &layers_at[r->rank];
     const choice first = choose(r, i2);
     const type1_rank *at = type1_at(r);
+    const beam_step *steps = at->steps[r->i13];
     beam_block blocks[2 * MAX_RANK], *block = blocks;
-    for (unsigned l = 0; l < rank_of(r); l++) {
-        const nrcsi_complex *beam = panel->beams + layer_beam(r, first, l) * panel->elements;
+    for (size_t l = 0, rank = rank_of(r); l < rank; l++) {
+        const nrcsi_complex *beam =
+            beam_vector(&panel, beam_number(&panel, first.l + steps[l].l, first.m + steps[l].m));
         *block++ = (beam_block){beam, scaled_root(at, 0)};
         *block++ =
             (beam_block){beam, scaled_root(at, 2 * (layers->phi[l] * first.n + layers->flip[l]))};
     }
-    kernels()->spread(w, blocks, (size_t)(block - blocks), panel->elements);
+    kernels()->spread(w, blocks, (size_t)(block - blocks), panel.elements);
 }
 
 /* Tables 5.2.2.2.1-7 and -8 for 16 ports or more: [u; s theta u; q phi u; s q phi theta u]. */
@@ -145,7 +152,7 @@ static void multi_panel(const nrcsi_report *r, unsigned i2, nrcsi_complex *w)
     kernels()->spread(w, blocks, (size_t)(block - blocks), panel->elements);
 }
 
-void nrcsi_type1_build(const nrcsi_report *report, unsigned interval, nrcsi_complex *w,
+static void build_each(const nrcsi_report *report, unsigned interval, nrcsi_complex *w,
                        unsigned *warnings)
 {
     (void)interval, (void)warnings;
@@ -162,9 +169,24 @@ void nrcsi_type1_build(const nrcsi_report *report, unsigned interval, nrcsi_comp
     }
 }
 
-void nrcsi_type1_build_four_ports(const nrcsi_report *report, unsigned interval, nrcsi_complex *w,
-                                  unsigned *warnings)
+static void build_four_ports(const nrcsi_report *report, unsigned interval, nrcsi_complex *w,
+                             unsigned *warnings)
 {
     (void)interval, (void)warnings;
     four_ports(report, type1_x2(report, 0), w);
+}
+
+static void build_small_panel(const nrcsi_report *report, unsigned interval, nrcsi_complex *w,
+                              unsigned *warnings)
+{
+    (void)interval, (void)warnings;
+    single_panel(report, type1_x2(report, 0), w);
+}
+
+/* A small panel's one precoder takes so little time that a loop and its choices would show. */
+build_fn *nrcsi_type1_builder(const nrcsi_plan *plan)
+{
+    if (plan->pieces > 1 || plan->config.ng > 1 || plan->ports < 4 || plan->ports >= 16)
+        return build_each;
+    return plan->ports == 4 ? build_four_ports : build_small_panel;
 }

@@ -119,8 +119,7 @@ static nrcsi_status compile(nrcsi_plan *plan, const nrcsi_config *c, nrcsi_error
     if (!nrcsi_panel_init(&own->panel, c))
         return NO_TABLES(error);
     plan->cophases = c->ng == 1 ? 0 : c->mode == 2 ? 2 : c->ng - 1;
-    plan->build =
-        c->ports == 4 && plan->pieces == 1 ? nrcsi_type1_build_four_ports : nrcsi_type1_build;
+    plan->build = nrcsi_type1_builder(plan);
     for (unsigned rank = 1; rank <= MAX_RANK; rank++)
         if (needs_rank(plan, rank))
             plan_rank(own, rank);
