@@ -16,8 +16,9 @@ unsigned nrcsi_report_resources(const nrcsi_report *r)
 
 size_t nrcsi_report_ports(const nrcsi_report *r)
 {
-    return r->selection ? r->plan->config.ports * (size_t)__builtin_popcount((unsigned)r->selection)
-                        : r->plan->ports;
+    /* Its four bits are counted here: plain x86-64 would call a function for it. */
+    const size_t s = (size_t)r->selection, selected = s - s / 2 - s / 4 - s / 8;
+    return selected ? r->plan->config.ports * selected : r->plan->ports;
 }
 
 nrcsi_band nrcsi_precoder_band(const nrcsi_report *report, size_t index)
