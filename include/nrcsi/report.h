@@ -15,7 +15,8 @@ NRCSI_API void nrcsi_report_free(nrcsi_report *report);
 NRCSI_API void nrcsi_report_copy(nrcsi_report *to, const nrcsi_report *from);
 /*
  * A copy in no more memory than it needs, in place of an earlier such copy or of NULL. It is freed
- * as any report, but cannot be copied to. NULL without memory, and then `kept` stays.
+ * as any report, but only one of the same plan can be copied to it. NULL without memory, and then
+ * `kept` stays.
  */
 NRCSI_API nrcsi_report *nrcsi_report_keep(nrcsi_report *kept, const nrcsi_report *from);
 

@@ -128,6 +128,15 @@ static size_t place_of(const nrcsi_report *report)
     return nrcsi_plan_get(nrcsi_report_plan(report), NRCSI_PLAN_PLACE, 0);
 }
 
+/* One of the same plan has just the room needed, which spares a call to the allocator. */
+static nrcsi_report *keep_report(const kept *replaced, const nrcsi_report *report)
+{
+    if (!replaced || nrcsi_report_plan(replaced->report) != nrcsi_report_plan(report))
+        return nrcsi_report_keep(replaced ? replaced->report : NULL, report);
+    nrcsi_report_copy(replaced->report, report);
+    return replaced->report;
+}
+
 /* Puts a copy last in the list: in the storage of the one that it replaces, or in new. */
 static kept *keep_last(ue *u, const configured *config, const nrcsi_report *report, grade has)
 {
@@ -138,7 +147,7 @@ static kept *keep_last(ue *u, const configured *config, const nrcsi_report *repo
     const bool is_new = i == u->csi_count;
     kept *grown = is_new ? realloc(u->csi, (u->csi_count + 1) * sizeof *grown) : u->csi;
     u->csi = grown ? grown : u->csi;
-    nrcsi_report *copy = grown ? nrcsi_report_keep(is_new ? NULL : grown[i].report, report) : NULL;
+    nrcsi_report *copy = grown ? keep_report(is_new ? NULL : &grown[i], report) : NULL;
     if (!copy)
         return NULL;
     if (is_new)
