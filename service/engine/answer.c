@@ -55,7 +55,7 @@ void answer_end(buffer *out, size_t start)
 static uint8_t *put_string(uint8_t *p, unsigned field, const char *text)
 {
     const size_t length = strlen(text);
-    return length ? mempcpy(put_length(p, field, length), text, length) : p;
+    return length ? put_bytes(p, field, text, length) : p;
 }
 
 bool answer_status(buffer *out, const problem *why)

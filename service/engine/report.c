@@ -55,8 +55,7 @@ INLINE uint8_t *put_raw(uint8_t *p, const ProtobufCFieldDescriptor *place,
     if (place->label != PROTOBUF_C_LABEL_REPEATED)
         return put_uint(p, place->id, (uint64_t)values[0]);
     if (place->type == PROTOBUF_C_TYPE_SFIXED64)
-        return mempcpy(put_length(p, place->id, count * sizeof *values), values,
-                       count * sizeof *values);
+        return put_bytes(p, place->id, values, count * sizeof *values);
     uint8_t *start = p = open_nested(p, place->id);
     for (size_t i = 0; i < count; i++)
         p = put_varint(p, zigzag(values[i]));
@@ -69,7 +68,7 @@ INLINE uint8_t *put_raw_run(const engine *e, uint8_t *p, const nrcsi_report *rep
 #pragma GCC unroll 40
     for (nrcsi_field f = 0; (size_t)f < RAW_FIELDS; f++) {
         const ProtobufCFieldDescriptor *place = in_pmi ? e->raw[f].in_pmi : e->raw[f].in_report;
-        if (nrcsi_report_count(report, f) && place)
+        if (place && nrcsi_report_count(report, f))
             p = put_raw(p, place, report, f);
     }
     return p;
@@ -106,7 +105,7 @@ static uint8_t *put_raw_fields(const engine *e, uint8_t *p, const nrcsi_report *
     if (sub_config)
         p = put_uint(p, REPORT_SUB_CONFIG, sub_config - 1);
     if (scaled)
-        p = mempcpy(put_length(p, REPORT_SCALING, scaled), s, scaled);
+        p = put_bytes(p, REPORT_SCALING, s, scaled);
     return nrcsi_report_trp(report, 0) ? put_halves(e, p, report)
                                        : put_pmi(e, p, REPORT_PMI, report);
 }
@@ -124,15 +123,10 @@ static uint8_t *put_beam(uint8_t *p, const nrcsi_report *report, size_t i)
     return close_nested(beam, put_float(p, BEAM_DB, nrcsi_report_beam_db(report, i)));
 }
 
-/* The subband CQIs of a codeword; with a table, the MCS for each. All take one byte. */
-static uint8_t *put_subbands(uint8_t *p, unsigned field, const int *cqis, size_t count,
-                             const int8_t *mcs)
-{
-    p = put_length(p, field, count);
-    for (size_t s = 0; s < count; s++)
-        *p++ = (uint8_t)zigzag(mcs && cqis[s] >= 0 ? mcs[cqis[s]] : cqis[s]);
-    return p;
-}
+/* A codeword's subband CQIs and the MCS for each, as they go on the wire: a byte apiece. */
+typedef struct subband_bytes {
+    uint8_t cqi[MAX_LIST], mcs[MAX_LIST];
+} subband_bytes;
 
 static uint8_t *put_codeword(const engine *e, uint8_t *p, const nrcsi_report *report,
                              size_t codeword)
@@ -142,12 +136,15 @@ static uint8_t *put_codeword(const engine *e, uint8_t *p, const nrcsi_report *re
                    cqi = (unsigned)nrcsi_report_cqi(report, codeword);
     const size_t subbands = nrcsi_plan_get(plan, NRCSI_PLAN_CQI_SUBBANDS, 0);
     const int8_t *mcs = e->mcs[table - 1];
-    int cqis[MAX_LIST];
-    for (size_t s = 0; s < subbands; s++)
-        cqis[s] = nrcsi_report_subband_cqi(report, codeword, s);
+    subband_bytes each;
+    for (size_t s = 0; s < subbands; s++) {
+        const int own = nrcsi_report_subband_cqi(report, codeword, s);
+        each.cqi[s] = (uint8_t)zigzag(own);
+        each.mcs[s] = (uint8_t)zigzag(own < 0 ? own : mcs[own]);
+    }
     if (subbands) {
         uint8_t *list = open_nested(p, REPORT_SUBBAND_CQI);
-        p = close_nested(list, put_subbands(list, LIST_VALUES, cqis, subbands, NULL));
+        p = close_nested(list, put_bytes(list, LIST_VALUES, each.cqi, subbands));
     }
 
     uint8_t *link = p = open_nested(p, REPORT_LINK);
@@ -159,8 +156,7 @@ static uint8_t *put_codeword(const engine *e, uint8_t *p, const nrcsi_report *re
     }
     if (mcs[cqi] >= 0)
         p = put_uint(p, LINK_MCS, (uint64_t)mcs[cqi]);
-    return close_nested(link,
-                        subbands ? put_subbands(p, LINK_SUBBAND_MCS, cqis, subbands, mcs) : p);
+    return close_nested(link, subbands ? put_bytes(p, LINK_SUBBAND_MCS, each.mcs, subbands) : p);
 }
 
 static uint8_t *put_indices(const engine *e, uint8_t *p, const nrcsi_report *report, bool failed)

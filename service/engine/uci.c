@@ -10,6 +10,8 @@ bool scope_open(engine *e, scope *s, uint32_t cell, uint32_t rnti, ReportConfig 
     s->inline_list = (report_list){0};
     s->count = s->triggered_count = 0;
     s->ue = count ? NULL : ue_find(e, cell, rnti);
+    if (s->ue) /* to be there once the payload is decoded */
+        __builtin_prefetch(s->ue->csi);
     s->list = count                           ? &s->inline_list
               : s->ue && s->ue->reports.count ? &s->ue->reports
                                               : &e->defaults;
@@ -180,18 +182,16 @@ bool handle_uci(engine *e, const UciRequest *request, buffer *out, Status *statu
            answer_uci(e, out, request, ok ? e->uci : NULL, how);
 }
 
-static UciRequest with_defaults(const BatchRequest *batch, const UciRequest *given)
+static void take_defaults(UciRequest *uci, const BatchRequest *batch)
 {
-    UciRequest uci = *given;
-    if (!uci.has_cell)
-        uci.cell = batch->cell;
-    if (!uci.has_frame && batch->has_frame)
-        SET(&uci, frame, batch->frame);
-    if (!uci.has_slot && batch->has_slot)
-        SET(&uci, slot, batch->slot);
-    if (!uci.output)
-        uci.output = batch->output;
-    return uci;
+    if (!uci->has_cell)
+        uci->cell = batch->cell;
+    if (!uci->has_frame && batch->has_frame)
+        SET(uci, frame, batch->frame);
+    if (!uci->has_slot && batch->has_slot)
+        SET(uci, slot, batch->slot);
+    if (!uci->output)
+        uci->output = batch->output;
 }
 
 static bool open_field(buffer *out, unsigned field, size_t *start)
@@ -235,7 +235,8 @@ progress handle_batch(engine *e, task *t, int64_t until_ns, buffer *out, problem
     if (!t->next && (!answer_status(out, NULL) || !open_field(out, RESPONSE(BATCH), &t->list)))
         return (progress)NO_MEMORY(why);
     while (t->next < request->n_ucis) {
-        const UciRequest uci = with_defaults(request, request->ucis[t->next++]);
+        UciRequest uci = *request->ucis[t->next++];
+        take_defaults(&uci, request);
         if (!answer_member(e, &uci, out->size - t->list, out))
             return (progress)NO_MEMORY(why);
         if (t->next < request->n_ucis && (t->next % 4 == 0 || uci.n_configs) && is_past(until_ns))

@@ -54,6 +54,11 @@ static inline uint8_t *put_length(uint8_t *p, unsigned field, size_t size)
     return put_varint(put_varint(p, field << 3 | WIRE_BYTES), size);
 }
 
+static inline uint8_t *put_bytes(uint8_t *p, unsigned field, const void *bytes, size_t size)
+{
+    return mempcpy(put_length(p, field, size), bytes, size);
+}
+
 /*
  * Begins a nested message or a packed list, and returns where its contents start. The length
  * always takes four bytes, which protobuf allows, so nothing has to move once it is known.

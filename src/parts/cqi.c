@@ -14,10 +14,8 @@ static nrcsi_field subband_field(size_t codeword)
 /* Table 5.2.2.1-1. Its open ends, "+2 or more" and "-1 or less", are taken as +2 and -1. */
 static int absolute_cqi(const nrcsi_report *report, int wideband, int code)
 {
-    if (report->plan->config.subband_cqi_bits == 4)
-        return code;
-    const int cqi = wideband + ((code + 1) & 3) - 1;
-    return MIN(MAX(cqi, 0), 15);
+    const int cqi = wideband + ((code + 1) & 3) - 1, limited = MIN(MAX(cqi, 0), 15);
+    return report->plan->config.subband_cqi_bits == 4 ? code : limited;
 }
 
 int nrcsi_report_subband_cqi(const nrcsi_report *report, size_t codeword, size_t subband)
