@@ -56,11 +56,13 @@ static bool release(update *u, item_kind kind, long id)
     return found != NULL;
 }
 
-static void release_up_to(update *u, item_kind last)
+static void release_kinds(update *u, item_kind first, item_kind last)
 {
-    for (size_t i = u->ue->count; i-- > 0;)
-        if (u->ue->items[i].cell == u->cell && u->ue->items[i].kind <= last)
+    for (size_t i = u->ue->count; i-- > 0;) {
+        const item *entry = &u->ue->items[i];
+        if (entry->cell == u->cell && entry->kind >= first && entry->kind <= last)
             remove_at(u->ue, i);
+    }
 }
 
 /* A zeroed item in place of any with that id. NULL without memory. */
@@ -107,7 +109,7 @@ static void read_resource_set(const node *n, item *out)
         read_ids(child_named(n, "nzp-CSI-RS-Resources"), out->set.members, COUNT(out->set.members));
     out->set.repetition = enum_of(child_named(n, "repetition"), NAMES("on", "off")) == 0;
     const node *grouping = child_named(n, "cmrGroupingAndPairing-r17");
-    out->set.group1 = (uint8_t)number_of(child_named(grouping, "nrofResourcesGroup1-r17"));
+    out->set.group1 = (uint8_t)MAX(number_of(child_named(grouping, "nrofResourcesGroup1-r17")), 0);
     FOR_EACH_CHILD (pair, grouping)
         if (child_named(pair, "nzp-CSI-RS-ResourceId1-r17") && out->set.pair_count < 2) {
             uint8_t *to = out->set.pairs[out->set.pair_count++];
@@ -188,19 +190,36 @@ static void apply_list(update *u, item_kind kind, const node *config)
     }
 }
 
-/* Only beam groups need a trigger, for the two sets that it names. */
-static void apply_triggers(update *u, const node *n)
+/* The place in its setting of a trigger's first or second set, from 0; -1 if it is not known. */
+static int place_named(const node *trigger, size_t which)
 {
-    const node *second = first_child(child_named(n, "resourcesForChannel2-r17")),
-               *first = first_child(child_named(n, "resourcesForChannel"));
+    /* V17.1 had this field first, so tshark 4.0 shows it and misreads those that follow. */
+    const node *later = child_named(trigger, "ap-CSI-MultiplexingMode-r17") ? NULL : trigger;
+    const node *const names[2][3] = {
+        {descendant(trigger, "resourceSet"), child_named(later, "csi-SSB-ResourceSetExt"),
+         descendant(later, "csi-SSB-ResourceSet")},
+        {descendant(later, "resourceSet2-r17"), descendant(later, "csi-SSB-ResourceSet2-r17")}};
+    long place = -1;
+    for (size_t i = 0; place < 0 && i < COUNT(*names); i++)
+        place = number_of(names[which][i]);
+    return place >= 1 && place <= MAX_SETS ? (int)place - 1 : -1;
+}
+
+static void add_triggers(update *u, const node *n)
+{
     const long id = number_of(child_named(n, "reportConfigId"));
-    item *added = first && second && id >= 0 && id <= UINT8_MAX ? put(u, TRIGGER, id) : NULL;
-    if (added) {
-        added->places[0] = (uint8_t)number_of(first->first ? first->first : first);
-        added->places[1] = (uint8_t)number_of(second->first ? second->first : second);
+    if (id < 0 || id > UINT8_MAX) {
+        FOR_EACH_CHILD (child, n)
+            add_triggers(u, child);
+        return;
     }
-    FOR_EACH_CHILD (child, n)
-        apply_triggers(u, child);
+    item *known = (item *)item_find(u->ue, TRIGGERS, u->cell, id);
+    item *all = known ? known : put(u, TRIGGERS, id);
+    for (size_t which = 0; all && which < 2; which++) {
+        const int place = place_named(n, which);
+        all->triggers.first[which] = known ? known->triggers.first[which] : (int8_t)place;
+        all->triggers.places[which] |= place < 0 ? UINT16_MAX : (uint16_t)(1U << place);
+    }
 }
 
 /* srsRAN writes a release as an empty object. */
@@ -209,10 +228,14 @@ static void apply_meas_config(update *u, const node *n)
     const node *setup = child_named(n, "setup");
     setup = child_named(setup, "CSI-MeasConfig") ? setup->first : setup;
     if (child_named(n, "release") || !n->first)
-        release_up_to(u, TRIGGER);
+        release_kinds(u, RESOURCE, TRIGGERS);
     for (item_kind kind = RESOURCE; kind <= REPORT; kind++)
         apply_list(u, kind, setup ? setup : n);
-    apply_triggers(u, child_named(setup ? setup : n, "aperiodicTriggerStateList"));
+    /* This list is no delta: it replaces the one before. */
+    const node *triggers = child_named(setup ? setup : n, "aperiodicTriggerStateList");
+    if (triggers)
+        release_kinds(u, TRIGGERS, TRIGGERS);
+    add_triggers(u, triggers);
 }
 
 static long spacing_of(const node *n)
@@ -291,7 +314,7 @@ static void apply_scells(update *u, const node *list)
         if (scell->first)
             visit(u, scell);
         else
-            release_up_to(u, CARRIER);
+            release_kinds(u, RESOURCE, CARRIER);
     }
     u->cell = SPCELL;
 }

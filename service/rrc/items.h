@@ -10,6 +10,8 @@ typedef Nrcsi__V1__ReportConfig__Quantity Quantity;
 
 /* The cell of items that belong to the SpCell, whatever its index. */
 enum { SPCELL = 32 };
+/* In a setting. */
+enum { MAX_SETS = 16 };
 
 typedef enum item_kind {
     RESOURCE,
@@ -17,7 +19,7 @@ typedef enum item_kind {
     SSB_SET,
     SETTING,
     REPORT,
-    TRIGGER,
+    TRIGGERS,
     BWP,
     CARRIER
 } item_kind;
@@ -47,10 +49,14 @@ typedef struct item {
             uint8_t group1, pair_count, pairs[2][2];
         } set;
         struct {
-            uint8_t count, sets[16];
+            uint8_t count, sets[MAX_SETS];
             int16_t bwp, ssb_set, ssb_set2;
         } setting;
-        uint8_t places[2]; /* of a trigger for beam groups: its two sets in the setting, from 1 */
+        /* All those of a report. Each names a set by its place, and for beam groups a second. */
+        struct {
+            int8_t first[2];    /* of the first trigger, from 0; -1 if it is not known */
+            uint16_t places[2]; /* a bit for each that some trigger may name */
+        } triggers;
         rrc_report *report;
     };
 } item;

@@ -56,7 +56,8 @@ static bool decode_any(tshark *t, raw_rrc *m, buffer *text, problem *why)
         "tshark finds no %scsi-MeasConfig in these %zu bytes%s; tried RRCReconfiguration, "
         "DL-DCCH, DL-CCCH, CellGroupConfig and SIB1",
         seems_cut ? "whole " : "", m->size,
-        seems_cut ? ": the message is malformed or cut short" : "");
+        seems_cut ? ": the message is malformed or cut short, or this tshark is too old for it"
+                  : "");
 }
 
 bool raw_rrc_decode(tshark *t, raw_rrc *m, buffer *text, problem *why)

@@ -125,33 +125,24 @@ static void choose_quantity(const job *j)
            j->report->guess ? "the payload's length" : "the rest of its configuration");
 }
 
-/* An aperiodic report's trigger picks among the sets. Nothing in the payload says which. */
-static void compare_sets(const job *j, const item *first)
+static bool is_on_ssbs(const job *j)
 {
-    for (size_t i = 1; i < j->setting->setting.count; i++) {
-        const item *other = need(j, RESOURCE_SET, j->setting->setting.sets[i], false);
-        if (other && (other->set.count != first->set.count ||
-                      other->set.repetition != first->set.repetition))
-            remark(j->to, false,
-                   "report %u may be triggered on sets of different sizes; assuming %s %u",
-                   j->entry->id, item_name(RESOURCE_SET), first->id);
-    }
+    const Quantity q = j->config->quantity;
+    return q == QUANTITY(ssb_Index_RSRP) || q == QUANTITY(ssb_Index_SINR) ||
+           q == QUANTITY(ssb_Index_RSRP_Index) || q == QUANTITY(ssb_Index_SINR_Index);
 }
 
-/* The setting's first or second set, or with beam groups the one that a trigger names. */
-static const item *find_set(const job *j, bool ssb, size_t which)
+static item_kind set_kind(const job *j)
 {
-    const item *trigger =
-        j->config->beam_groups ? item_find(j->ue, TRIGGER, j->entry->cell, j->entry->id) : NULL;
-    const size_t place = trigger ? trigger->places[which] - 1U : which;
-    const long id = ssb ? (place ? j->setting->setting.ssb_set2 : j->setting->setting.ssb_set)
-                    : place < j->setting->setting.count ? j->setting->setting.sets[place]
-                                                        : -1;
-    if (id < 0)
-        remark(j->to, true, "report %u is left out: %s %u has no %s%s", j->entry->id,
-               item_name(SETTING), j->setting->id, place ? "second " : "",
-               item_name(ssb ? SSB_SET : RESOURCE_SET));
-    return id < 0 ? NULL : need(j, ssb ? SSB_SET : RESOURCE_SET, id, true);
+    return is_on_ssbs(j) ? SSB_SET : RESOURCE_SET;
+}
+
+/* The id of the set at a place in the setting, or -1. */
+static long set_at(const job *j, size_t place)
+{
+    if (is_on_ssbs(j))
+        return place > 1 ? -1 : place ? j->setting->setting.ssb_set2 : j->setting->setting.ssb_set;
+    return place < j->setting->setting.count ? j->setting->setting.sets[place] : -1;
 }
 
 static uint32_t size_of(const item *set)
@@ -159,21 +150,74 @@ static uint32_t size_of(const item *set)
     return set->set.repetition ? 1 : set->set.count;
 }
 
+static unsigned ports_of(const job *j, const item *set)
+{
+    const item *resource = item_find(j->ue, RESOURCE, j->cell, set->set.members[0]);
+    return resource && j->config->quantity < QUANTITY(cri_RSRP) ? resource->prbs.ports : 0;
+}
+
+static bool are_alike(const job *j, const item *a, const item *b)
+{
+    return size_of(a) == size_of(b) && ports_of(j, a) == ports_of(j, b) &&
+           (!j->config->multi_trp ||
+            (a->set.group1 == b->set.group1 && a->set.pair_count == b->set.pair_count &&
+             memcmp(a->set.pairs, b->set.pairs, sizeof a->set.pairs) == 0));
+}
+
+/* Nothing in a payload says which of several sets it was triggered on. */
+static void compare_sets(const job *j, const item *assumed, unsigned places)
+{
+    bool differ = false;
+    for (; places && !differ; places &= places - 1) {
+        const long id = set_at(j, (size_t)__builtin_ctz(places));
+        const item *other = id < 0 ? NULL : need(j, set_kind(j), id, false);
+        differ = other && !are_alike(j, assumed, other);
+    }
+    if (differ)
+        remark(j->to, false,
+               "report %u may be triggered on sets of different sizes, ports or pairs; assuming "
+               "%s %u",
+               j->entry->id, item_name(set_kind(j)), assumed->id);
+}
+
+/* The first set, or the second of beam groups. `taken` has a bit for each place so far. */
+static const item *find_set(const job *j, size_t which, unsigned *taken)
+{
+    const item *all = j->config->type == NRCSI__V1__REPORT_CONFIG__TYPE__TYPE_aperiodic
+                          ? item_find(j->ue, TRIGGERS, j->entry->cell, j->entry->id)
+                          : NULL;
+    const int named = all ? all->triggers.first[which] : -1,
+              place = named < 0 ? __builtin_ctz(~*taken) : named;
+    const long id = set_at(j, (size_t)place);
+    if (id < 0)
+        remark(j->to, true, "report %u is left out: %s %u has no %s in place %d", j->entry->id,
+               item_name(SETTING), j->setting->id, item_name(set_kind(j)), place + 1);
+    const item *set = id < 0 ? NULL : need(j, set_kind(j), id, true);
+    /* Without triggers, there is a choice only among more sets than the report needs. */
+    const bool has_spare = !is_on_ssbs(j) && set_at(j, j->config->beam_groups ? 2 : 1) >= 0;
+    *taken |= 1U << place;
+    if (set && (all || has_spare))
+        compare_sets(j, set, (all ? all->triggers.places[which] : UINT16_MAX) & ~*taken);
+    return set;
+}
+
 static bool find_resources(job *j)
 {
-    const Quantity q = j->config->quantity;
-    const bool ssb = q == QUANTITY(ssb_Index_RSRP) || q == QUANTITY(ssb_Index_SINR) ||
-                     q == QUANTITY(ssb_Index_RSRP_Index) || q == QUANTITY(ssb_Index_SINR_Index);
-    const item *set = j->set = find_set(j, ssb, 0),
-               *second = set && j->config->beam_groups ? find_set(j, ssb, 1) : set;
+    unsigned taken = 0;
+    const item *set = j->set = find_set(j, 0, &taken),
+               *second = set && j->config->beam_groups ? find_set(j, 1, &taken) : set;
     if (!set || !second)
         return false;
     SET(j->config, resources, size_of(set));
     if (j->config->beam_groups)
         SET(j->config, resources2, size_of(second));
-    if (ssb || j->config->beam_groups)
+    if (is_on_ssbs(j) || j->config->beam_groups)
         return true;
-    compare_sets(j, set);
+    if (j->config->multi_trp && !set->set.group1) {
+        remark(j->to, true, "report %u is left out: %s %u has no cmrGroupingAndPairing-r17",
+               j->entry->id, item_name(RESOURCE_SET), set->id);
+        return false;
+    }
     /* A set's resources all have the same ports, so one is enough. */
     for (size_t i = 0; i < set->set.count; i++) {
         const item *resource =

@@ -53,6 +53,53 @@ class Import(Case):
             self.assertIn(named, done.err)
             self.assertEqual((20 in done.ids, 0 in done.ids, done.returncode), (False, True, 1))
 
+    def test_a_trigger_picks_the_set(self):
+        def sizes(*triggers):
+            """Of a report on sets of 1 and 2 resources, after each list of triggers in turn."""
+            sets = ", ".join("{ nzp-CSI-ResourceSetId %d, nzp-CSI-RS-Resources { %s } }" % pair for pair in ((30, "3"), (31, "3, 3")))
+            setting = "{ csi-ResourceConfigId 30, csi-RS-ResourceSetList nzp-CSI-RS-SSB: { nzp-CSI-RS-ResourceSetList { 30, 31 } }, bwp-Id 0 }"
+            state = "{ associatedReportConfigInfoList { { reportConfigId 20, resourcesForChannel nzp-CSI-RS: { resourceSet %d } } } }"
+            lists = ["csi-MeasConfig setup: { aperiodicTriggerStateList setup: { %s } }" % ", ".join(state % place for place in places) for places in triggers]
+            first = "csi-MeasConfig setup: { nzp-CSI-RS-ResourceSetToAddModList { %s }, csi-ResourceConfigToAddModList { %s }, csi-ReportConfigToAddModList { %s } }"
+            texts = [first % (sets, setting, report(20, setting=30)), *lists]
+            done = nrcsi("import", "--json", BASE, *(self.write(f"{i}.txt", text) for i, text in enumerate(texts)))
+            return [r["resources"] for r in json.loads(done.out)["reports"] if r["id"] == 20], done.err
+
+        for triggers, expected, in_doubt in (((), 1, True), (([2],), 2, False), (([2, 1],), 2, True), (([2, 1], [1]), 1, False)):
+            found, said = sizes(*triggers)
+            self.assertEqual((found, "report 20 may be triggered on sets of different sizes" in said), ([expected], in_doubt), triggers)
+        self.assertIn("report 20 is left out: CSI-ResourceConfig 30 has no NZP-CSI-RS-ResourceSet in place 3", sizes([3])[1])
+
+    def test_release_17_as_an_asn1_compiler_writes_it(self):
+        done = nrcsi("import", "--json", "--bwp", "0:52", SAMPLES / "rrc.r17.txt")
+        self.assertEqual((done.err, done.returncode), ("", 0))
+        reports = json.loads(done.out)["reports"]
+        book = {"type": "typeI-SinglePanel"}
+        self.assertEqual([(r["resources"], r["ports"], r["multi_trp"]) for r in reports[:4]], [
+            (4, 8, {"mode": 1, "single_trp": 2, "group1": 2, "pairs": [[1, 2]], "rank_pairs": [[1, 1], [1, 2]], "codebook2": book | {"n1": 2, "n2": 2}}),
+            (2, 2, {"mode": 1, "single_trp": 0, "group1": 1, "pairs": [[0, 1]], "rank_pairs": [[1, 1], [2, 2]], "codebook2": book | {"subset_restriction": "011111"}}),
+            (2, 1, {"mode": 2, "group1": 1, "pairs": [[0, 1]], "shared_cmr": True}),
+            (4, 8, {"mode": 2, "group1": 1, "pairs": [[0, 3], [0, 2]], "codebook2": book | {"n1": 4, "n2": 1}})])
+        self.assertEqual([[r.get(key) for key in ("quantity", "resources", "resources2", "beam_groups", "reported_rs")] for r in reports[4:]], [
+            ["cri-RSRP", 4, 1, 2, 1], ["ssb-Index-RSRP", 3, 5, 1, 1], ["ssb-Index-RSRP-Index", 3, None, None, 3], ["cri-SINR-Index", 4, None, None, 1]])
+        if shutil.which("tshark"):
+            self.assertEqual(nrcsi("import", "--json", "--bwp", "0:52", SAMPLES / "rrc.r17.hex").out, done.out)
+
+    def test_release_18_as_an_asn1_compiler_writes_it(self):
+        done = nrcsi("import", "--json", "--bwp", "0:52", SAMPLES / "rrc.r18.json")
+        self.assertEqual((done.err, done.returncode), ("", 0))
+        reports = json.loads(done.out)["reports"]
+        book = {"type": "typeI-SinglePanel", "mode": 1}
+        self.assertEqual([r["sub_configs"] for r in reports[:3]], [
+            [{"id": 1, "port_subset": "11001100", "codebook": book | {"n1": 2, "n2": 1, "subset_restriction": "11110111"}, "ranks": [2, 3]},
+             {"id": 2, "port_subset": "10001000", "codebook": book, "ranks": [1, 2], "power_offset": 0}, {"id": 5, "power_offset": 3}],
+            [{"id": 0, "resource_list": [3, 1]}, {"id": 7, "resource_list": [0], "power_offset": 23}],
+            [{"id": 0, "port_subset": "11110000", "ranks": [1, 3]}, {"id": 1, "port_subset": "00000001"}]])
+        self.assertEqual([[r["codebook"].get(key) for key in ("type", "param_combination", "spatial_combinations", "r", "n", "n4")] for r in reports[3:7]], [
+            ["typeII-CJT-r18", 1, [1, 2], 1, None, None], ["typeII-CJT-PortSelection-r18", 4, [1], 2, 4, None],
+            ["typeII-Doppler-r18", 3, None, 2, None, 4], ["typeII-DopplerPortSelection-r18", 5, None, 1, 4, 1]])
+        self.assertEqual([(r["resources"], r["resources2"]) for r in reports[7:]], [(3, 4), (5, 3)])
+
     def test_each_ue_of_a_log_keeps_its_own(self):
         log = (SAMPLES / "srsran.log").read_text()
         two = log + log.replace("0x4602", "0x4603").replace('"slots20": 4', '"slots40": 5')
