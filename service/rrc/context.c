@@ -305,6 +305,7 @@ static void apply_spcell(update *u, const node *n)
 /* An element is an SCellConfig to add, or just an index to release. */
 static void apply_scells(update *u, const node *list)
 {
+    const unsigned outer = u->cell;
     FOR_EACH_CHILD (element, list) {
         const node *scell = list_item(element);
         const long index = number_of(scell->first ? child_named(scell, "sCellIndex") : scell);
@@ -316,7 +317,7 @@ static void apply_scells(update *u, const node *list)
         else
             release_kinds(u, RESOURCE, CARRIER);
     }
-    u->cell = SPCELL;
+    u->cell = outer;
 }
 
 static void apply_sib1(update *u, const node *n)
@@ -339,11 +340,14 @@ static void visit(update *u, const node *parent)
         const char *name;
         void (*apply)(update *u, const node *n);
     } handlers[] = {
-        {"csi-MeasConfig", apply_meas_config},       {"spCellConfig", apply_spcell},
-        {"sCellToAddModList", apply_scells},         {"sCellToReleaseList", apply_scells},
-        {"servingCellConfigCommon", apply_sib1},     {"rrcSetup", apply_setup},
-        {"initialDownlinkBWP", apply_initial_bwp},   {"downlinkBWP-ToAddModList", apply_bwps},
-        {"downlinkBWP-ToReleaseList", release_bwps}, {"frequencyInfoDL", apply_carriers},
+        {"csi-MeasConfig", apply_meas_config},
+        {"spCellConfig", apply_spcell},
+        {"sCellToAddModList", apply_scells},
+        {"servingCellConfigCommon", apply_sib1},
+        {"rrcSetup", apply_setup},
+        {"initialDownlinkBWP", apply_initial_bwp},
+        {"downlinkBWP-ToAddModList", apply_bwps},
+        {"frequencyInfoDL", apply_carriers},
     };
     if (child_named(parent, "fullConfig"))
         rrc_context_clear(u->ue);
@@ -352,6 +356,9 @@ static void visit(update *u, const node *parent)
         apply_meas_config(u, parent);
         return;
     }
+    /* Releases go first, wherever they stand (TS 38.331 5.3.5.5.1). */
+    apply_scells(u, child_named(parent, "sCellToReleaseList"));
+    release_bwps(u, child_named(parent, "downlinkBWP-ToReleaseList"));
     FOR_EACH_CHILD (child, parent) {
         if (!child->first && *child->value)
             continue;

@@ -53,6 +53,20 @@ class Import(Case):
             self.assertIn(named, done.err)
             self.assertEqual((20 in done.ids, 0 in done.ids, done.returncode), (False, True, 1))
 
+    def test_a_cell_or_bwp_can_be_released_and_added_in_one_message(self):
+        text = """{ sCellToAddModList { { sCellIndex 2, sCellConfigDedicated {
+            downlinkBWP-ToAddModList { { bwp-Id 1, bwp-Common { genericParameters { locationAndBandwidth 14025, subcarrierSpacing kHz30 } } } },
+            downlinkBWP-ToReleaseList { 1 },
+            csi-MeasConfig setup: {
+              nzp-CSI-RS-ResourceToAddModList { { nzp-CSI-RS-ResourceId 0, resourceMapping { nrofPorts p1 } } },
+              nzp-CSI-RS-ResourceSetToAddModList { { nzp-CSI-ResourceSetId 0, nzp-CSI-RS-Resources { 0 } } },
+              csi-ResourceConfigToAddModList { { csi-ResourceConfigId 0, csi-RS-ResourceSetList nzp-CSI-RS-SSB: { nzp-CSI-RS-ResourceSetList { 0 } }, bwp-Id 1 } },
+              csi-ReportConfigToAddModList { %s } } } } },
+          sCellToReleaseList { 2 } }""" % report(0, "reportQuantity cri-RI-CQI: NULL")
+        self.assertEqual([(r["carrier"], r["bwp_size"]) for r in json.loads(nrcsi("import", "--json", stdin=text).out)["reports"]], [(2, 52)])
+        released = nrcsi("import", self.write("added.txt", text), self.write("released.txt", "{ sCellToReleaseList { 2 } }"))
+        self.assertIn("no usable report", released.err)
+
     def test_a_trigger_picks_the_set(self):
         def sizes(*triggers):
             """Of a report on sets of 1 and 2 resources, after each list of triggers in turn."""
