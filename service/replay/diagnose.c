@@ -1,5 +1,6 @@
 #include "replay/diagnose.h"
 
+#include <limits.h>
 #include <stdarg.h>
 #include <string.h>
 
@@ -60,10 +61,38 @@ static bool try_other_reports(const chooser *c, ue_timing ue, outcome *o)
     if (!fits(&(chooser){&options, c->engine, NULL}, ue, &variant, &trial))
         return false;
     advise(o, "; it fits with --reports");
-    for (size_t i = 0; i < nrcsi_uci_report_count(trial.uci); i++)
-        advise(o, "%c%u", i ? ',' : ' ',
-               plan_number(nrcsi_report_plan(nrcsi_uci_report(trial.uci, i))));
+    unsigned last = UINT_MAX; /* a report with several CSIs is named once */
+    for (size_t i = 0; i < nrcsi_uci_report_count(trial.uci); i++) {
+        const unsigned number = plan_number(nrcsi_report_plan(nrcsi_uci_report(trial.uci, i)));
+        if (number != last)
+            advise(o, "%c%u", i ? ',' : ' ', number);
+        last = number;
+    }
     return true;
+}
+
+/* A trigger picks among sub-configurations outside the payload. */
+static bool try_sub_configs(const chooser *c, ue_timing ue, outcome *o)
+{
+    const report_list *list = engine_reports(c->engine, o->request.cell, o->request.rnti);
+    replay_options options = *c->options;
+    unsigned all = 0, fitting = 0, first = 0;
+    for (size_t i = 0; i < list->count; i++)
+        all |= triggered_ids(list->items[i].plan, UINT_MAX);
+    for (unsigned ids = all; ids; ids = (ids - 1) & all) {
+        outcome trial;
+        options.sub_configs = ids;
+        if (fits(&(chooser){&options, c->engine, NULL}, ue, o->record, &trial)) {
+            first = ids;
+            fitting++;
+        }
+    }
+    for (unsigned rest = first; rest; rest &= rest - 1)
+        advise(o, "%s%d", rest == first ? "; it fits with --sub-configs " : ",",
+               __builtin_ctz(rest));
+    if (fitting > 1)
+        advise(o, ", one of %u choices that do", fitting);
+    return fitting > 0;
 }
 
 void diagnose_refusal(const chooser *c, ue_timing ue, outcome *o)
@@ -77,7 +106,8 @@ void diagnose_refusal(const chooser *c, ue_timing ue, outcome *o)
     } else if (fits_in_other_order(c, ue, o->record)) {
         advise(o, "; it fits with --%sbit-order %s", o->record->channel == ON_PUSCH ? "pusch-" : "",
                other_order(o->record));
-    } else if (!try_other_reports(c, ue, o) && o->why.status == STATUS(PART1_LENGTH)) {
+    } else if (!try_other_reports(c, ue, o) && !try_sub_configs(c, ue, o) &&
+               o->why.status == STATUS(PART1_LENGTH)) {
         try_leading_bits(c, ue, o);
     }
 }
