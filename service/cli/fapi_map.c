@@ -1,5 +1,6 @@
 /* `nrcsi fapi-map`: FAPI's uciPart1ToPart2Correspondence, by which a PHY sizes Part 2 itself. */
 #include "cli/cli.h"
+#include "replay/choose.h"
 #include "text/json.h"
 
 #include <stdlib.h>
@@ -124,14 +125,38 @@ static int print_maps(mapping *m, const nrcsi_plan **plans, size_t count)
     return m->fits ? EXIT_SUCCESS : EXIT_REFUSED;
 }
 
+/* The same for reports cut down to the sub-configurations with these ids, or whole for none. */
+static int print_triggered(mapping *m, const nrcsi_plan **plans, size_t count, unsigned ids)
+{
+    const nrcsi_plan *owned[MAX_UCI_REPORTS] = {NULL};
+    unsigned unused = ids;
+    int status = EXIT_SUCCESS;
+    for (size_t i = 0; !status && i < count; i++) {
+        const unsigned own = triggered_ids(plans[i], ids);
+        nrcsi_error error;
+        if (own && nrcsi_plan_triggered(plans[i], own, &owned[i], &error) != NRCSI_OK)
+            status = usage_error("%s", error.message);
+        plans[i] = owned[i] ? owned[i] : plans[i];
+        unused &= ~own;
+    }
+    if (!status && unused)
+        status = usage_error("--sub-configs has %d; expected ids of reports that are not periodic",
+                             __builtin_ctz(unused));
+    status = status ? status : print_maps(m, plans, count);
+    for (size_t i = 0; i < count; i++)
+        nrcsi_plan_free(owned[i]);
+    return status;
+}
+
 int run_fapi_map(int argc, char **argv)
 {
-    const char *path = NULL, *reports = NULL, *target = NULL;
+    const char *path = NULL, *reports = NULL, *target = NULL, *subs = NULL;
     mapping m = {.fits = true};
     const option_spec options[] = {
         {"config", "FILE", "the configuration, which may also be the operand", .text = &path},
         {"reports", "N,N...", "the reports that share the payload (all in the file)",
          .text = &reports},
+        SUB_CONFIGS_OPTION(&subs),
         {"pucch-format", "N", "for that PUCCH format (3, if all the reports are for PUCCH)",
          .number = &m.pucch_format, .min = 2, .max = 4},
         {"pusch", NULL, "for PUSCH, even so", .flag = &m.on_pusch},
@@ -149,13 +174,16 @@ int run_fapi_map(int argc, char **argv)
         known |= same_name(target, phys[i].name);
     if (!known)
         return usage_error("--phy is %s; expected aerial, flexran or ocudu", target);
+    unsigned ids;
+    if (!parse_sub_configs(subs, &ids))
+        return EXIT_USAGE;
     loaded_config config;
     const nrcsi_plan *plans[MAX_UCI_REPORTS];
     const size_t count = config_open(&config, *operands ? *operands : path)
                              ? 0
                              : config_plans(&config, reports, plans);
     m.target = target;
-    const int status = count ? print_maps(&m, plans, count) : EXIT_USAGE;
+    const int status = count ? print_triggered(&m, plans, count, ids) : EXIT_USAGE;
     config_close(&config);
     return status;
 }

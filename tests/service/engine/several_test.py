@@ -44,6 +44,32 @@ class Several(Case):
         self.assertIn("sub-configuration 2: rank 1, cqi 12, i11 5", nrcsi("explain", *options, uci["part1"], uci["part2"]).out)
         self.assertIn("sub-configuration 2: rank 1", nrcsi("replay", *options, stdin=f"part1,part2\n{uci['part1']},{uci['part2']}\n").out)
 
+    def test_a_payload_that_does_not_fit_is_told_which_choice_would(self):
+        config = example("sub-configurations")
+        some = sent(1, config, single(3, sub_config=0), single(5, sub_config=2))[1]["uci"]
+        refused = nrcsi("explain", "--config", self.config(config), some["part1"], some["part2"])
+        self.assertEqual(refused.returncode, 1)
+        self.assertRegex(refused.err, "it fits with --sub-configs 0,2$")
+        whole = sent(1, config, *(single(3, sub_config=k) for k in range(3)))[1]["uci"]
+        both = self.config(config, example("type1-4-ports", id=1))
+        self.assertRegex(nrcsi("explain", "--config", both, "--reports", "1", whole["part1"], whole["part2"]).err, "it fits with --reports 0$")
+
+    def test_the_fapi_maps_give_the_size_of_every_part_2(self):
+        def looked_up(part1, *options):
+            maps = json.loads(nrcsi("fapi-map", "--pusch", *options).out)
+            self.assertEqual(maps["part1_bits"], len(part1))
+            return sum(m["sizes"][int("0" + "".join(part1[p["offset"]:][:p["width"]] for p in m["parameters"]), 2)] for m in maps["maps"])
+
+        several = [case for case in LATER if {"multi_trp", "sub_configs"} & set(case["configs"][0]) and "pucch_format" not in case and len(case["part1"]) > 3]
+        self.assertGreater(len(several), 100)
+        for case in several:
+            self.assertEqual(looked_up(case["part1"], self.config(*case["configs"])), case["expect"]["part2_full_bits"], case["name"])
+        some, path = sent(1, example("sub-configurations"), single(3, sub_config=0), single(5, sub_config=2))[1]["uci"], CONFIGS / "sub-configurations.yaml"
+        self.assertEqual(looked_up(some["part1"], "--sub-configs", "0,2", path), len(some["part2"]))
+        unknown = nrcsi("fapi-map", "--sub-configs", "0,5", path)
+        self.assertEqual((unknown.out, unknown.returncode), ("", 2))
+        self.assertIn("--sub-configs has 5", unknown.err)
+
     def test_pairing_takes_the_csi_that_the_others_have(self):
         whole, halved = example("sub-configurations"), example("sub-configurations", sub_configs=example("sub-configurations")["sub_configs"][1:2])
         requests = sent(1, whole, single(0, sub_config=0), single(0, sub_config=1), single(0, sub_config=2)) + sent(2, halved, single(4, sub_config=1))
