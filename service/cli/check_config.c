@@ -23,22 +23,27 @@ static void print_sizes(const nrcsi_plan *plan)
     }
 }
 
-/* A multi-TRP CSI has a kind for each run of its CRIs. */
+/* A multi-TRP CSI may be of another kind for each run of its CRIs. */
+static void print_kinds(const nrcsi_plan *whole, size_t place)
+{
+    const nrcsi_plan *csi = nrcsi_plan_csi(whole, place), *last = NULL, *kind;
+    for (unsigned cri = 0; (kind = nrcsi_plan_for_cri(csi, cri)); cri++, last = kind) {
+        if (kind != last && kind != whole) {
+            printf(" Entry %zu", place);
+            if (cri)
+                printf(" from CRI %u", cri);
+            describe_role(kind, stdout);
+            printf(", %zu ports:\n", nrcsi_plan_get(kind, NRCSI_PLAN_PORTS, 0));
+        }
+        if (kind != last)
+            print_sizes(kind);
+    }
+}
+
 static void print_csis(const nrcsi_plan *plan)
 {
-    for (size_t k = 0; nrcsi_plan_csi(plan, k); k++) {
-        const nrcsi_plan *last = NULL, *kind;
-        for (unsigned cri = 0; (kind = nrcsi_plan_for_cri(nrcsi_plan_csi(plan, k), cri));
-             cri++, last = kind) {
-            if (kind != last && kind != plan) {
-                printf(" From CRI %u", cri);
-                describe_role(kind, stdout);
-                printf(", %u ports:\n", nrcsi_plan_config(kind)->ports);
-            }
-            if (kind != last)
-                print_sizes(kind);
-        }
-    }
+    for (size_t k = 0; nrcsi_plan_csi(plan, k); k++)
+        print_kinds(plan, k);
     if (nrcsi_plan_csi(plan, 1))
         printf("  Part 1 has %zu bits in all\n", plan_part1_bits(plan, 0));
     if (nrcsi_plan_on_format2(plan) != plan &&

@@ -181,7 +181,7 @@ size_t nrcsi_plan_get(const nrcsi_plan *plan, nrcsi_property property, unsigned 
     case NRCSI_PLAN_MAX_WEIGHTS: return max_weights(plan);
     case NRCSI_PLAN_BEAMS: return plan->beams;
     case NRCSI_PLAN_K0: return plan->k0;
-    case NRCSI_PLAN_PART2_VARIES: return plan->family->max_part2_bits != NULL;
+    case NRCSI_PLAN_PART2_VARIES: return plan->family->max_part2_bits || plan->trp[0];
     case NRCSI_PLAN_INTERVALS: return plan->intervals;
     case NRCSI_PLAN_PLACE: return plan->role.place;
     case NRCSI_PLAN_SUB_CONFIG: return plan->role.sub_config;
