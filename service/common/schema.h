@@ -127,6 +127,15 @@ static inline uint32_t plan_number(const nrcsi_plan *plan)
     return (uint32_t)nrcsi_plan_get(plan, NRCSI_PLAN_NUMBER, 0);
 }
 
+/* With beam groups the two sets take turns. NRCSI_ABSENT without them, and past the last beam. */
+static inline int beam_set_of(const nrcsi_report *report, size_t beam)
+{
+    const int64_t first = nrcsi_report_value(report, NRCSI_FIELD_BEAM_SET, 0);
+    return first == NRCSI_ABSENT || beam >= nrcsi_report_count(report, NRCSI_FIELD_BEAM_INDEX)
+               ? NRCSI_ABSENT
+               : (int)(((size_t)first + beam) % 2);
+}
+
 static inline bool check_format2(const nrcsi_plan *plan, problem *why)
 {
     return !nrcsi_plan_get(plan, NRCSI_PLAN_REFUSES_FORMAT_2, 0) ||

@@ -112,12 +112,12 @@ static uint8_t *put_raw_fields(const engine *e, uint8_t *p, const nrcsi_report *
 
 static uint8_t *put_beam(uint8_t *p, const nrcsi_report *report, size_t i)
 {
-    const int64_t set = nrcsi_report_value(report, NRCSI_FIELD_BEAM_SET, 0),
+    const int64_t set = beam_set_of(report, i),
                   capability = nrcsi_report_value(report, NRCSI_FIELD_CAPABILITY, i);
     uint8_t *beam = open_nested(p, REPORT_BEAMS);
     p = put_uint(beam, BEAM_INDEX, (uint64_t)nrcsi_report_value(report, NRCSI_FIELD_BEAM_INDEX, i));
     if (set != NRCSI_ABSENT)
-        p = put_uint(put_uint(p, BEAM_GROUP, i / 2), BEAM_SET, ((uint64_t)set + i) % 2);
+        p = put_uint(put_uint(p, BEAM_GROUP, i / 2), BEAM_SET, (uint64_t)set);
     if (capability != NRCSI_ABSENT)
         p = put_uint(p, BEAM_CAPABILITY, (uint64_t)capability);
     return close_nested(beam, put_float(p, BEAM_DB, nrcsi_report_beam_db(report, i)));

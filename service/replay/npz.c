@@ -12,8 +12,8 @@ typedef struct row {
     double seconds;
     int64_t line, cell, rnti;
     int32_t file, frame, slot, report, cri, rank, li, i11, i12, i13, omitted, warnings;
-    int32_t precoders, ports;
-    int8_t cqi[2], subband_cqi[2][SUBBANDS], beam_index[BEAMS];
+    int32_t precoders, ports, sub_config, resources;
+    int8_t cqi[2], subband_cqi[2][SUBBANDS], beam_index[BEAMS], beam_set[BEAMS], capability[BEAMS];
     float beam_db[BEAMS];
 } row;
 
@@ -37,6 +37,8 @@ static const struct column {
     COLUMN(precoders, "i4", ""),   COLUMN(ports, "i4", ""),
     COLUMN(cqi, "i1", "2"),        COLUMN(subband_cqi, "i1", "2, 19"),
     COLUMN(beam_index, "i1", "8"), COLUMN(beam_db, "f4", "8"),
+    COLUMN(beam_set, "i1", "8"),   COLUMN(capability, "i1", "8"),
+    COLUMN(sub_config, "i4", ""),  COLUMN(resources, "i4", ""),
 };
 
 struct npz {
@@ -77,6 +79,8 @@ static void add_report(npz *z, row r, const nrcsi_report *report)
     r.i11 = (int32_t)nrcsi_report_value(report, NRCSI_FIELD_I11, 0);
     r.i12 = (int32_t)nrcsi_report_value(report, NRCSI_FIELD_I12, 0);
     r.i13 = (int32_t)nrcsi_report_value(report, NRCSI_FIELD_I13, 0);
+    r.sub_config = (int32_t)nrcsi_plan_get(nrcsi_report_plan(report), NRCSI_PLAN_SUB_CONFIG, 0) - 1;
+    r.resources = (int32_t)nrcsi_report_resources(report);
     r.omitted = (int32_t)nrcsi_report_omitted(report);
     r.precoders = (int32_t)nrcsi_precoder_count(report);
     r.ports = r.precoders ? (int32_t)nrcsi_report_ports(report) : 0;
@@ -87,6 +91,8 @@ static void add_report(npz *z, row r, const nrcsi_report *report)
     }
     for (size_t b = 0; b < BEAMS; b++) {
         r.beam_index[b] = (int8_t)nrcsi_report_value(report, NRCSI_FIELD_BEAM_INDEX, b);
+        r.beam_set[b] = (int8_t)beam_set_of(report, b);
+        r.capability[b] = (int8_t)nrcsi_report_value(report, NRCSI_FIELD_CAPABILITY, b);
         r.beam_db[b] = r.beam_index[b] < 0 ? NAN : nrcsi_report_beam_db(report, b);
     }
     for (size_t t = 0; t < (size_t)r.precoders; t++) {

@@ -131,7 +131,7 @@ void print_heading(style how)
     fputs("file,line,time,cell,rnti,frame,slot,channel,status,message,report", stdout);
     for (size_t i = 0; i < COUNT(csv_fields); i++)
         printf(",%s", nrcsi_field_name(csv_fields[i]));
-    puts(",subband_cqi,beams,omitted,warnings,sub_config,resources");
+    puts(",subband_cqi,beams,omitted,warnings,sub_config,resources,beam_sets,capabilities");
 }
 
 static void csv_origin(const char *file, const outcome *o, const char *status)
@@ -164,7 +164,7 @@ static void csv_report(const nrcsi_report *report, unsigned warnings)
                            csv_fields[i], stdout);
     }
     if (!report) {
-        puts(",,,,,,");
+        puts(",,,,,,,,");
         return;
     }
     putchar(',');
@@ -180,6 +180,10 @@ static void csv_report(const nrcsi_report *report, unsigned warnings)
         printf("%zu", nrcsi_plan_get(nrcsi_report_plan(report), NRCSI_PLAN_SUB_CONFIG, 0) - 1);
     putchar(',');
     describe_resources(report, stdout);
+    putchar(',');
+    describe_beam_sets(report, stdout);
+    putchar(',');
+    describe_field(report, NRCSI_FIELD_CAPABILITY, stdout);
     putchar('\n');
 }
 

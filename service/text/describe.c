@@ -87,6 +87,12 @@ void describe_beams(const nrcsi_report *report, FILE *out)
                 nrcsi_report_beam_db(report, i));
 }
 
+void describe_beam_sets(const nrcsi_report *report, FILE *out)
+{
+    for (size_t i = 0; beam_set_of(report, i) != NRCSI_ABSENT; i++)
+        print_item(i, beam_set_of(report, i), out);
+}
+
 void describe_warnings(unsigned warnings, FILE *out)
 {
     for (const char *space = ""; warnings; warnings &= warnings - 1, space = " ")
@@ -133,6 +139,10 @@ void describe_report(const nrcsi_report *report, FILE *out)
         const char *unit = nrcsi_report_beam_unit(report);
         fprintf(out, ": %s (index:%s) ", unit[2] ? "RSRP" : "SINR", unit);
         describe_beams(report, out);
+        fputs(nrcsi_report_count(report, NRCSI_FIELD_BEAM_SET) ? ", sets " : "", out);
+        describe_beam_sets(report, out);
+        fputs(nrcsi_report_count(report, NRCSI_FIELD_CAPABILITY) ? ", capabilities " : "", out);
+        describe_field(report, NRCSI_FIELD_CAPABILITY, out);
     }
     if (nrcsi_plan_get(plan, NRCSI_PLAN_CQI_SUBBANDS, 0)) {
         fputs(", subband cqi ", out);

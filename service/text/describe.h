@@ -21,5 +21,6 @@ void describe_subband_cqi(const nrcsi_report *report, size_t codeword, FILE *out
 void describe_omitted(const nrcsi_report *report, FILE *out);
 /* Such as "3:-80.0 0:-84.0". */
 void describe_beams(const nrcsi_report *report, FILE *out);
+void describe_beam_sets(const nrcsi_report *report, FILE *out);
 
 #endif

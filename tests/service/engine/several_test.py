@@ -1,8 +1,10 @@
 """Reports with several CSIs, and the later codebooks, wherever an ordinary report goes."""
 
+import csv
 import json
 import math
 
+import numpy
 import yaml
 
 from support.harness import CONFIGS, SAMPLES, Case, decode, json_lines, nrcsi, vectors
@@ -85,6 +87,29 @@ class Several(Case):
         refused = decode([{"encode": {"configs": case["configs"], "reports": answer["reports"][:1]}},
                           {"uci": {"configs": case["configs"], "part1": case["part1"], "pucch_format": 2}}])
         self.assertEqual([(a["status"], a["field"]) for a in refused], [("bad_request", "reports"), ("bad_request", "pucch_format")])
+
+    def test_replay_tells_beams_and_csis_apart_in_every_output(self):
+        groups, indexed = yaml.safe_load((CONFIGS / "beam-groups.yaml").read_text())["reports"]
+        subs = example("sub-configurations", id=2, resources=2, sub_configs=[{"id": 3, "resource_list": [1]}, {"id": 6}])
+        beams = [{"index": 4 + k, "db": -70 - 2 * k, "group": k // 2, "set": 1 - k % 2} for k in range(4)]
+        rows = [sent(1, groups, {"beams": beams}), sent(1, indexed, {"id": 1, "beams": [{"index": k, "db": -70, "capability": 3 - k} for k in range(2)]}),
+                sent(1, subs, single(3, id=2, sub_config=3), single(3, id=2, sub_config=6))]
+        log = self.write("log.csv", "part1,part2\n" + "".join("{part1},{part2}\n".format(**row[1]["uci"]) for row in rows))
+        options = ["--config", self.config(groups, indexed, subs), log]
+        self.assertRegex(nrcsi("replay", "--npz", self.folder / "a.npz", *options).out, "7:-76.0, sets 1 0 1 0\n.*1:-70.0, capabilities 3 2\n")
+        table = list(csv.DictReader(nrcsi("replay", "--csv", *options).out.splitlines()))
+        self.assertEqual([[row[key] for key in ("beam_sets", "capabilities", "sub_config", "resources")] for row in table],
+                         [["1 0 1 0", "", "", ""], ["", "3 2", "", ""], ["", "", "3", "1"], ["", "", "6", "0"]])
+        arrays = numpy.load(self.folder / "a.npz")
+        self.assertEqual((arrays["beam_set"][0, :5].tolist(), arrays["capability"][1, :3].tolist()), ([1, 0, 1, 0, -1], [3, 2, -1]))
+        self.assertEqual((arrays["sub_config"].tolist(), arrays["resources"].tolist()), ([-1, -1, 3, 6], [0, 0, 2, 1]))
+
+    def test_check_config_has_the_sizes_of_each_kind_of_csi(self):
+        config = example("multi-trp", ranks=[1])
+        config["multi_trp"] |= {"mode": 2, "single_trp": 0, "rank_pairs": [[1, 2], [2, 1]]}
+        self.assertEqual(nrcsi("check-config", self.config(config)).out.splitlines()[2:], [
+            " Entry 0, 8 ports:", "  rank 1: Part 1 has 8 bits, Part 2 18",
+            " Entry 0 from CRI 4, joint CSI, 16 ports:", "  rank 3: Part 1 has 8 bits, Part 2 at most 31"])
 
     def test_the_tools_take_every_kind(self):
         for case in LATER[::12]:
