@@ -35,6 +35,24 @@ bool page_end(page *p, const char *script, problem *why)
     return !failed || REFUSE(why, BAD_REQUEST, "html", "%s: %s", p->path, strerror(errno));
 }
 
+bool page_text_open(page_text *t)
+{
+    *t = (page_text){0};
+    t->out = open_memstream(&t->text, &t->size);
+    return t->out != NULL;
+}
+
+json_t *page_text_close(page_text *t, size_t most)
+{
+    static const char cut[] = "\n...";
+    const bool closed = fclose(t->out) == 0;
+    if (closed && t->size > most && t->size - most >= sizeof cut)
+        memcpy(t->text + most, cut, sizeof cut);
+    json_t *json = closed ? json_text(t->text) : NULL;
+    free(t->text);
+    return json;
+}
+
 void page_json_text(const char *json, FILE *out)
 {
     for (; *json; json++)

@@ -18,6 +18,18 @@ bool page_open(page *p, const char *path, problem *why);
 void page_begin(page *p, const char *title);
 bool page_end(page *p, const char *script, problem *why);
 
+/* What is printed to `out`, for a string in that value. */
+typedef struct page_text {
+    FILE *out;
+    char *text;
+    size_t size;
+} page_text;
+
+/* False without memory, and then there is nothing to close. */
+bool page_text_open(page_text *t);
+/* Cuts it off after `most` bytes. NULL without memory. */
+json_t *page_text_close(page_text *t, size_t most);
+
 /* Both escape every "<", so that no text can end the element. */
 void page_json_text(const char *json, FILE *out);
 void page_json(const json_t *json, FILE *out);

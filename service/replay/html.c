@@ -14,9 +14,8 @@ enum { SPANS_IN_ALL = 16384, MAX_SUMMARY = 200000, MAX_NAMED_FILES = 100 };
 struct html {
     table histories;
     listing listing;
-    const char *clock;
+    const char *clock; /* NULL while the log has had none, and payloads go by their number */
     double origin;
-    bool counts; /* the log has had no clock yet, so payloads go by their number */
 };
 
 html *html_new(void)
@@ -38,33 +37,28 @@ static void set_clock(html *h, const record *first, double seconds)
     const log_time t = log_time_parse(first->time);
     /* A bare number this large counts from 1970. */
     const bool is_date = t.kind == TIME_DATED || (t.kind && t.seconds > 1e9 && t.seconds < 1e10);
-    h->counts = !t.kind && !first->at.known;
     h->origin = t.kind && isfinite(t.seconds - seconds) ? t.seconds - seconds : 0;
-    h->clock = h->counts ? "none" : is_date ? "date" : t.kind == TIME_OF_DAY ? "day" : "seconds";
+    if (t.kind || first->at.known)
+        h->clock = is_date ? "date" : t.kind == TIME_OF_DAY ? "day" : "seconds";
 }
 
 bool html_add(html *h, const chooser *c, const char *file, const outcome *o, double seconds)
 {
-    if (!h->clock || h->counts)
+    if (!h->clock)
         set_clock(h, o->record, seconds);
     /* So close together that they still come first if a clock turns up. */
-    seconds = h->counts ? 1e-5 * (double)(h->listing.payloads + 1) : seconds;
+    seconds = h->clock ? seconds : 1e-5 * (double)(h->listing.payloads + 1);
     const bool jumped = history_add(&h->histories, o, seconds);
     return listing_add(&h->listing, c, file, o, seconds, jumped || !is_clean(o));
 }
 
 static json_t *json_summary(const totals *t, const table *ues)
 {
-    char *text = NULL;
-    size_t size;
-    FILE *out = open_memstream(&text, &size);
-    if (out)
-        print_summary(t, ues, out);
-    json_t *json = out && fclose(out) == 0 ? json_sprintf("%.*s%s", MAX_SUMMARY, text,
-                                                          size > MAX_SUMMARY ? "\n..." : "")
-                                           : NULL;
-    free(text);
-    return json;
+    page_text text;
+    if (!page_text_open(&text))
+        return NULL;
+    print_summary(t, ues, text.out);
+    return page_text_close(&text, MAX_SUMMARY);
 }
 
 static void write_member(const char *before, json_t *json, FILE *out)

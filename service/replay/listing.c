@@ -94,14 +94,11 @@ static void print_bits(const chooser *c, const outcome *o, FILE *out)
 static json_t *json_printed(void (*print)(const chooser *, const outcome *, FILE *),
                             const chooser *c, const outcome *o)
 {
-    char *text = NULL;
-    size_t size;
-    FILE *out = open_memstream(&text, &size);
-    if (out)
-        print(c, o, out);
-    json_t *json = out && fclose(out) == 0 ? json_text(text) : NULL;
-    free(text);
-    return json;
+    page_text text;
+    if (!page_text_open(&text))
+        return NULL;
+    print(c, o, text.out);
+    return page_text_close(&text, SIZE_MAX);
 }
 
 static char *make_row(const chooser *c, const char *file, const outcome *o, double seconds)
