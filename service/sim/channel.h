@@ -47,13 +47,4 @@ static inline cf to_cf(nrcsi_complex z)
     return z.re + I * z.im;
 }
 
-/* The sum of a[i] * conj(b[i]). */
-static inline cf inner(const cf *a, const cf *b, size_t count)
-{
-    cf sum = 0;
-    for (size_t i = 0; i < count; i++)
-        sum += a[i] * conjf(b[i]);
-    return sum;
-}
-
 #endif

@@ -1,5 +1,6 @@
 /* The clustered delay line, measured from outside: by its correlation over frequency and time. */
 #include "sim/channel.h"
+#include "support/inner.h"
 #include "support/unit.h"
 
 enum { UES = 600, RX = 2, PORTS = 4 };

@@ -1,5 +1,6 @@
 /* Greedy grouping against an exhaustive search, on UEs with simulated channels. */
 #include "sim/phone.h"
+#include "support/inner.h"
 #include "support/unit.h"
 #include "text/json.h"
 
