@@ -176,8 +176,8 @@ static nrcsi_status check_optional_keys(const family *kind, nrcsi_config *c, nrc
                   {"sub_configs", c->sub_configs[0], KEY_SEVERAL}};
     for (size_t i = 0; i < COUNT(others); i++)
         if (others[i].value && !(kind->keys & others[i].key))
-            return BAD_CONFIG(error, others[i].name, "%s is set; expected none for this codebook",
-                              others[i].name);
+            return BAD_CONFIG(error, others[i].name, "%s is set; expected none for this %s",
+                              others[i].name, is_beam_quantity(c) ? "quantity" : "codebook");
     return NRCSI_OK;
 }
 

@@ -56,7 +56,16 @@ static nrcsi_status check_codebook2(const nrcsi_config *c, nrcsi_error *error)
     const nrcsi_status status =
         nrcsi_compile(single_family(c), &second, (role){.is_part = true}, NULL, &plan, error);
     nrcsi_plan_free(plan);
-    return nrcsi_within(status, key, error);
+    if (status != NRCSI_BAD_CONFIG || !error)
+        return status;
+    /* The refusal is of `codebook` or one of its keys, or else of the ports that its panel has. */
+    const nrcsi_error inner = *error;
+    const size_t stem = strlen("codebook");
+    if (strncmp(inner.field, "codebook", stem) != 0)
+        return BAD_CONFIG(error, key, "%s: %s", key, inner.message);
+    char field[sizeof inner.field] = "";
+    nrcsi_say(&(words){field, sizeof field}, "%s%s", key, inner.field + stem);
+    return BAD_CONFIG(error, field, "%s%s", key, inner.message + stem);
 }
 
 static nrcsi_status check_keys(const nrcsi_config *c, nrcsi_multi_trp *m, nrcsi_error *error)

@@ -65,6 +65,16 @@ static nrcsi_status take_resources(const nrcsi_sub_config *sub, const nrcsi_conf
     return NRCSI_OK;
 }
 
+/* A sub-configuration has no key `ports`: its subset decides them. */
+static nrcsi_status blame_subset(nrcsi_status status, unsigned ports, nrcsi_error *error)
+{
+    if (status != NRCSI_BAD_CONFIG || !error || strcmp(error->field, "ports") != 0)
+        return status;
+    const nrcsi_error inner = *error;
+    return BAD_CONFIG(error, "port_subset", "port_subset keeps %u ports%s", ports,
+                      inner.message + strcspn(inner.message, ";"));
+}
+
 static nrcsi_status add_sub_report(nrcsi_plan *whole, nrcsi_config c, const nrcsi_sub_config *sub,
                                    size_t count, nrcsi_error *error)
 {
@@ -77,7 +87,7 @@ static nrcsi_status add_sub_report(nrcsi_plan *whole, nrcsi_config c, const nrcs
     TRY(expect(sub->power_offset <= 23, "power_offset", sub->power_offset, "0-23", error));
     TRY(take_ports(sub, &c, &part, error));
     TRY(take_resources(sub, &c, &part, error));
-    TRY(compile_ordinary(c, part, whole, &plan, error));
+    TRY(blame_subset(compile_ordinary(c, part, whole, &plan, error), c.ports, error));
     whole->csi[whole->csi_count++] = plan;
     return NRCSI_OK;
 }

@@ -81,6 +81,22 @@ class Several(Case):
         self.assertEqual((paired["groups"][0]["rntis"], len(paired["groups"][0]["precoders"][0]["w"][0])), ([1, 2], 4))
         self.assertEqual(paired["excluded"], [{"rnti": 3, "reason": "other_ports"}])
 
+    def test_a_refusal_names_a_key_that_the_configuration_has(self):
+        def with_second(**book):
+            return example("multi-trp", multi_trp=example("multi-trp")["multi_trp"] | {"codebook2": {"type": "typeI-SinglePanel", "n1": 2, "n2": 2} | book})
+
+        subset = {"id": 0, "port_subset": "11100000", "codebook": {"type": "typeI-SinglePanel", "n1": 2, "n2": 1}}
+        for config, field, message in (
+            (with_second(subset_restriction="1"), "multi_trp.codebook2.subset_restriction", "multi_trp.codebook2.subset_restriction has 1 bits; expected 64"),
+            (with_second(n1=5), "multi_trp.codebook2.n1", "multi_trp.codebook2 (n1,n2) is (5,2); expected"),
+            (with_second(n2=1), "multi_trp.codebook2", "multi_trp.codebook2: ports is 8; expected 4 for this panel"),
+            (example("sub-configurations", sub_configs=[subset]), "sub_configs[0].port_subset", "port_subset keeps 3 ports; expected 4 for this panel"),
+            (example("beam-groups", sub_configs=[{"id": 0}]), "sub_configs", "expected none for this quantity"),
+        ):
+            answer = decode([{"sizing": {"configs": [config]}}])[0]
+            self.assertEqual((answer["status"], answer["field"]), ("bad_config", "configs[0]." + field))
+            self.assertIn(message, answer["message"])
+
     def test_a_csi_that_is_missing_or_on_format_2_is_refused(self):
         case = first("mode1-x1")
         answer = decode([{"uci": {key: case[key] for key in ("configs", "part1", "part2")}}])[0]
