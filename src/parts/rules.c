@@ -105,16 +105,6 @@ void nrcsi_take_codebook(nrcsi_config *to, const nrcsi_config *given)
 #undef TAKE
 }
 
-nrcsi_status nrcsi_within(nrcsi_status status, const char *key, nrcsi_error *error)
-{
-    if (status != NRCSI_BAD_CONFIG || !error)
-        return status;
-    const nrcsi_error inner = *error;
-    char field[sizeof inner.field] = "";
-    nrcsi_say(&(words){field, sizeof field}, "%s.%s", key, inner.field);
-    return FAIL(error, status, field, "%s: %s", key, inner.message);
-}
-
 #define KEY(name, member, key, fallback)                                                           \
     {                                                                                              \
         (name), offsetof(nrcsi_config, member), key, fallback                                      \

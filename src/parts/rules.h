@@ -61,8 +61,6 @@ nrcsi_status nrcsi_read_bit_string(const char *key, const char *text, size_t len
 
 /* Replaces the members that make up a codebook. NULL is none. */
 void nrcsi_take_codebook(nrcsi_config *to, const nrcsi_config *from);
-/* Puts `key` before the field and the message of a refusal, and passes its status on. */
-nrcsi_status nrcsi_within(nrcsi_status status, const char *key, nrcsi_error *error);
 
 static inline unsigned number_in(const char *text, size_t digits)
 {

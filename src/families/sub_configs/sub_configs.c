@@ -1,7 +1,5 @@
 #include "families/sub_configs/sub_configs.h"
 
-#include <stdio.h>
-
 static nrcsi_status check(nrcsi_config *c, nrcsi_error *error)
 {
     EXPECT(resources, c->resources <= 8, "1-8");
@@ -117,6 +115,17 @@ static nrcsi_status check_together(const nrcsi_config *c, const nrcsi_sub_config
     return status;
 }
 
+/* Puts a sub-configuration's place before the field and the message of a refusal. */
+static nrcsi_status within(nrcsi_status status, size_t place, nrcsi_error *error)
+{
+    if (status != NRCSI_BAD_CONFIG || !error)
+        return status;
+    const nrcsi_error inner = *error;
+    char field[sizeof inner.field] = "";
+    nrcsi_say(&(words){field, sizeof field}, "sub_configs[%zu].%s", place, inner.field);
+    return BAD_CONFIG(error, field, "sub_configs[%zu]: %s", place, inner.message);
+}
+
 static nrcsi_status compile(nrcsi_plan *plan, const nrcsi_config *c, nrcsi_error *error)
 {
     nrcsi_sub_config subs[MAX_CSIS];
@@ -126,13 +135,9 @@ static nrcsi_status compile(nrcsi_plan *plan, const nrcsi_config *c, nrcsi_error
     TRY(check_together(c, subs, count, error));
     plan->csi_count = 0;
     for (unsigned id = 0; id < MAX_CSIS; id++)
-        for (size_t k = 0; k < count; k++) {
-            char key[40];
-            if (subs[k].id != id)
-                continue;
-            snprintf(key, sizeof key, "sub_configs[%zu]", k);
-            TRY(nrcsi_within(add_sub_report(plan, *c, &subs[k], count, error), key, error));
-        }
+        for (size_t k = 0; k < count; k++)
+            if (subs[k].id == id)
+                TRY(within(add_sub_report(plan, *c, &subs[k], count, error), k, error));
     nrcsi_plan_sum_csis(plan);
     return NRCSI_OK;
 }
