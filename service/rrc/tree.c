@@ -132,7 +132,10 @@ long number_of(const node *n)
 {
     const char *text = n ? n->value : "";
     uint32_t value;
-    return scan_u32(&text, 10, &value) && (!*text || *text == ' ') ? (long)value : -1;
+    if (!scan_u32(&text, 10, &value))
+        return -1;
+    text += *text == '.' ? 1 + strspn(text + 1, "0") : 0; /* some tools make all numbers floats */
+    return !*text || *text == ' ' ? (long)value : -1;
 }
 
 long enum_of(const node *n, const char *const *names)

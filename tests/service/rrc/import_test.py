@@ -114,6 +114,12 @@ class Import(Case):
             ["typeII-Doppler-r18", 3, None, 2, None, 4], ["typeII-DopplerPortSelection-r18", 5, None, 1, 4, 1]])
         self.assertEqual([(r["resources"], r["resources2"]) for r in reports[7:]], [(3, 4), (5, 3)])
 
+    def test_whole_numbers_may_have_a_point(self):
+        path = SAMPLES / "rrc.r18.json"
+        floats = json.dumps(json.loads(path.read_text(), parse_int=float))
+        self.assertEqual(nrcsi("import", stdin=floats).out, nrcsi("import", path).out)
+        self.assertIn("no usable reportConfigId", nrcsi("import", stdin=floats.replace('"reportConfigId": 1.0', '"reportConfigId": 1.5')).err)
+
     def test_each_ue_of_a_log_keeps_its_own(self):
         log = (SAMPLES / "srsran.log").read_text()
         two = log + log.replace("0x4602", "0x4603").replace('"slots20": 4', '"slots40": 5')
