@@ -7,7 +7,7 @@
 #include <stdint.h>
 
 #define NRCSI_VERSION_MAJOR 1
-#define NRCSI_VERSION_MINOR 1
+#define NRCSI_VERSION_MINOR 2
 #define NRCSI_VERSION_PATCH 0
 
 #ifdef __cplusplus
