@@ -99,11 +99,13 @@ bool bits_from_digits(bit_string *out, const char *text, size_t length, bool a0_
     if (!begin_bits(out, length))
         return false;
     out->was_lsb_first = a0_last;
+    unsigned recent = 0; /* so that no bit waits for the store of the one before */
     for (size_t i = 0; i < length; i++) {
         const unsigned bit = (unsigned)(text[a0_last ? length - 1 - i : i] - '0');
         if (bit > 1)
             return false;
-        set_bit(out, i, bit);
+        recent = recent << 1 | bit;
+        out->bytes[i / 8] = (uint8_t)(recent << (7 - i % 8));
     }
     return true;
 }
