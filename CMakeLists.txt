@@ -9,7 +9,7 @@ project(nrcsi VERSION ${version} LANGUAGES C DESCRIPTION "5G NR CSI decoder: UCI
 option(NRCSI_SERVICE "Build nrcsid, nrcsi and libnrcsi-client" ${PROJECT_IS_TOP_LEVEL})
 option(NRCSI_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(NRCSI_INSTALL "Add install rules" ${PROJECT_IS_TOP_LEVEL})
-option(NRCSI_LTO "With GCC, optimize nrcsid at link time" ON)
+option(NRCSI_LTO "Use GCC's own optimizations, above all at link time" ON)
 option(NRCSI_WERROR "Treat warnings in the source as errors" OFF)
 option(NRCSI_SANITIZE "Build with ASan and UBSan" OFF)
 option(NRCSI_TSAN "Build with ThreadSanitizer" OFF)
@@ -46,13 +46,20 @@ if(NRCSI_FUZZ)
     add_compile_options(-fsanitize=fuzzer-no-link)
 endif()
 
-# Answering a report makes many small calls into the library, which only the linker can inline. The
-# objects also hold ordinary code, so that nothing but the daemon has to wait for that.
 if(PROJECT_IS_TOP_LEVEL AND CMAKE_BUILD_TYPE MATCHES "^Rel" AND NOT sanitizers)
     add_compile_options(-O3)
-    if(CMAKE_C_COMPILER_ID STREQUAL GNU AND NRCSI_SERVICE AND NRCSI_LTO)
-        add_compile_options(-flto -ffat-lto-objects)
-        add_link_options($<IF:$<IN_LIST:$<TARGET_PROPERTY:NAME>,nrcsid$<SEMICOLON>nrcsi_python>,-flto=auto,-fno-lto>)
+    if(CMAKE_C_COMPILER_ID STREQUAL GNU AND NRCSI_LTO)
+        # GCC would clear and copy small structs with string instructions, which are slow to start.
+        if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+            add_compile_options(-mstringop-strategy=libcall)
+        endif()
+        # A report takes many small calls into the library, which only the linker can inline. The
+        # objects also hold ordinary code, so that the tests need not wait for that.
+        if(NRCSI_SERVICE)
+            add_compile_options(-flto -ffat-lto-objects)
+            set(programs "nrcsid$<SEMICOLON>nrcsi_cli$<SEMICOLON>nrcsi_python")
+            add_link_options($<IF:$<IN_LIST:$<TARGET_PROPERTY:NAME>,${programs}>,-flto=auto,-fno-lto>)
+        endif()
     endif()
 endif()
 
