@@ -82,7 +82,8 @@ class Load(Case):
         with subprocess.Popen([BUILD / "bin" / "nrcsi", "load", "--ues", "4", "--slots", "200000", *server]) as load:
             wait_until(lambda: client.call(fetch={"rnti": 0x4603}).fetch.HasField("frame"), "the first slots")
             load.send_signal(signal.SIGINT)
-        self.assertEqual((load.returncode, decode(state, *server)), (130, before))
+        self.assertEqual(load.returncode, 130)
+        wait_until(lambda: decode(state, *server) == before, "a worker to drop the last pair request, which holds its plan")
 
     def test_capacity_is_the_most_cells_that_held(self):
         *runs, last = json_lines(nrcsi("load", "--capacity", "--codebook", "type1", "--ues", 2, "--period", 1, "--slots", 30, "--json").out)
