@@ -213,11 +213,12 @@ static void add_triggers(update *u, const node *n)
             add_triggers(u, child);
         return;
     }
-    item *known = (item *)item_find(u->ue, TRIGGERS, u->cell, id);
-    item *all = known ? known : put(u, TRIGGERS, id);
+    const item *known = item_find(u->ue, TRIGGERS, u->cell, id);
+    item *all = known ? (item *)known : put(u, TRIGGERS, id);
     for (size_t which = 0; all && which < 2; which++) {
         const int place = place_named(n, which);
-        all->triggers.first[which] = known ? known->triggers.first[which] : (int8_t)place;
+        if (!known)
+            all->triggers.first[which] = (int8_t)place;
         all->triggers.places[which] |= place < 0 ? UINT16_MAX : (uint16_t)(1U << place);
     }
 }
