@@ -64,12 +64,26 @@ static bool find_offer(const engine *e, const PairRequest *r, uint32_t rnti, off
     return true;
 }
 
+static size_t power_offset(const kept *csi)
+{
+    return nrcsi_plan_get(nrcsi_report_plan(csi->report), NRCSI_PLAN_POWER_OFFSET, 0);
+}
+
+/* The newer; of two that came together, the one whose CQI assumes more power. */
+static bool is_better(const kept *a, const kept *b)
+{
+    if (first_sequence(a) != first_sequence(b))
+        return first_sequence(a) > first_sequence(b);
+    return power_offset(a) < power_offset(b);
+}
+
 static const kept *with_key(const offer *o, uint64_t key)
 {
+    const kept *best = NULL;
     for (size_t k = 0; k < o->count; k++)
-        if (o->key[k] == key)
-            return o->csi[k];
-    return NULL;
+        if (o->key[k] == key && (!best || is_better(o->csi[k], best)))
+            best = o->csi[k];
+    return best;
 }
 
 /* What most UEs can offer; on a tie, the earliest. A few keys are enough to find any majority. */

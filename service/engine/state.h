@@ -23,7 +23,14 @@ typedef struct kept {
     unsigned warnings;
     bool has_slot, part2_failed;
     uint8_t grade, place;
+    uint8_t order; /* its place among the CSIs that came, if a trigger left some out */
 } kept;
+
+/* The same for the CSIs of a report that came together, and greater for a later one. */
+static inline uint64_t first_sequence(const kept *k)
+{
+    return k->sequence - k->order;
+}
 
 typedef enum origin { FROM_DEFAULTS, FROM_FILE, FROM_CLIENT } origin;
 

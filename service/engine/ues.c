@@ -160,9 +160,13 @@ static kept *keep_last(ue *u, const configured *config, const nrcsi_report *repo
 
 bool ue_keep(engine *e, ue *u, const report_list *list, const UciRequest *request, problem *why)
 {
+    const configured *previous = NULL;
+    uint8_t order = 0;
     for (size_t i = 0; i < nrcsi_uci_report_count(e->uci); i++) {
         const nrcsi_report *report = nrcsi_uci_report(e->uci, i);
         const configured *config = list_find(list, plan_number(nrcsi_report_plan(report)));
+        order = config == previous ? (uint8_t)(order + 1) : 0;
+        previous = config;
         const grade has = !nrcsi_precoder_count(report)    ? NO_PRECODER
                           : nrcsi_precoders_filled(report) ? FILLED
                                                            : REPORTED;
@@ -175,6 +179,7 @@ bool ue_keep(engine *e, ue *u, const report_list *list, const UciRequest *reques
         if (!latest)
             return NO_MEMORY(why);
         latest->sequence = e->sequence++;
+        latest->order = order;
         latest->arrival_ns = e->now_ns;
         latest->has_slot = request->has_frame;
         latest->frame = request->frame;

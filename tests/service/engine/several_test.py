@@ -81,6 +81,21 @@ class Several(Case):
         self.assertEqual((paired["groups"][0]["rntis"], len(paired["groups"][0]["precoders"][0]["w"][0])), ([1, 2], 4))
         self.assertEqual(paired["excluded"], [{"rnti": 3, "reason": "other_ports"}])
 
+    def test_pairing_takes_the_newest_sub_report_and_then_the_one_at_full_power(self):
+        config = example("sub-configurations", sub_configs=[{"id": 0, "power_offset": 6}, {"id": 1}, {"id": 2, "power_offset": 3}, {"id": 3}])
+
+        def sinr_after(*triggers):
+            requests = [{"configure": {"rnti": 1, "reports": [config]}}] + sent(2, config, *(single(8, sub_config=k) for k in range(4)))
+            for ids in triggers:
+                uci = sent(1, config, *(single(0, sub_config=k, cqi=[9 + k]) for k in ids))[1]["uci"]
+                requests.append({"uci": uci | {"sub_configs": [{"report": 0, "ids": ids}]}})
+            group = decode(requests + [{"pair": {"rntis": [1, 2]}}])[-1]["groups"][0]
+            return group["sinr_db"][0][group["rntis"].index(1)]
+
+        alone = [sinr_after([k]) for k in range(4)]
+        for triggers, taken in (([[0, 1, 2, 3]], 1), ([[0, 2]], 2), ([[1], [3]], 3), ([[3], [1]], 1), ([[1], [0, 2]], 2), ([[1], [2, 3], [2]], 2)):
+            self.assertEqual(alone.index(sinr_after(*triggers)), taken, triggers)
+
     def test_a_refusal_names_a_key_that_the_configuration_has(self):
         def with_second(**book):
             return example("multi-trp", multi_trp=example("multi-trp")["multi_trp"] | {"codebook2": {"type": "typeI-SinglePanel", "n1": 2, "n2": 2} | book})
