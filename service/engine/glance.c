@@ -1,6 +1,13 @@
 /* Each UE's latest CSI in a few numbers, for monitoring. */
 #include "engine/state.h"
 
+/* The CRI of one of several CSIs indexes a list of its own, not the set. */
+static int place_in_set(const nrcsi_report *report)
+{
+    const unsigned resources = nrcsi_report_resources(report);
+    return resources ? __builtin_ctz(resources) : (int)nrcsi_report_cri(report);
+}
+
 static void take_report(ue_glance *g, const kept *k)
 {
     const nrcsi_report *report = k->report;
@@ -12,12 +19,13 @@ static void take_report(ue_glance *g, const kept *k)
     g->rank = (int)nrcsi_report_rank(report);
     if (nrcsi_report_cqi(report, 0) >= 0)
         g->cqi = nrcsi_report_cqi(report, 0);
-    if (nrcsi_report_count(report, NRCSI_FIELD_I11)) {
-        g->i11 = (int)nrcsi_report_value(report, NRCSI_FIELD_I11, 0);
-        g->i12 = (int)nrcsi_report_value(report, NRCSI_FIELD_I12, 0);
+    const nrcsi_report *pmi = nrcsi_report_trp(report, 0) ? nrcsi_report_trp(report, 0) : report;
+    if (nrcsi_report_count(pmi, NRCSI_FIELD_I11)) {
+        g->i11 = (int)nrcsi_report_value(pmi, NRCSI_FIELD_I11, 0);
+        g->i12 = (int)nrcsi_report_value(pmi, NRCSI_FIELD_I12, 0);
     }
-    if (nrcsi_plan_config(nrcsi_report_plan(report))->resources > 1)
-        g->beam = (int)nrcsi_report_cri(report);
+    if (nrcsi_plan_for_cri(nrcsi_report_plan(report), 1))
+        g->beam = place_in_set(report);
 }
 
 size_t engine_glance(const engine *e, size_t *cursor, int64_t until_ns, ue_glance *out,
@@ -32,7 +40,8 @@ size_t engine_glance(const engine *e, size_t *cursor, int64_t until_ns, ue_glanc
                 (ue_glance){u->entry.key, 0,           NRCSI_ABSENT, NRCSI_ABSENT, NRCSI_ABSENT,
                             NRCSI_ABSENT, NRCSI_ABSENT};
             for (size_t i = 0; i < u->csi_count; i++)
-                take_report(&out[count], &u->csi[i]);
+                if (u->csi[i].order == 0)
+                    take_report(&out[count], &u->csi[i]);
             count += u->csi_count > 0;
         }
     if (*cursor == SHARDS || count == capacity)

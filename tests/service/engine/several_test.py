@@ -3,6 +3,7 @@
 import csv
 import json
 import math
+import re
 
 import numpy
 import yaml
@@ -96,6 +97,21 @@ class Several(Case):
         for triggers, taken in (([[0, 1, 2, 3]], 1), ([[0, 2]], 2), ([[1], [3]], 3), ([[3], [1]], 1), ([[1], [0, 2]], 2), ([[1], [2, 3], [2]], 2)):
             self.assertEqual(alone.index(sinr_after(*triggers)), taken, triggers)
 
+    def test_metrics_show_the_first_csi_of_the_newest_payload_and_its_resource(self):
+        daemon = self.daemon("--http", "0", "--ue-metrics", "10")
+
+        def gauges(requests):
+            self.assertEqual({answer["status"] for answer in decode(requests, "--server", daemon.address)}, {"ok"})
+            return [daemon.metric(f'ue_{name}{{cell="0",rnti="{requests[-1]["uci"]["rnti"]}"}}') for name in ("rank", "cqi", "i11", "beam")]
+
+        subs = example("sub-configurations", resources=4, sub_configs=[{"id": 0, "resource_list": [3, 2]}, {"id": 1, "resource_list": [0, 1], "power_offset": 3}])
+        reports = single(3, sub_config=0, cri=1), single(5, sub_config=1, cqi=[9])
+        self.assertEqual(gauges(sent(1, subs, *reports)), [1, 12, 3, 2])
+        self.assertEqual(gauges([{"uci": sent(1, subs, reports[1])[1]["uci"] | {"sub_configs": [{"report": 0, "ids": [1]}]}}]), [1, 9, 5, 0])
+        trps = example("multi-trp", multi_trp=example("multi-trp")["multi_trp"] | {"pairs": [[1, 2], [0, 3]]})
+        joint = single(6, cri=0, rank=2, layers=[1, 1], pmi2=single(7)["pmi"])
+        self.assertEqual(gauges(sent(2, trps, joint, single(4, cri=3, cqi=[5]))), [2, 12, 6, 1])
+
     def test_a_refusal_names_a_key_that_the_configuration_has(self):
         def with_second(**book):
             return example("multi-trp", multi_trp=example("multi-trp")["multi_trp"] | {"codebook2": {"type": "typeI-SinglePanel", "n1": 2, "n2": 2} | book})
@@ -172,6 +188,18 @@ class Later(Case):
         self.assertEqual(paired["correlation"][0][1], 0)
         powers = [[round(sum(re * re + im * im for re, im in layer[k:k + 32]), 4) for k in range(0, 128, 32)] for layer in paired["groups"][0]["precoders"][0]["w"]]
         self.assertEqual(powers, [[0, 0.5, 0, 0], [0, 0, 0, 0.5]])
+
+    def test_a_report_without_a_cri_leaves_the_beam_on_the_metrics_alone(self):
+        daemon = self.daemon("--http", "0", "--ue-metrics", "100")
+        joined = {c["configs"][0]["codebook"]["type"]: c for c in LATER if c["configs"][0].get("resources", 1) > 1 and "pucch_format" not in c
+                  and re.search("CJT|-r19", c["configs"][0].get("codebook", {}).get("type", ""))}
+        self.assertGreater(len(joined), 5)
+        for rnti, case in enumerate(joined.values()):
+            config, beams = case["configs"][0] | {"id": 0, "carrier": 0}, {"id": 1, "type": "periodic", "quantity": "ssb-Index-RSRP", "resources": 8}
+            answers = decode([{"configure": {"rnti": rnti, "reports": [config, beams]}}, {"uci": {"rnti": rnti, "reports": [1], "part1": "1011000000"}},
+                              {"uci": {"rnti": rnti, "reports": [0], "part1": case["part1"], "part2": case["part2"]}}], "--server", daemon.address)
+            self.assertEqual([answer["status"] for answer in answers], ["ok"] * 3)
+            self.assertEqual(daemon.metric(f'ue_beam{{cell="0",rnti="{rnti}"}}'), 5, case["name"])
 
     def test_layer_scaling_counts_in_the_expected_sinr(self):
         def sinr(code):
