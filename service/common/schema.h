@@ -127,6 +127,13 @@ static inline uint32_t plan_number(const nrcsi_plan *plan)
     return (uint32_t)nrcsi_plan_get(plan, NRCSI_PLAN_NUMBER, 0);
 }
 
+/* For an output with room for one LI and PMI: those of a joint CSI are taken from TRP 1. */
+static inline const nrcsi_report *holder_of(const nrcsi_report *report, nrcsi_field field)
+{
+    const nrcsi_report *first = nrcsi_report_trp(report, 0);
+    return first && !nrcsi_report_count(report, field) ? first : report;
+}
+
 /* With beam groups the two sets take turns. NRCSI_ABSENT without them, and past the last beam. */
 static inline int beam_set_of(const nrcsi_report *report, size_t beam)
 {

@@ -19,7 +19,7 @@ static void take_report(ue_glance *g, const kept *k)
     g->rank = (int)nrcsi_report_rank(report);
     if (nrcsi_report_cqi(report, 0) >= 0)
         g->cqi = nrcsi_report_cqi(report, 0);
-    const nrcsi_report *pmi = nrcsi_report_trp(report, 0) ? nrcsi_report_trp(report, 0) : report;
+    const nrcsi_report *pmi = holder_of(report, NRCSI_FIELD_I11);
     if (nrcsi_report_count(pmi, NRCSI_FIELD_I11)) {
         g->i11 = (int)nrcsi_report_value(pmi, NRCSI_FIELD_I11, 0);
         g->i12 = (int)nrcsi_report_value(pmi, NRCSI_FIELD_I12, 0);

@@ -158,10 +158,8 @@ static void csv_report(const nrcsi_report *report, unsigned warnings)
 {
     for (size_t i = 0; i < COUNT(csv_fields); i++) {
         putchar(',');
-        const nrcsi_report *first = report ? nrcsi_report_trp(report, 0) : NULL;
-        if (report) /* A joint CSI's LI and PMI are TRP 1's here. */
-            describe_field(first && !nrcsi_report_count(report, csv_fields[i]) ? first : report,
-                           csv_fields[i], stdout);
+        if (report)
+            describe_field(holder_of(report, csv_fields[i]), csv_fields[i], stdout);
     }
     if (!report) {
         puts(",,,,,,,,");
