@@ -86,24 +86,36 @@ static const kept *with_key(const offer *o, uint64_t key)
     return best;
 }
 
-/* What most UEs can offer; on a tie, the earliest. A few keys are enough to find any majority. */
-static uint64_t commonest_key(const offer *offers, size_t count)
+typedef struct key_count {
+    table_entry entry;
+    size_t ues;
+} key_count;
+
+/* False without memory. */
+static bool count_keys(table *counts, const offer *o)
 {
-    uint64_t tried[32], best = 0;
-    size_t tries = 0, most = 0;
-    for (const offer *o = offers; o < offers + count && most < count; o++)
-        for (size_t k = 0; k < o->count && tries < COUNT(tried); k++) {
-            size_t seen = 0, ues = 0;
-            while (seen < tries && tried[seen] != o->key[k])
-                seen++;
-            for (const offer *other = o; seen == tries && other < offers + count; other++)
-                ues += with_key(other, o->key[k]) != NULL;
-            if (seen == tries)
-                tried[tries++] = o->key[k];
-            best = ues > most ? o->key[k] : best;
-            most = MAX(most, ues);
-        }
-    return best;
+    for (size_t k = 0; k < o->count; k++) {
+        key_count *c = table_obtain(counts, o->key[k], sizeof *c);
+        if (!c)
+            return false;
+        c->ues += with_key(o, o->key[k]) == o->csi[k]; /* once, however many have the key */
+    }
+    return true;
+}
+
+/* What most UEs can offer; on a tie, the earliest. False without memory. */
+static bool find_commonest(const offer *offers, size_t count, uint64_t *key)
+{
+    table counts = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < count; i++)
+        ok = count_keys(&counts, &offers[i]);
+    const key_count *best = table_first(&counts);
+    for (const key_count *c = best; c; c = table_next(&c->entry))
+        best = c->ues > best->ues ? c : best;
+    *key = best ? best->entry.key : 0;
+    table_clear(&counts, NULL);
+    return ok;
 }
 
 bool choose_candidates(const engine *e, const PairRequest *r, const kept **chosen, Reason *reasons,
@@ -113,7 +125,9 @@ bool choose_candidates(const engine *e, const PairRequest *r, const kept **chose
     for (size_t i = 0; i < r->n_rntis; i++)
         if (!find_offer(e, r, r->rntis[i], &offers[i], &reasons[i], why))
             return false;
-    const uint64_t key = commonest_key(offers, r->n_rntis);
+    uint64_t key;
+    if (!find_commonest(offers, r->n_rntis, &key))
+        return NO_MEMORY(why);
     for (size_t i = 0; i < r->n_rntis; i++) {
         chosen[i] = with_key(&offers[i], key);
         if (!chosen[i] && offers[i].count)

@@ -151,6 +151,17 @@ class Several(Case):
         self.assertEqual((arrays["beam_set"][0, :5].tolist(), arrays["capability"][1, :3].tolist()), ([1, 0, 1, 0, -1], [3, 2, -1]))
         self.assertEqual((arrays["sub_config"].tolist(), arrays["resources"].tolist()), ([-1, -1, 3, 6], [0, 0, 2, 1]))
 
+    def test_pairing_finds_the_commonest_csi_behind_many_rare_ones(self):
+        subsets = [ports for ports in map("{:08b}".format, range(256)) if ports.count("1") == 4]
+        book = {"type": "typeI-SinglePanel", "n1": 2, "n2": 1}
+        requests = []
+        for rnti, own in enumerate([subsets[8 * k:][:8] for k in range(5)] + [[subsets[40 + k], subsets[-1]] for k in range(2)]):
+            config = example("sub-configurations", sub_configs=[{"id": k, "port_subset": ports, "codebook": book} for k, ports in enumerate(own)])
+            requests += sent(rnti, config, *(single(rnti % 2 * 4, sub_config=k) for k in range(len(own))))
+        paired = decode(requests + [{"pair": {"rntis": list(range(7))}}])[-1]
+        self.assertEqual(paired["excluded"], [{"rnti": k, "reason": "other_ports"} for k in range(5)])
+        self.assertEqual(sorted(paired["groups"][0]["rntis"]), [5, 6])
+
     def test_check_config_has_the_sizes_of_each_kind_of_csi(self):
         config = example("multi-trp", ranks=[1])
         config["multi_trp"] |= {"mode": 2, "single_trp": 0, "rank_pairs": [[1, 2], [2, 1]]}
