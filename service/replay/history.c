@@ -48,8 +48,9 @@ static void note(span *s, size_t lane, double value)
 
 static void note_field(span *s, size_t lane, const nrcsi_report *report, nrcsi_field field)
 {
-    if (nrcsi_report_count(report, field))
-        note(s, lane, (double)nrcsi_report_value(report, field, 0));
+    const nrcsi_report *holder = holder_of(report, field);
+    if (nrcsi_report_count(holder, field))
+        note(s, lane, (double)nrcsi_report_value(holder, field, 0));
 }
 
 static void note_report(span *s, const nrcsi_report *report)

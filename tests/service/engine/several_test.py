@@ -151,6 +151,16 @@ class Several(Case):
         self.assertEqual((arrays["beam_set"][0, :5].tolist(), arrays["capability"][1, :3].tolist()), ([1, 0, 1, 0, -1], [3, 2, -1]))
         self.assertEqual((arrays["sub_config"].tolist(), arrays["resources"].tolist()), ([-1, -1, 3, 6], [0, 0, 2, 1]))
 
+    def test_the_tables_of_replay_have_trp_1s_indices_for_a_joint_csi(self):
+        config = example("multi-trp", quantity="cri-RI-LI-PMI-CQI")
+        joint = single(6, rank=4, layers=[2, 2], li=1, li2=0, pmi2=single(7)["pmi"])
+        joint["pmi"]["i13"] = 2
+        log = "part1,part2\n{part1},{part2}\n".format(**sent(1, config, joint, single(4, li=0))[1]["uci"])
+        table = list(csv.DictReader(nrcsi("replay", "--csv", "--npz", self.folder / "a.npz", "--config", self.config(config), stdin=log).out.splitlines()))
+        arrays = numpy.load(self.folder / "a.npz")
+        for key, values in (("rank", [4, 1]), ("li", [1, 0]), ("i11", [6, 4]), ("i12", [0, 0]), ("i13", [2, 0])):
+            self.assertEqual(([int(row[key]) for row in table], arrays[key].tolist()), (values, values), key)
+
     def test_pairing_finds_the_commonest_csi_behind_many_rare_ones(self):
         subsets = [ports for ports in map("{:08b}".format, range(256)) if ports.count("1") == 4]
         book = {"type": "typeI-SinglePanel", "n1": 2, "n2": 1}

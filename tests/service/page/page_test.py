@@ -6,7 +6,7 @@ from selenium import webdriver
 from selenium.webdriver import ActionChains
 from selenium.webdriver.chrome.service import Service
 from selenium.webdriver.support.ui import Select
-from support.harness import CONFIGS, Case, nrcsi, wait_until
+from support.harness import CONFIGS, Case, decode, nrcsi, wait_until
 
 GOOD, POOR = "00011011111", "00011010001"  # CQI 15 and 1
 
@@ -72,6 +72,15 @@ class Pages(Case):
         self.all("button")[0].click()
         Select(self.all("select")[1]).select_by_visible_text("Refusals")
         self.assertRegex(self.all("tbody")[0].text, r"^10:00:00.700 0x0001 \S*log.csv:9 part1_length")
+
+    def test_a_joint_csi_is_plotted_by_trp_1s_beam(self):
+        config = {"id": 0, "type": "periodic", "quantity": "cri-RI-PMI-CQI", "resources": 2, "codebook": {"type": "typeI-SinglePanel", "n1": 2, "n2": 1},
+                  "multi_trp": {"mode": 1, "group1": 1, "pairs": [[0, 1]]}}
+        joint = {"rank": 2, "layers": [1, 1], "cqi": [9], "pmi": {"i11": 6, "i2": [0]}, "pmi2": {"i11": 3, "i2": [0]}}
+        bits = decode([{"encode": {"configs": [config], "reports": [joint]}}])[0]["part1"]
+        self.show("replay", "--summary", "--config", self.config(config), self.write("log.csv", f"part1\n{bits}\n"))
+        self.assertEqual([plot.get_attribute("data-title") for plot in self.all(".plot")], ["CQI", "Rank", "PMI beam i11"])
+        self.assertEqual(self.browser.execute_script("return view.plots[2].rawData_[0][1]"), 6)
 
     def test_text_from_a_log_stays_text(self):
         self.replay([("</script><b>1<!--", 1, GOOD)], name="<img src=x onerror=alert(1)>.csv")
