@@ -165,7 +165,7 @@ bool ue_keep(engine *e, ue *u, const report_list *list, const UciRequest *reques
     for (size_t i = 0; i < nrcsi_uci_report_count(e->uci); i++) {
         const nrcsi_report *report = nrcsi_uci_report(e->uci, i);
         const configured *config = list_find(list, plan_number(nrcsi_report_plan(report)));
-        order = config == previous ? (uint8_t)(order + 1) : 0;
+        order = i > 0 && config == previous ? (uint8_t)(order + 1) : 0;
         previous = config;
         const grade has = !nrcsi_precoder_count(report)    ? NO_PRECODER
                           : nrcsi_precoders_filled(report) ? FILLED
