@@ -22,9 +22,12 @@ enum {
     MAX_SUBBANDS = 19,
     MAX_PIECES = 2 * MAX_SUBBANDS, /* N3 */
     MAX_BEAMS = 32,                /* L */
-    MAX_TAPS = 10,                 /* M */
-    MAX_NONZERO = 256,             /* K_NZ */
-    MAX_RESOURCES = 4,             /* of one precoder */
+    MAX_PANEL_BEAMS = 6,           /* L, where they are DFT beams */
+    MAX_N1 = 16,
+    MAX_N2 = 8,
+    MAX_TAPS = 10,     /* M */
+    MAX_NONZERO = 256, /* K_NZ */
+    MAX_RESOURCES = 4, /* of one precoder */
     MAX_REPORTED_RS = 4,
     MAX_REPORTED_BEAMS = 8,
     GROUPS = 3,

@@ -5,8 +5,8 @@
 #include <nrcsi/precoder.h>
 
 /*
- * Working memory and results, meant to be used again. It keeps the layers and correlations of the
- * last 1,024 reports, which it knows by their contents. What it has kept never changes a result.
+ * Working memory and results, meant to be used again. It keeps the beams and correlations of the
+ * last 2,048 reports, which it knows by their contents. What it has kept never changes a result.
  */
 typedef struct nrcsi_pairing nrcsi_pairing;
 

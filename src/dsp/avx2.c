@@ -16,6 +16,10 @@ INLINE vf vf_max(vf a, vf b)
 {
     return _mm256_max_ps(a, b);
 }
+INLINE vf vf_min(vf a, vf b)
+{
+    return _mm256_min_ps(a, b);
+}
 INLINE vf vf_fma(vf a, vf b, vf c)
 {
     return _mm256_fmadd_ps(a, b, c);
@@ -63,4 +67,4 @@ INLINE void vf_store_half(uint16_t *to, vf x)
     _mm_storeu_si128((__m128i *)to, _mm256_cvtps_ph(x, _MM_FROUND_TO_NEAREST_INT));
 }
 
-const dsp nrcsi_dsp_avx2 = VECTOR_KERNELS(NRCSI_ISA_AVX2);
+const dsp nrcsi_dsp_avx2 = KERNELS(NRCSI_ISA_AVX2);

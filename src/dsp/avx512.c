@@ -16,6 +16,10 @@ INLINE vf vf_max(vf a, vf b)
 {
     return _mm512_max_ps(a, b);
 }
+INLINE vf vf_min(vf a, vf b)
+{
+    return _mm512_min_ps(a, b);
+}
 INLINE vf vf_fma(vf a, vf b, vf c)
 {
     return _mm512_fmadd_ps(a, b, c);
@@ -57,4 +61,4 @@ INLINE void vf_store_half(uint16_t *to, vf x)
     _mm256_storeu_si256((__m256i *)to, _mm512_maskz_cvtps_ph(0xffff, x, _MM_FROUND_TO_NEAREST_INT));
 }
 
-const dsp nrcsi_dsp_avx512 = VECTOR_KERNELS(NRCSI_ISA_AVX512);
+const dsp nrcsi_dsp_avx512 = KERNELS(NRCSI_ISA_AVX512);

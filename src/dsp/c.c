@@ -129,7 +129,42 @@ static void to_half(uint16_t *out, const float *in, size_t count)
     }
 }
 
-/* The pairing kernels have candidates in their lanes, so plain C is the case of one lane. */
+static void port_products(float *re, float *im, const nrcsi_complex *const *a,
+                          const nrcsi_complex *const *b, size_t count, size_t length)
+{
+    for (size_t i = 0; i < count; i++) {
+        nrcsi_complex sum = {0, 0};
+        for (size_t k = 0; k < length; k++) {
+            sum.re += a[i][k].re * b[i][k].re + a[i][k].im * b[i][k].im;
+            sum.im += a[i][k].re * b[i][k].im - a[i][k].im * b[i][k].re;
+        }
+        re[i] = sum.re;
+        im[i] = sum.im;
+    }
+}
+
+static void zf_weights(nrcsi_complex *w, const zf_system *s, size_t segment,
+                       const nrcsi_complex *const *h, size_t ports)
+{
+    for (size_t i = 0; i < s->layers; i++, w += ports) {
+        float power = 0;
+        for (size_t k = 0; k < ports; k++) {
+            w[k] = (nrcsi_complex){0, 0};
+            for (size_t j = 0; j < s->layers; j++) {
+                const nrcsi_complex z =
+                    cmul((nrcsi_complex){s->a[j][i].re[segment], s->a[j][i].im[segment]}, h[j][k]);
+                w[k].re += z.re;
+                w[k].im += z.im;
+            }
+            power += w[k].re * w[k].re + w[k].im * w[k].im;
+        }
+        const float scale = sqrtf(s->power[i] / power);
+        for (size_t k = 0; k < ports; k++)
+            w[k] = (nrcsi_complex){scale * w[k].re, scale * w[k].im};
+    }
+}
+
+/* The other pairing kernels have segments in their lanes, so plain C is the case of one lane. */
 typedef float vf;
 enum { LANES = 1 };
 
@@ -151,6 +186,16 @@ INLINE vf vf_set(float x)
 INLINE vf vf_max(vf a, vf b)
 {
     return MAX(a, b);
+}
+
+INLINE vf vf_min(vf a, vf b)
+{
+    return MIN(a, b);
+}
+
+INLINE float vf_sum(vf x)
+{
+    return x;
 }
 
 INLINE vf vf_fma(vf a, vf b, vf c)
@@ -175,6 +220,4 @@ INLINE vf vf_if_less(vf a, vf b, vf then, vf otherwise)
 
 #include "dsp/pairing_kernels.h"
 
-const dsp nrcsi_dsp_c = {NRCSI_ISA_C, spread,        expand,   sum_taps,    normalize,
-                         combine,     combine_beams, multiply, add_shifted, to_q15,
-                         to_half,     correlate,     zf_try,   zf_solve};
+const dsp nrcsi_dsp_c = KERNELS(NRCSI_ISA_C);

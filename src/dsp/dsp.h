@@ -12,6 +12,7 @@ enum {
     TILE = 16,      /* floats in the widest vector */
     ROW = 3 * TILE, /* MAX_PIECES, in whole vectors */
     MAX_GROUP_LAYERS = 16,
+    MAX_SEGMENTS = 512,
 };
 
 /*
@@ -42,65 +43,83 @@ typedef struct tap_term {
     nrcsi_complex value;
 } tap_term;
 
-/* One complex value of each of TILE layers. */
+/*
+ * Pairing cuts the band into segments, on which no UE's precoder changes, and puts those in the
+ * lanes. An array by segment is padded with zeros to whole tiles. H stands for a group's layers.
+ */
+static inline size_t in_whole_tiles(size_t count)
+{
+    return CEIL_DIV(count, TILE) * TILE;
+}
+
+/* One complex value on each of TILE segments. */
 typedef struct tile_row {
     alignas(64) float re[TILE];
     float im[TILE];
 } tile_row;
 
-/* One layer of each of TILE candidates, on one run of PRBs. H stands for a group's members. */
-typedef struct zf_tile {
-    tile_row x[MAX_GROUP_LAYERS]; /* (H^H H)^-1 H^H h */
-    float residual[TILE];         /* the squared norm of h outside the members' span */
-    float cover[TILE];            /* 1 where there is such a layer; else 0, as are the rest */
-    float gain[TILE];             /* its SINR if it had all the power */
-    tile_row h[];                 /* by port, at unit norm */
-} zf_tile;
+/*
+ * Layers as coefficients of DFT beams, panel after panel. A beam has a row of real parts and one
+ * of imaginary parts, each by polarization and then by segment.
+ */
+typedef struct beam_layers {
+    const float *rows;
+    size_t count, stride;
+    const uint8_t *beams;    /* how many, by panel */
+    const int16_t *position; /* of each */
+} beam_layers;
 
-/* A UE against the lanes of a tile. */
-typedef struct gram_row {
-    const nrcsi_complex *h; /* [rank][ports], on the PRBs in hand */
-    size_t rank;            /* 0 if it has no precoder there */
-    double sum[TILE], overlap[TILE];
-} gram_row;
+typedef struct beam_job {
+    beam_layers a, b;
+    size_t segments, row_length, panels;
+    const float *overlap; /* two beams' inner product, by the difference of their positions */
+} beam_job;
 
-typedef struct gram_job {
-    const zf_tile *tile[MAX_RANK]; /* by layer */
-    size_t layers, ports;
-    float width;
-} gram_job;
+/* A layer against a group, on one tile. */
+typedef struct zf_state {
+    alignas(64) float residual[TILE]; /* the squared norm of the layer h outside the span of H */
+    tile_row x[MAX_GROUP_LAYERS];     /* (H^H H)^-1 H^H h */
+} zf_state;
 
-/* A group on one run of PRBs, just after it has gained its last member. */
-typedef struct zf_step {
-    size_t offset; /* in bytes, of this run's zf_tile from the first run's */
-    float width;
-    bool ends_product;                 /* see ZF_PRODUCT */
-    nrcsi_complex *q;                  /* the last member's h outside the others' span */
-    nrcsi_complex x[MAX_GROUP_LAYERS]; /* the last member's, before it joined; then -1 */
-    float residual;
-    float inverse[MAX_GROUP_LAYERS]; /* the diagonal of (H^H H)^-1 */
-    float gain[MAX_GROUP_LAYERS];
-} zf_step;
+/* A layer of a group as it was when it joined, on one tile. */
+typedef struct zf_member {
+    zf_state state;
+    tile_row products[MAX_GROUP_LAYERS]; /* H^H h */
+    float inverse_residual[TILE];
+    float cover[TILE]; /* 1 where it and all the layers before it have a precoder; else 0 */
+} zf_member;
 
-/* Up to so many runs of one width share a logarithm. A factor is below 2^12, so floats hold it. */
-enum { ZF_PRODUCT = 10 };
-
-/* A group on all the runs of PRBs that its members cover. */
+/* A group on one tile. */
 typedef struct zf_group {
-    zf_step *steps;
-    size_t count, ports, members;
-    float weight[MAX_GROUP_LAYERS];
+    alignas(64) float loss[MAX_GROUP_LAYERS][TILE]; /* the diagonal of (H^H H)^-1 */
+    float gain[MAX_GROUP_LAYERS][TILE];             /* each layer's SINR if it had all the power */
 } zf_group;
 
-/* Regularized zero forcing on one run of PRBs. */
+/*
+ * A group with one more layer, which comes last in the three arrays. Layer k then has the SINR
+ * gain * scale[k] / loss, and counts as weight[k] * min(log2(1 + SINR), most_bits[k]).
+ */
+typedef struct zf_trial {
+    const zf_group *group; /* by tile, as is `state` */
+    const zf_state *state;
+    size_t segments, layers; /* of the group without the new layer */
+    const float *width; /* by segment: its PRBs, or 0 where a layer of the group has no precoder */
+    const float *gain, *cover; /* the new layer's, by segment */
+    float scale[MAX_GROUP_LAYERS], weight[MAX_GROUP_LAYERS], most_bits[MAX_GROUP_LAYERS];
+} zf_trial;
+
+/* Regularized zero forcing on one tile. Layer k has the weights H a[k], scaled to power[k]. */
 typedef struct zf_system {
-    size_t layers, ports;
-    float lambda;
-    const nrcsi_complex *h[MAX_GROUP_LAYERS];
-    float gain[TILE];
+    size_t layers, segments;
+    float lambda[MAX_GROUP_LAYERS], power[MAX_GROUP_LAYERS];
+    tile_row gram[MAX_GROUP_LAYERS][MAX_GROUP_LAYERS]; /* H^H H */
+    /* The results: */
+    tile_row a[MAX_GROUP_LAYERS][MAX_GROUP_LAYERS]; /* (H^H H + diag(lambda))^-1, by row */
+    float signal[MAX_GROUP_LAYERS][TILE];  /* the power along each layer's direction of its own, */
+    float leakage[MAX_GROUP_LAYERS][TILE]; /* and of the other layers */
 } zf_system;
 
-/* A layer that would lose more than this to zero forcing (24 dB) makes the rate 0. */
+/* No layer may lose more than this to zero forcing: 24 dB. */
 #define MAX_ZF_LOSS 256.0F
 
 typedef struct dsp {
@@ -132,14 +151,36 @@ typedef struct dsp {
     /* Both round to nearest even, saturate, and turn NaN into 0. */
     void (*to_q15)(int16_t *out, const float *in, size_t count, float scale);
     void (*to_half)(uint16_t *out, const float *in, size_t count);
-    /* Adds width * the largest |a^H b| to each of up to TILE rows. No order of the two UEs, and no
-     * way of cutting the band, changes a bit of the sums. */
-    void (*correlate)(const gram_job *job, gram_row *rows, size_t count);
-    /* Brings a tile up to the group's members, and gives the rate if each lane were the next. */
-    void (*zf_try)(const zf_group *group, zf_tile *first, const float *weight, float *rate);
-    /* Writes w[layer][port], with equal shares of a power of 1, and sinr[TILE]. */
-    void (*zf_solve)(const zf_system *system, nrcsi_complex *w, float *sinr);
+    /* a[i]^H b[i] for each of `count` pairs of vectors, whose `length` is even. */
+    void (*port_products)(float *re, float *im, const nrcsi_complex *const *a,
+                          const nrcsi_complex *const *b, size_t count, size_t length);
+    /* Writes w[layer][port] on one segment of a solved system, from its layers h[layer][port]. */
+    void (*zf_weights)(nrcsi_complex *w, const zf_system *system, size_t segment,
+                       const nrcsi_complex *const *h, size_t ports);
+    /* Writes a^H b as out[layer of b][layer of a][tile]. */
+    void (*beam_products)(tile_row *out, const beam_job *job);
+    /* The mean, over the PRBs that both UEs cover, of the largest magnitude in rows[count][tile].
+     * No way of cutting the band changes a bit of it. */
+    float (*mean_peak)(const tile_row *rows, size_t count, const float *width, const float *a_cover,
+                       const float *b_cover, size_t segments);
+    /* Takes member k into a layer's state, given their inner products. All three are by tile. */
+    void (*zf_update)(zf_state *state, const zf_member *member, const tile_row *products, size_t k,
+                      size_t segments);
+    /* The weighted rate, in the mean over the PRBs that all cover. 0 beyond MAX_ZF_LOSS. */
+    float (*zf_rate)(const zf_trial *trial);
+    void (*zf_solve)(zf_system *system);
+    /* The sum of width * min(log2(1 + gain * scale), most_bits) over the segments. */
+    float (*sum_bits)(const float *gain, const float *width, size_t segments, float scale,
+                      float most_bits);
 } dsp;
+
+/* The table of the kernels that a file has defined under those names. */
+#define KERNELS(isa)                                                                               \
+    {                                                                                              \
+        isa, spread, expand, sum_taps, normalize, combine, combine_beams, multiply, add_shifted,   \
+            to_q15, to_half, port_products, zf_weights, beam_products, mean_peak, zf_update,       \
+            zf_rate, zf_solve, sum_bits                                                            \
+    }
 
 extern const dsp nrcsi_dsp_c, nrcsi_dsp_avx2, nrcsi_dsp_avx512, nrcsi_dsp_neon;
 extern const dsp *_Atomic nrcsi_dsp_in_use;

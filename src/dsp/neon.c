@@ -15,6 +15,10 @@ INLINE vf vf_max(vf a, vf b)
 {
     return vmaxq_f32(a, b);
 }
+INLINE vf vf_min(vf a, vf b)
+{
+    return vminq_f32(a, b);
+}
 INLINE vf vf_fma(vf a, vf b, vf c)
 {
     return vfmaq_f32(c, a, b);
@@ -62,4 +66,4 @@ INLINE void vf_store_half(uint16_t *to, vf x)
     vst1_u16(to, vreinterpret_u16_f16(vcvt_f16_f32(x)));
 }
 
-const dsp nrcsi_dsp_neon = VECTOR_KERNELS(NRCSI_ISA_NEON);
+const dsp nrcsi_dsp_neon = KERNELS(NRCSI_ISA_NEON);

@@ -1,4 +1,4 @@
-/* The pairing kernels, for any number of LANES. Each lane is one candidate, or one member. */
+/* The pairing kernels, for any number of LANES. Each lane is one segment of the band. */
 #ifndef NRCSI_DSP_PAIRING_KERNELS_H
 #define NRCSI_DSP_PAIRING_KERNELS_H
 
@@ -8,19 +8,14 @@ typedef struct vc {
     vf re, im;
 } vc;
 
+INLINE vc vc_zero(void)
+{
+    return (vc){vf_set(0), vf_set(0)};
+}
+
 INLINE vc vc_load(const tile_row *row, size_t lane)
 {
     return (vc){vf_load(row->re + lane), vf_load(row->im + lane)};
-}
-
-/* For x86, GCC would fold the load into each use, and loads are what bounds a dot product. */
-INLINE vc vc_load_once(const tile_row *row, size_t lane)
-{
-    vc z = vc_load(row, lane);
-#ifdef __AVX2__
-    __asm__("" : "+v"(z.re), "+v"(z.im));
-#endif
-    return z;
 }
 
 INLINE void vc_store(tile_row *row, size_t lane, vc z)
@@ -34,14 +29,18 @@ INLINE vf vc_power(vc z)
     return vf_fma(z.re, z.re, z.im * z.im);
 }
 
+INLINE vc vc_scale(vc z, vf by)
+{
+    return (vc){z.re * by, z.im * by};
+}
+
 /* z - a b. */
-INLINE vc vc_less(vc z, vc a, nrcsi_complex b)
+INLINE vc vc_less(vc z, vc a, vc b)
 {
     return (vc){z.re - a.re * b.re + a.im * b.im, z.im - a.re * b.im - a.im * b.re};
 }
 
-/* A sum of conj(a) b. In four chains it is not bound by latency, and rounds alike either way round.
- */
+/* A sum of conj(a) b. In four chains it is not bound by latency. */
 typedef struct chains {
     vf rr, ii, ri, ir;
 } chains;
@@ -51,12 +50,11 @@ INLINE chains chains_zero(void)
     return (chains){vf_set(0), vf_set(0), vf_set(0), vf_set(0)};
 }
 
-INLINE chains chains_add(chains c, nrcsi_complex a, vc b)
+INLINE chains chains_add(chains c, vc a, vc b)
 {
-    /* Fused by name: a compiler may fuse some and not others, and a kept result would differ. */
-    const vf re = vf_set(a.re), im = vf_set(a.im);
-    return (chains){vf_fma(b.re, re, c.rr), vf_fma(b.im, im, c.ii), vf_fma(b.im, re, c.ri),
-                    vf_fma(b.re, im, c.ir)};
+    /* Fused by name: a compiler may fuse some and not others, and a cached result would differ. */
+    return (chains){vf_fma(a.re, b.re, c.rr), vf_fma(a.im, b.im, c.ii), vf_fma(a.re, b.im, c.ri),
+                    vf_fma(a.im, b.re, c.ir)};
 }
 
 INLINE vc chains_sum(chains c)
@@ -64,227 +62,261 @@ INLINE vc chains_sum(chains c)
     return (vc){c.rr + c.ii, c.ri - c.ir};
 }
 
-/* The sum of conj(a[k]) * rows[k], for an even count. */
-INLINE vc vc_dot(const nrcsi_complex *a, const tile_row *rows, size_t lane, size_t count)
+/* `x` in the first `count` lanes, and 0 in the others. */
+INLINE vf vf_first(vf x, size_t count)
 {
-    chains even = chains_zero(), odd = chains_zero();
-    for (size_t k = 0; k < count; k += 2) {
-        even = chains_add(even, a[k], vc_load_once(&rows[k], lane));
-        odd = chains_add(odd, a[k + 1], vc_load_once(&rows[k + 1], lane));
-    }
-    const vc x = chains_sum(even), y = chains_sum(odd);
-    return (vc){x.re + y.re, x.im + y.im};
+    static const float index[TILE] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    return vf_if_less(vf_load(index), vf_set((float)count), x, vf_set(0));
 }
 
-/* Layers compared with a vector of others at once: enough sums in flight to fill the FMA units. */
-enum { BLOCK = LANES == 8 ? 2 : 4 }; /* AVX2 has half the registers */
+/* Inner products by polarization and segment, as the rows of a beam_job lie. */
+typedef struct product_row {
+    alignas(64) float re[2 * MAX_SEGMENTS + TILE];
+    float im[2 * MAX_SEGMENTS + TILE];
+} product_row;
 
-/* Raises peak[r] to |a[r]^H b|^2. */
-INLINE void raise_peaks(float *const *peak, const nrcsi_complex *const *a, const tile_row *b,
-                        size_t lane, size_t ports)
+/* One panel's share of a beam_job. */
+typedef struct panel_job {
+    const float *a, *b;
+    const int16_t *a_position, *b_position;
+    size_t a_beams;
+    bool is_first;
+} panel_job;
+
+/* With both counts known, b's coefficients and the sums stay in registers. */
+INLINE void add_panel_n(product_row *sums, const beam_job *job, panel_job p, size_t a_layers,
+                        size_t b_beams)
 {
-    chains sums[BLOCK];
-#pragma GCC unroll 4
-    for (size_t r = 0; r < BLOCK; r++)
-        sums[r] = chains_zero();
-    for (size_t p = 0; p < ports; p++) {
-        const vc z = vc_load(&b[p], lane);
-#pragma GCC unroll 4
-        for (size_t r = 0; r < BLOCK; r++)
-            sums[r] = chains_add(sums[r], a[r][p], z);
-    }
-#pragma GCC unroll 4
-    for (size_t r = 0; r < BLOCK; r++)
-        vf_store(peak[r] + lane, vf_max(vf_load(peak[r] + lane), vc_power(chains_sum(sums[r]))));
-}
-
-static void correlate(const gram_job *job, gram_row *rows, size_t count)
-{
-    alignas(64) float peaks[TILE + 1][TILE] = {{0}};
-    const nrcsi_complex *layer[TILE * MAX_RANK + BLOCK];
-    float *peak[COUNT(layer)];
-    size_t layers = 0;
-    for (size_t i = 0; i < count; i++)
-        for (size_t l = 0; l < rows[i].rank; l++, layers++) {
-            layer[layers] = rows[i].h + l * job->ports;
-            peak[layers] = peaks[i];
-        }
-    for (; layers % BLOCK; layers++) {
-        layer[layers] = layer[0];
-        peak[layers] = peaks[TILE];
-    }
-    for (size_t l = 0; l < job->layers; l++)
-        for (size_t i = 0; i < layers; i += BLOCK)
-            for (size_t lane = 0; lane < TILE; lane += LANES)
-                raise_peaks(peak + i, layer + i, job->tile[l]->h, lane, job->ports);
-    for (size_t i = 0; i < count; i++) {
-        /* Rounded to multiples of 2^-23, the terms add up exactly in a double. */
-        for (size_t lane = 0; lane < TILE; lane += LANES)
-            vf_store(peaks[i] + lane, (vf_sqrt(vf_load(peaks[i] + lane)) + 1) - 1);
-        const double width = rows[i].rank ? job->width : 0;
-        for (size_t lane = 0; lane < TILE; lane++) {
-            rows[i].sum[lane] += width * peaks[i][lane];
-            rows[i].overlap[lane] += width * job->tile[0]->cover[lane];
-        }
-    }
-}
-
-/* For each member, 1 + SINR as a fraction, multiplied over runs of PRBs. */
-typedef struct zf_products {
-    vf above[MAX_GROUP_LAYERS], below[MAX_GROUP_LAYERS], own, worst_loss;
-} zf_products;
-
-/*
- * The block-inverse update for the last member, and what a lane would then cost each member. With
- * equal power, layer k has the SINR gain_k / (layers * inverse_kk).
- */
-INLINE void zf_update(const zf_group *g, const zf_step *step, zf_tile *tile, size_t lane,
-                      zf_products *restrict p)
-{
-    const size_t last = g->members - 1;
-    const vc dot = vc_dot(step->q, tile->h, lane, g->ports);
-    const vc e = {dot.re * step->inverse[last], dot.im * step->inverse[last]};
-    const vf before = last ? vf_load(tile->residual + lane) : vf_set(1);
-    const vf after = before - vc_power(e) * step->residual;
-    vf_store(tile->residual + lane, after);
-
-    const vf residual = vf_max(after, vf_set(0.5F / MAX_ZF_LOSS)), own_loss = 1 / residual;
-    const vf share = vf_load(tile->cover + lane) * (1 / (float)(g->members + 1));
-    vf worst = vf_max(p->worst_loss, own_loss);
-    p->own *= 1 + vf_load(tile->gain + lane) * share * residual;
-    vc_store(&tile->x[last], lane, (vc){vf_set(0), vf_set(0)});
+    const size_t row = job->row_length;
+    float overlaps[MAX_PANEL_BEAMS][MAX_PANEL_BEAMS];
+    for (size_t i = 0; i < p.a_beams; i++)
+#pragma GCC unroll 6
+        for (size_t j = 0; j < b_beams; j++)
+            overlaps[i][j] = job->overlap[p.a_position[i] - p.b_position[j]];
+    for (size_t t = 0; t < 2 * job->segments; t += LANES) {
+        vc b[MAX_PANEL_BEAMS];
+        chains sum[2] = {chains_zero(), chains_zero()};
+#pragma GCC unroll 6
+        for (size_t j = 0; j < b_beams; j++)
+            b[j] = (vc){vf_load(p.b + 2 * j * row + t), vf_load(p.b + (2 * j + 1) * row + t)};
+        for (size_t i = 0; i < p.a_beams; i++) {
+            vc along = vc_zero(); /* b's component along beam i of a */
+#pragma GCC unroll 6
+            for (size_t j = 0; j < b_beams; j++) {
+                const vf overlap = vf_set(overlaps[i][j]);
+                along =
+                    (vc){vf_fma(b[j].re, overlap, along.re), vf_fma(b[j].im, overlap, along.im)};
+            }
 #pragma GCC unroll 2
-    for (size_t k = 0; k <= last; k++) {
-        const vc x = vc_less(vc_load(&tile->x[k], lane), e, step->x[k]);
-        const vf loss = step->inverse[k] + vc_power(x) * own_loss;
-        vc_store(&tile->x[k], lane, x);
-        worst = vf_max(worst, loss);
-        p->above[k] *= loss + step->gain[k] * share;
-        p->below[k] *= loss;
-    }
-    p->worst_loss = worst;
-}
-
-INLINE void zf_restart(zf_products *p, size_t members)
-{
-    p->own = vf_set(1);
-    for (size_t k = 0; k < members; k++)
-        p->above[k] = p->below[k] = vf_set(1);
-}
-
-static void zf_try(const zf_group *g, zf_tile *first, const float *weight, float *rate)
-{
-    for (size_t lane = 0; lane < TILE; lane += LANES) {
-        zf_products p;
-        vf sum = vf_set(0), width = vf_set(0);
-        p.worst_loss = vf_set(0);
-        zf_restart(&p, g->members);
-        for (const zf_step *step = g->steps; step < g->steps + g->count; step++) {
-            zf_tile *tile = (zf_tile *)((char *)first + step->offset);
-            zf_update(g, step, tile, lane, &p);
-            width += vf_load(tile->cover + lane) * step->width;
-            if (!step->ends_product)
-                continue;
-            vf bits = vf_load(weight + lane) * vf_log2_ratio(p.own, vf_set(1));
-            for (size_t k = 0; k < g->members; k++)
-                bits += g->weight[k] * vf_log2_ratio(p.above[k], p.below[k]);
-            sum += bits * step->width;
-            zf_restart(&p, g->members);
+            for (size_t l = 0; l < a_layers; l++) {
+                const float *a = p.a + l * job->a.stride + 2 * i * row + t;
+                sum[l] = chains_add(sum[l], (vc){vf_load(a), vf_load(a + row)}, along);
+            }
         }
-        vf_store(rate + lane, vf_if_less(p.worst_loss, vf_set(MAX_ZF_LOSS),
-                                         sum / vf_max(width, vf_set(1)), vf_set(0)));
+#pragma GCC unroll 2
+        for (size_t l = 0; l < a_layers; l++) {
+            vc z = chains_sum(sum[l]);
+            if (!p.is_first)
+                z = (vc){z.re + vf_load(sums[l].re + t), z.im + vf_load(sums[l].im + t)};
+            vf_store(sums[l].re + t, z.re);
+            vf_store(sums[l].im + t, z.im);
+        }
     }
 }
 
-/* 1 in lane i, and 0 in the others. */
-INLINE vf vf_unit(size_t i, size_t lane)
+INLINE void add_panel(product_row *sums, const beam_job *job, panel_job p, size_t a_layers,
+                      size_t b_beams)
 {
-    static const float window[2 * TILE] = {[TILE] = 1};
-    return vf_load(window + TILE - i + lane);
+    switch (b_beams) {
+    case 0: add_panel_n(sums, job, p, a_layers, 0); break;
+    case 1: add_panel_n(sums, job, p, a_layers, 1); break;
+    case 2: add_panel_n(sums, job, p, a_layers, 2); break;
+    case 3: add_panel_n(sums, job, p, a_layers, 3); break;
+    case 4: add_panel_n(sums, job, p, a_layers, 4); break;
+    case 5: add_panel_n(sums, job, p, a_layers, 5); break;
+    default: add_panel_n(sums, job, p, a_layers, MAX_PANEL_BEAMS);
+    }
+}
+
+/* One layer of b against `count` layers of a, which is 1 or 2. */
+INLINE void beam_products_n(tile_row *out, const beam_job *job, const float *a, const float *b,
+                            size_t count)
+{
+    const size_t segments = job->segments;
+    product_row sums[2];
+    panel_job p = {a, b, job->a.position, job->b.position, .is_first = true};
+    for (size_t g = 0; g < job->panels; g++, p.is_first = false) {
+        p.a_beams = job->a.beams[g];
+        add_panel(sums, job, p, count, job->b.beams[g]);
+        p.a += 2 * job->row_length * job->a.beams[g];
+        p.b += 2 * job->row_length * job->b.beams[g];
+        p.a_position += job->a.beams[g];
+        p.b_position += job->b.beams[g];
+    }
+    for (size_t l = 0; l < count; l++) {
+        tile_row *row = out + l * CEIL_DIV(segments, TILE);
+        for (size_t s = 0; s < segments; s += LANES) {
+            const float *re = sums[l].re + s, *im = sums[l].im + s;
+            vc_store(row + s / TILE, s % TILE,
+                     (vc){vf_first(vf_load(re) + vf_load(re + segments), segments - s),
+                          vf_first(vf_load(im) + vf_load(im + segments), segments - s)});
+        }
+    }
+}
+
+static void beam_products(tile_row *out, const beam_job *job)
+{
+    const size_t tiles = CEIL_DIV(job->segments, TILE);
+    for (size_t j = 0; j < job->b.count; j++, out += job->a.count * tiles) {
+        const float *a = job->a.rows, *b = job->b.rows + j * job->b.stride;
+        size_t i = 0;
+        for (; i + 2 <= job->a.count; i += 2)
+            beam_products_n(out + i * tiles, job, a + i * job->a.stride, b, 2);
+        if (i < job->a.count)
+            beam_products_n(out + i * tiles, job, a + i * job->a.stride, b, 1);
+    }
+}
+
+/* Each peak is split into multiples of 2^-11 and of 2^-23, which floats add up exactly. */
+static float mean_peak(const tile_row *rows, size_t count, const float *width, const float *a_cover,
+                       const float *b_cover, size_t segments)
+{
+    const size_t tiles = CEIL_DIV(segments, TILE);
+    vf coarse = vf_set(0), fine = vf_set(0), prbs = vf_set(0);
+    for (size_t s = 0; s < segments; s += LANES) {
+        vf power = vf_set(0);
+        for (size_t i = 0; i < count; i++)
+            power = vf_max(power, vc_power(vc_load(rows + i * tiles + s / TILE, s % TILE)));
+        const vf peak = (vf_sqrt(power) + 1) - 1, rounded = (peak + 0x1p12F) - 0x1p12F;
+        const vf shared = vf_load(width + s) * vf_load(a_cover + s) * vf_load(b_cover + s);
+        coarse += shared * rounded;
+        fine += shared * (peak - rounded);
+        prbs += shared;
+    }
+    return (float)MIN(((double)vf_sum(coarse) + vf_sum(fine)) / MAX(vf_sum(prbs), 1), 1);
+}
+
+/* The block form of the inverse Gram matrix. `e` is the layer's coefficient on the new member. */
+static void zf_update(zf_state *states, const zf_member *members, const tile_row *products,
+                      size_t k, size_t segments)
+{
+    for (size_t s = 0; s < segments; s += LANES) {
+        const size_t lane = s % TILE;
+        const zf_member *m = members + s / TILE;
+        zf_state *state = states + s / TILE;
+        chains sum = chains_zero();
+        for (size_t j = 0; j < k; j++)
+            sum = chains_add(sum, vc_load(&m->products[j], lane), vc_load(&state->x[j], lane));
+        const vc whole = vc_load(products + s / TILE, lane), inside = chains_sum(sum);
+        const vc e = vc_scale((vc){whole.re - inside.re, whole.im - inside.im},
+                              vf_load(m->inverse_residual + lane) * vf_load(m->cover + lane));
+        const vf before = k ? vf_load(state->residual + lane) : vf_set(1);
+        vf_store(state->residual + lane, before - vc_power(e) * vf_load(m->state.residual + lane));
+        for (size_t j = 0; j < k; j++)
+            vc_store(&state->x[j], lane,
+                     vc_less(vc_load(&state->x[j], lane), e, vc_load(&m->state.x[j], lane)));
+        vc_store(&state->x[k], lane, e);
+    }
+}
+
+/* min(log2(1 + gain / loss), most). */
+INLINE vf vf_bits(vf gain, vf loss, float most)
+{
+    return vf_min(vf_log2_ratio(loss + gain, loss), vf_set(most));
+}
+
+static float zf_rate(const zf_trial *t)
+{
+    const size_t last = t->layers;
+    vf sum = vf_set(0), prbs = vf_set(0), excess = vf_set(0);
+    for (size_t s = 0; s < t->segments; s += LANES) {
+        const size_t lane = s % TILE;
+        const zf_group *g = t->group + s / TILE;
+        const zf_state *state = t->state + s / TILE;
+        const vf own_loss = 1 / vf_max(vf_load(state->residual + lane), vf_set(0.5F / MAX_ZF_LOSS));
+        vf worst = own_loss;
+        vf bits = t->weight[last] *
+                  vf_bits(vf_load(t->gain + s) * t->scale[last], own_loss, t->most_bits[last]);
+        for (size_t k = 0; k < last; k++) {
+            const vf loss =
+                vf_load(g->loss[k] + lane) + vc_power(vc_load(&state->x[k], lane)) * own_loss;
+            worst = vf_max(worst, loss);
+            bits += t->weight[k] *
+                    vf_bits(vf_load(g->gain[k] + lane) * t->scale[k], loss, t->most_bits[k]);
+        }
+        const vf width = vf_load(t->width + s) * vf_load(t->cover + s);
+        excess += vf_if_less(worst, vf_set(MAX_ZF_LOSS), vf_set(0), width);
+        sum += bits * width;
+        prbs += width;
+    }
+    return vf_sum(excess) > 0 ? 0 : vf_sum(sum) / MAX(vf_sum(prbs), 1);
+}
+
+static float sum_bits(const float *gain, const float *width, size_t segments, float scale,
+                      float most_bits)
+{
+    vf sum = vf_set(0);
+    for (size_t s = 0; s < segments; s += LANES)
+        sum += vf_load(width + s) * vf_bits(vf_load(gain + s) * scale, vf_set(1), most_bits);
+    return vf_sum(sum);
 }
 
 /* Gauss-Jordan in place. The matrix is positive definite, so its diagonal serves as pivots. */
-INLINE void invert(tile_row *a, size_t n)
+INLINE void invert(zf_system *s, size_t lane)
 {
+    const size_t n = s->layers;
     for (size_t p = 0; p < n; p++) {
-        nrcsi_complex column[MAX_GROUP_LAYERS];
-        for (size_t i = 0; i < n; i++)
-            column[i] = (nrcsi_complex){a[i].re[p], a[i].im[p]};
-        const float scale = 1 / column[p].re;
-        for (size_t lane = 0; lane < n; lane += LANES) {
-            const vf unit = vf_unit(p, lane), others = 1 - unit;
-            const vc old = vc_load(&a[p], lane);
-            const vc row = {(old.re * others + unit) * scale, old.im * others * scale};
-            for (size_t i = 0; i < n; i++) {
-                const vc z = vc_load(&a[i], lane);
-                vc_store(&a[i], lane, vc_less((vc){z.re * others, z.im * others}, row, column[i]));
-            }
-            vc_store(&a[p], lane, row);
+        vc row[MAX_GROUP_LAYERS];
+        const vf scale = 1 / vf_load(s->a[p][p].re + lane);
+        vc_store(&s->a[p][p], lane, (vc){vf_set(1), vf_set(0)});
+        for (size_t j = 0; j < n; j++)
+            vc_store(&s->a[p][j], lane, row[j] = vc_scale(vc_load(&s->a[p][j], lane), scale));
+        for (size_t i = 0; i < n; i++) {
+            if (i == p)
+                continue;
+            const vc factor = vc_load(&s->a[i][p], lane);
+            vc_store(&s->a[i][p], lane, vc_zero());
+            for (size_t j = 0; j < n; j++)
+                vc_store(&s->a[i][j], lane, vc_less(vc_load(&s->a[i][j], lane), factor, row[j]));
         }
     }
 }
 
-/* Turns H, by port, into H A. Gives each layer's squared norm. */
-INLINE void mix(tile_row *h, const tile_row *a, size_t n, size_t ports, float *norm)
+/* H^H H A = I - diag(lambda) A, which gives the signal and the leakage without the weights. */
+INLINE void share_out_power(zf_system *s, size_t lane)
 {
-    for (size_t k = 0; k < ports; k++) {
-        const tile_row row = h[k];
-        for (size_t lane = 0; lane < n; lane += LANES) {
-            chains sum = chains_zero();
-            for (size_t i = 0; i < n; i++)
-                sum = chains_add(sum, (nrcsi_complex){row.re[i], row.im[i]}, vc_load(&a[i], lane));
-            const vc w = {sum.rr - sum.ii, sum.ri + sum.ir};
-            vc_store(&h[k], lane, w);
-            vf_store(norm + lane, vf_load(norm + lane) + vc_power(w));
-        }
-    }
-}
-
-/* H^H W = G A = I - lambda A, which gives the signal and the leakage without the weights. */
-INLINE void expected_sinr(const zf_system *s, const tile_row *gram, const tile_row *a,
-                          const float *power, float *sinr)
-{
-    for (size_t lane = 0; lane < s->layers; lane += LANES) {
-        vf own = vf_set(0), leakage = vf_set(0);
-        for (size_t i = 0; i < s->layers; i++) {
-            const vc g = vc_load(&gram[i], lane), z = vc_load(&a[i], lane);
-            own += g.re * z.re + g.im * z.im;
-            leakage += (1 - vf_unit(i, lane)) * power[i] *
-                       vc_power((vc){z.re * s->lambda, z.im * s->lambda});
-        }
-        const vf gain = vf_load(s->gain + lane);
-        vf_store(sinr + lane, gain * vf_load(power + lane) * own * own / (1 + gain * leakage));
-    }
-}
-
-/* W = H A, where A = (H^H H + lambda I)^-1. */
-static void zf_solve(const zf_system *s, nrcsi_complex *w, float *sinr)
-{
-    const size_t n = s->layers, ports = s->ports;
-    tile_row h[MAX_PORTS], gram[MAX_GROUP_LAYERS], a[MAX_GROUP_LAYERS];
-    memset(h, 0, ports * sizeof *h);
-    for (size_t i = 0; i < n; i++)
-        for (size_t k = 0; k < ports; k++) {
-            h[k].re[i] = s->h[i][k].re;
-            h[k].im[i] = s->h[i][k].im;
-        }
-    for (size_t i = 0; i < n; i++)
-        for (size_t lane = 0; lane < n; lane += LANES) {
-            const vc g = vc_dot(s->h[i], h, lane, ports);
-            vc_store(&gram[i], lane, g);
-            vc_store(&a[i], lane, (vc){g.re + vf_unit(i, lane) * s->lambda, g.im});
-        }
-    invert(a, n);
-
-    float power[TILE] = {0};
-    mix(h, a, n, ports, power);
+    const size_t n = s->layers;
+    vf scale[MAX_GROUP_LAYERS]; /* of each column's power */
     for (size_t i = 0; i < n; i++) {
-        power[i] = 1 / ((float)n * power[i]);
-        const float scale = __builtin_sqrtf(power[i]);
-        for (size_t k = 0; k < ports; k++)
-            *w++ = (nrcsi_complex){scale * h[k].re[i], scale * h[k].im[i]};
+        vf own = vf_set(0), lost = vf_set(0);
+        for (size_t j = 0; j < n; j++) {
+            const vc g = vc_load(&s->gram[j][i], lane), a = vc_load(&s->a[j][i], lane);
+            own += g.re * a.re + g.im * a.im;
+            lost += vc_power(a) * (j == i ? 0 : s->lambda[j]);
+        }
+        scale[i] = s->power[i] / (own * vf_load(s->a[i][i].re + lane) - lost);
+        vf_store(s->signal[i] + lane, scale[i] * own * own);
     }
-    expected_sinr(s, gram, a, power, sinr);
+    for (size_t i = 0; i < n; i++) {
+        vf leakage = vf_set(0);
+        for (size_t j = 0; j < n; j++)
+            leakage += scale[j] * vc_power(vc_scale(vc_load(&s->a[i][j], lane),
+                                                    vf_set(j == i ? 0 : s->lambda[i])));
+        vf_store(s->leakage[i] + lane, leakage);
+    }
+}
+
+static void zf_solve(zf_system *s)
+{
+    for (size_t lane = 0; lane < s->segments; lane += LANES) {
+        for (size_t i = 0; i < s->layers; i++)
+            for (size_t j = 0; j < s->layers; j++) {
+                const vc g = vc_load(&s->gram[i][j], lane);
+                vc_store(&s->a[i][j], lane, (vc){g.re + (i == j ? s->lambda[i] : 0), g.im});
+            }
+        invert(s, lane);
+        share_out_power(s, lane);
+    }
 }
 
 #endif

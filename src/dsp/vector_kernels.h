@@ -13,6 +13,7 @@
 
 INLINE vf vf_set(float x);
 INLINE vf vf_max(vf a, vf b);
+INLINE vf vf_min(vf a, vf b);
 INLINE vf vf_sqrt(vf x);
 INLINE vf vf_fma(vf a, vf b, vf c); /* a b + c, rounded once */
 INLINE vf vf_if_less(vf a, vf b, vf then, vf otherwise);
@@ -67,6 +68,23 @@ INLINE vf vf_log2_ratio(vf a, vf b)
 
 /* Half of a small precoder's layer is shorter than a wide vector, so this works in 128 bits. */
 typedef float v4 __attribute__((vector_size(16)));
+
+/* The sum of a vector's runs of four lanes. */
+INLINE v4 vf_fold(vf x)
+{
+    v4 runs[LANES / 4];
+    memcpy(runs, &x, sizeof x);
+    for (size_t half = COUNT(runs) / 2; half; half /= 2)
+        for (size_t i = 0; i < half; i++)
+            runs[i] += runs[half + i];
+    return runs[0];
+}
+
+INLINE float vf_sum(vf x)
+{
+    const v4 sum = vf_fold(x);
+    return (sum[0] + sum[2]) + (sum[1] + sum[3]);
+}
 
 INLINE void spread_n(nrcsi_complex *w, const beam_block *blocks, size_t count, size_t length)
 {
@@ -336,11 +354,6 @@ static void to_half(uint16_t *out, const float *in, size_t count)
 }
 
 #include "dsp/pairing_kernels.h"
-
-#define VECTOR_KERNELS(isa)                                                                        \
-    {                                                                                              \
-        isa, spread, expand, sum_taps, normalize, combine, combine_beams, multiply, add_shifted,   \
-            to_q15, to_half, correlate, zf_try, zf_solve                                           \
-    }
+#include "dsp/port_kernels.h"
 
 #endif

@@ -1,63 +1,57 @@
-/* The correlation of each two UEs. UE u is in lane u throughout. */
+/* The correlation of each two UEs. */
 #include "mu/pairing.h"
 
 #include <math.h>
 
-/* Of two UEs, the one with the newer report is computed against the other's tile. */
-static bool owes_tile(const nrcsi_pairing *p, size_t u, size_t first)
+/* So many UEs against as many are correlated between two looks at the clock. */
+enum { BLOCK = 16 };
+
+static layer_run all_layers(const nrcsi_pairing *p, size_t u)
 {
-    const known *own = p->ue[u].known;
-    for (size_t v = first; v < MIN(first + TILE, p->ues); v++) {
-        const known *other = p->ue[v].known;
-        if (v != u && own->born >= other->born && isnan(own->correlation[other->place]))
-            return true;
-    }
-    return false;
+    return (layer_run){(uint8_t)u, 0, (uint8_t)p->ue[u].cached->rank};
 }
 
-static void correlate_block(nrcsi_pairing *p, const uint8_t *ues, size_t count, size_t first)
+/* Neither the order of the two UEs nor the way that others cut the band changes a bit of it. */
+static float compute(nrcsi_pairing *p, size_t u, size_t v)
 {
-    gram_row rows[TILE];
-    memset(rows, 0, count * sizeof *rows);
-    for (size_t s = 0; s < p->grid.segments; s++) {
-        gram_job job = {.layers = p->layers, .ports = p->ports, .width = width_of(p, s)};
-        for (size_t l = 0; l < p->layers; l++)
-            job.tile[l] = tile_of(p, l, first, s);
-        for (size_t i = 0; i < count; i++) {
-            const ue *u = &p->ue[ues[i]];
-            rows[i].rank = u->piece[s] == NO_PIECE ? 0 : u->known->rank;
-            rows[i].h = rows[i].rank ? layer_of(p, (member){ues[i], 0}, s) : NULL;
-        }
-        kernels()->correlate(&job, rows, count);
-    }
-    for (size_t i = 0; i < count; i++)
-        for (size_t v = first; v < MIN(first + TILE, p->ues); v++) {
-            const double sum = rows[i].sum[v - first], overlap = rows[i].overlap[v - first];
-            *kept_correlation(p->ue[ues[i]].known, p->ue[v].known) =
-                overlap > 0 ? (float)MIN(sum / overlap, 1) : 0;
-        }
+    const bool swaps = p->ue[u].cached->hash > p->ue[v].cached->hash;
+    const layer_run a = all_layers(p, swaps ? v : u), b = all_layers(p, swaps ? u : v);
+    nrcsi_products(p, p->products, a, b);
+    return kernels()->mean_peak(p->products, (size_t)a.count * b.count, p->grid.width,
+                                p->ue[u].rows.cover, p->ue[v].rows.cover, p->grid.segments);
 }
 
-static void correlate_tile(nrcsi_pairing *p, size_t first)
+/* Of two UEs, the one with the newer report has the pair to compute. */
+static bool owes(const nrcsi_pairing *p, size_t u, size_t v)
 {
-    uint8_t owing[MAX_CANDIDATES];
-    size_t count = 0;
-    for (size_t u = 0; u < p->ues; u++)
-        if (owes_tile(p, u, first))
-            owing[count++] = (uint8_t)u;
-    for (size_t i = 0; i < count && goes_on(p); i += TILE)
-        correlate_block(p, owing + i, MIN(TILE, count - i), first);
+    const cached_report *own = p->ue[u].cached, *other = p->ue[v].cached;
+    return v != u && own->born >= other->born && isnan(own->correlation[other->place]);
+}
+
+static void correlate_with_block(nrcsi_pairing *p, size_t first)
+{
+    const size_t end = MIN(first + BLOCK, p->ues);
+    for (size_t u = 0, owing = 0; u < p->ues; u++) {
+        size_t v = first;
+        while (v < end && !owes(p, u, v))
+            v++;
+        if (v < end && owing++ % BLOCK == 0 && !goes_on(p))
+            return;
+        for (; v < end; v++)
+            if (owes(p, u, v))
+                *cached_correlation(p->ue[u].cached, p->ue[v].cached) = compute(p, u, v);
+    }
 }
 
 void nrcsi_correlate(nrcsi_pairing *p)
 {
-    for (size_t first = 0; first < p->ues && !p->cut_short; first += TILE)
-        correlate_tile(p, first);
+    for (size_t first = 0; first < p->ues && !p->cut_short; first += BLOCK)
+        correlate_with_block(p, first);
     const size_t n = p->candidates;
     for (size_t u = 0; u < p->ues; u++)
         for (size_t v = 0; v <= u; v++) {
             const size_t i = p->ue[u].candidate, j = p->ue[v].candidate;
-            const float value = u == v ? 1 : *kept_correlation(p->ue[u].known, p->ue[v].known);
+            const float value = u == v ? 1 : *cached_correlation(p->ue[u].cached, p->ue[v].cached);
             if (!isnan(value))
                 p->correlation[i * n + j] = p->correlation[j * n + i] = value;
         }

@@ -3,173 +3,215 @@
 
 #include <math.h>
 
-/* Float rounding must not decide a correlation at its limit, nor a tie between rates. */
-#define CORRELATION_SLACK 1e-5
-#define RATE_SLACK 1e-4F
-
 typedef struct search {
-    selection group;
-    zf_group zf;
-    uint16_t segment[MAX_SEGMENTS]; /* of each of zf's steps */
-    uint8_t given[MAX_CANDIDATES];  /* layers, by UE */
-    bool welcome[MAX_CANDIDATES];   /* may have one more */
+    layer_list group;
+    float width[MAX_SEGMENTS], prbs; /* that its members share */
+    zf_group *zf;                    /* [tile] */
+    zf_member *members;              /* [layer of the group][tile] */
+    zf_state *orthogonal; /* [tile]: the state of a layer that would cost the others nothing */
+    zf_state *states;     /* [UE][tile], each of the UE's next layer */
+    uint8_t given[MAX_CANDIDATES];   /* layers, by UE */
+    uint8_t updates[MAX_CANDIDATES]; /* how many of the group's layers its state has taken in */
+    bool welcome[MAX_CANDIDATES];    /* may have one more */
 } search;
 
-float nrcsi_rate_alone(const nrcsi_pairing *p, const bool *marked, size_t u, size_t layers)
+float nrcsi_rate_alone(const nrcsi_pairing *p, const layer_run *group, size_t count, size_t u,
+                       size_t layers)
 {
-    float rate[MAX_RANK] = {0}, width = 0, best = 0;
-    layers = MIN(layers, p->ue[u].known->rank);
-    for (size_t s = 0; s < p->grid.segments; s++) {
-        if (marked ? !marked[s] : p->ue[u].piece[s] == NO_PIECE)
-            continue;
-        width += width_of(p, s);
-        for (size_t l = 0; l < layers; l++)
-            rate[l] += width_of(p, s) * piece_of(p, u, s)->alone[l];
+    float width[MAX_SEGMENTS], best = 0;
+    const float prbs = nrcsi_shared_widths(p, group, count, width);
+    for (size_t used = 1; used <= MIN(layers, p->ue[u].cached->rank); used++) {
+        float bits = 0;
+        for (size_t l = 0; l < used; l++)
+            bits += kernels()->sum_bits(gain_row(p, u, l), width, p->grid.segments, 1 / (float)used,
+                                        INFINITY);
+        best = MAX(best, bits);
     }
-    for (size_t l = 0; width > 0 && l < layers; l++)
-        best = MAX(best, rate[l] / width);
-    return p->ue[u].weight * best;
+    return p->ue[u].weight * best / MAX(prbs, 1);
 }
 
-float nrcsi_best_member_rate(const nrcsi_pairing *p, const selection *group)
+float nrcsi_best_member_rate(const nrcsi_pairing *p, const layer_list *group)
 {
-    bool shared[MAX_SEGMENTS];
-    for (size_t s = 0; s < p->grid.segments; s++)
-        shared[s] = covers(p, group, s);
     float best = 0;
-    for (const member *m = group->member; m < group->member + group->count; m++)
-        if (!m->layer)
-            best = fmaxf(best, nrcsi_rate_alone(p, shared, m->ue, p->options.max_layers));
+    for (const layer_run *m = group->layer; m < group->layer + group->count; m++)
+        if (!m->first)
+            best = fmaxf(best, nrcsi_rate_alone(p, group->layer, group->count, m->ue,
+                                                p->options.max_layers));
     return best;
 }
 
 nrcsi_status nrcsi_prepare_search(nrcsi_pairing *p, nrcsi_error *error)
 {
-    const size_t each = sizeof(zf_step) + p->ports * sizeof(nrcsi_complex);
-    return nrcsi_reserve(&p->step_memory, p->grid.segments * each)
+    const size_t each =
+        sizeof(zf_group) + MAX_GROUP_LAYERS * sizeof(zf_member) + (p->ues + 1) * sizeof(zf_state);
+    return nrcsi_reserve(&p->search_memory, p->grid.tiles * each)
                ? NRCSI_OK
                : FAIL(error, NRCSI_NO_MEMORY, "", "out of memory for the search");
 }
 
 static void begin(const nrcsi_pairing *p, search *s)
 {
-    s->zf = (zf_group){p->step_memory.memory, p->grid.segments, .ports = p->ports};
-    nrcsi_complex *q = (nrcsi_complex *)(s->zf.steps + s->zf.count);
-    for (size_t i = 0; i < s->zf.count; i++) {
-        s->segment[i] = (uint16_t)i;
-        s->zf.steps[i] = (zf_step){i * tile_size(p), width_of(p, i), .q = q + i * p->ports};
-    }
+    const size_t tiles = p->grid.tiles;
+    *s = (search){.zf = p->search_memory.memory};
+    s->members = (zf_member *)(s->zf + tiles);
+    s->orthogonal = (zf_state *)(s->members + MAX_GROUP_LAYERS * tiles);
+    s->states = s->orthogonal + tiles;
+    memset(s->orthogonal, 0, tiles * sizeof *s->orthogonal);
+    for (size_t i = 0; i < tiles * TILE; i++)
+        s->orthogonal[i / TILE].residual[i % TILE] = 1;
     for (size_t u = 0; u < p->ues; u++)
         s->welcome[u] = p->ue[u].free;
 }
 
-/* Gives up the segments that a UE does not cover. */
-static void narrow(search *s, const ue *u)
+static layer_run next_layer(const search *s, size_t u)
 {
-    zf_step *steps = s->zf.steps;
-    size_t count = 0;
-    for (size_t i = 0; i < s->zf.count; i++) {
-        if (u->piece[s->segment[i]] == NO_PIECE)
-            continue;
-        if (count < i)
-            steps[count] = steps[i];
-        s->segment[count++] = s->segment[i];
-    }
-    s->zf.count = count;
-    for (size_t i = 0, first = 0; i < count; i++) {
-        steps[i].ends_product =
-            i + 1 == count || i + 1 - first == ZF_PRODUCT || steps[i + 1].width != steps[i].width;
-        first = steps[i].ends_product ? i + 1 : first;
-    }
+    return (layer_run){(uint8_t)u, s->given[u], 1};
 }
 
-/* Takes the group's last member into a step, by the block form of the inverse Gram matrix. */
-static void advance_step(const nrcsi_pairing *p, const selection *group, size_t segment,
-                         zf_step *step)
+/* Layer k has joined with `state`: what that costs the others, and what it keeps itself. */
+static void join_on_tile(zf_group *g, zf_member *m, const zf_state *state, size_t k, size_t lanes,
+                         const float *gain, const float *width)
 {
-    const size_t last = group->count - 1;
-    const member m = group->member[last];
-    const zf_tile *tile = tile_of(p, m.layer, p->ue[m.ue].lane, segment);
-    const size_t lane = p->ue[m.ue].lane % TILE;
-    step->residual = last ? tile->residual[lane] : 1;
-    step->inverse[last] = 1 / step->residual;
-    step->gain[last] = tile->gain[lane];
-    coef_row minus_x[MAX_GROUP_LAYERS];
-    const nrcsi_complex *h[MAX_GROUP_LAYERS];
-    for (size_t k = 0; k <= last; k++) {
-        const nrcsi_complex x = k < last ? (nrcsi_complex){tile->x[k].re[lane], tile->x[k].im[lane]}
-                                         : (nrcsi_complex){-1, 0};
-        step->x[k] = x;
-        step->inverse[k] += k < last ? (x.re * x.re + x.im * x.im) * step->inverse[last] : 0;
-        minus_x[k].re[0] = -x.re;
-        minus_x[k].im[0] = -x.im;
-        h[k] = layer_of(p, group->member[k], segment);
+    memcpy(m->state.x, state->x, k * sizeof *state->x);
+    for (size_t i = 0; i < TILE; i++) {
+        m->state.residual[i] = k && i < lanes ? MAX(state->residual[i], 0.5F / MAX_ZF_LOSS) : 1;
+        g->loss[k][i] = m->inverse_residual[i] = 1 / m->state.residual[i];
+        g->gain[k][i] = gain[i];
+        m->cover[i] = width[i] > 0;
     }
-    kernels()->combine(step->q, 0, minus_x, h, last + 1, p->ports, 1);
+    for (size_t j = 0; j < k; j++)
+        for (size_t i = 0; i < lanes; i++) {
+            const tile_row *x = &state->x[j];
+            g->loss[j][i] += (x->re[i] * x->re[i] + x->im[i] * x->im[i]) * m->inverse_residual[i];
+        }
 }
 
-static void join(const nrcsi_pairing *p, search *s, size_t u)
+static void join(nrcsi_pairing *p, search *s, size_t u)
 {
-    s->zf.weight[s->zf.members++] = p->ue[u].weight;
-    s->group.member[s->group.count++] = (member){(uint8_t)u, s->given[u]};
-    narrow(s, &p->ue[u]);
+    const size_t k = s->group.count++, tiles = p->grid.tiles;
+    const layer_run own = s->group.layer[k] = next_layer(s, u);
+    zf_member *member = s->members + k * tiles;
+    s->prbs = nrcsi_shared_widths(p, s->group.layer, k + 1, s->width);
+    for (size_t j = 0; j < k; j++) {
+        nrcsi_products(p, p->products, s->group.layer[j], own);
+        for (size_t t = 0; t < tiles; t++)
+            member[t].products[j] = p->products[t];
+    }
+    for (size_t t = 0; t < tiles; t++)
+        join_on_tile(&s->zf[t], &member[t], &s->states[u * tiles + t], k,
+                     MIN(TILE, p->grid.segments - t * TILE), gain_row(p, u, own.first) + t * TILE,
+                     s->width + t * TILE);
     const float *correlation = p->correlation + p->ue[u].candidate * p->candidates;
     for (size_t v = 0; v < p->ues; v++)
         s->welcome[v] &= v == u || correlation[p->ue[v].candidate] <=
                                        p->options.max_correlation + CORRELATION_SLACK;
-    s->welcome[u] = ++s->given[u] < p->ue[u].known->rank;
+    s->welcome[u] = ++s->given[u] < p->ue[u].cached->rank;
+    s->updates[u] = 0;
 }
 
-/* Whether a tile has a layer that may yet join. One that has none never will again. */
-static bool is_live(const nrcsi_pairing *p, const search *s, size_t layer, size_t first)
+/* The group with one more layer, of UE u, whose state is still to be given. */
+static zf_trial trial_with(const nrcsi_pairing *p, const search *s, size_t u, size_t layer)
 {
-    for (size_t lane = first; lane < MIN(first + TILE, p->lanes.count); lane++) {
-        const size_t u = p->lanes.ue[lane];
-        if (s->welcome[u] && s->given[u] <= layer && layer < p->ue[u].known->rank)
-            return true;
+    const size_t count = s->group.count;
+    zf_trial trial = {s->zf,
+                      NULL,
+                      p->grid.segments,
+                      count,
+                      s->width,
+                      gain_row(p, u, layer),
+                      .cover = p->ue[u].rows.cover};
+    for (size_t k = 0; k <= count; k++) {
+        trial.scale[k] = 1 / (float)(count + 1);
+        trial.weight[k] = p->ue[k < count ? s->group.layer[k].ue : u].weight;
+        trial.most_bits[k] = INFINITY;
     }
-    return false;
+    return trial;
 }
 
-/* Adds the best layer, unless none would help. The second layer is always another UE's. */
-static bool extend(const nrcsi_pairing *p, search *s)
+/* The group's weighted rate if it had a UE's next layer too; 0 if it could not be separated. */
+static float rate_with(nrcsi_pairing *p, search *s, size_t u)
 {
-    float rate[MAX_RANK][MAX_CANDIDATES];
-    for (size_t i = 0; i < s->zf.count; i++)
-        advance_step(p, &s->group, s->segment[i], &s->zf.steps[i]);
-    /* To and fro, so that each pass begins with what the one before left in the cache. */
-    const size_t tiles = CEIL_DIV(p->lanes.count, TILE), all = p->layers * tiles;
-    for (size_t i = 0; i < all; i++) {
-        const size_t t = s->group.count % 2 ? i : all - 1 - i;
-        const size_t layer = t / tiles, first = t % tiles * TILE;
-        if (is_live(p, s, layer, first))
-            kernels()->zf_try(&s->zf, tile_of(p, layer, first, 0), p->lanes.weight + first,
-                              rate[layer] + first);
+    const size_t tiles = p->grid.tiles;
+    zf_state *state = s->states + u * tiles;
+    for (size_t k = s->updates[u]; k < s->group.count; k++) {
+        nrcsi_products(p, p->products, s->group.layer[k], next_layer(s, u));
+        kernels()->zf_update(state, s->members + k * tiles, p->products, k, p->grid.segments);
     }
-    size_t best = SIZE_MAX;
+    s->updates[u] = (uint8_t)s->group.count;
+    zf_trial trial = trial_with(p, s, u, s->given[u]);
+    trial.state = state;
+    return kernels()->zf_rate(&trial);
+}
+
+/* What the group would keep if one more layer cost it nothing but power. */
+static float rate_with_less_power(const nrcsi_pairing *p, const search *s)
+{
+    zf_trial trial = trial_with(p, s, s->group.layer[0].ue, 0);
+    trial.state = s->orthogonal;
+    trial.weight[s->group.count] = 0;
+    return kernels()->zf_rate(&trial);
+}
+
+/* The most that a UE's next layer could add to that. */
+static float most_added_by(const nrcsi_pairing *p, const search *s, size_t u)
+{
+    if (!p->ue[u].covers_grid)
+        return INFINITY; /* the group would move to other PRBs */
+    return p->ue[u].weight / s->prbs *
+           kernels()->sum_bits(gain_row(p, u, s->given[u]), s->width, p->grid.segments,
+                               1 / (float)(s->group.count + 1), INFINITY);
+}
+
+/* The second layer is always another UE's. */
+static bool may_join(const search *s, size_t u)
+{
+    return s->welcome[u] && !(s->group.count == 1 && s->given[u]);
+}
+
+/*
+ * The group's rate with each UE's next layer. It is left at 0 where a bound shows that the layer
+ * cannot be the best, which spares most of them any inner products.
+ */
+static void rate_candidates(nrcsi_pairing *p, search *s, float rate[MAX_CANDIDATES])
+{
+    const float rest = rate_with_less_power(p, s);
+    float bound[MAX_CANDIDATES], best = s->group.rate;
+    size_t first = 0;
     for (size_t u = 0; u < p->ues; u++) {
-        if (!s->welcome[u] || (s->group.count == 1 && s->given[u]))
-            continue;
-        /* NOLINTNEXTLINE(clang-analyzer-core.uninitialized.Assign): a welcome UE's tile is live */
-        const float with = rate[s->given[u]][p->ue[u].lane];
-        if (with > s->group.rate * (1 + RATE_SLACK)) {
-            s->group.rate = with;
+        bound[u] = may_join(s, u) ? rest + most_added_by(p, s, u) : -1;
+        first = bound[u] > bound[first] ? u : first;
+    }
+    for (size_t i = 0; i < p->ues; i++) {
+        const size_t u = first + i < p->ues ? first + i : first + i - p->ues;
+        rate[u] = bound[u] >= best * (1 - 4 * RATE_SLACK) ? rate_with(p, s, u) : 0;
+        best = MAX(best, rate[u]);
+    }
+}
+
+/* Adds the best layer, unless none would help. */
+static bool extend(nrcsi_pairing *p, search *s)
+{
+    float rate[MAX_CANDIDATES];
+    size_t best = SIZE_MAX;
+    rate_candidates(p, s, rate);
+    for (size_t u = 0; u < p->ues; u++)
+        if (rate[u] > s->group.rate * (1 + RATE_SLACK)) {
+            s->group.rate = rate[u];
             best = u;
         }
-    }
     if (best != SIZE_MAX)
         join(p, s, best);
     return best != SIZE_MAX;
 }
 
-selection nrcsi_grow_group(nrcsi_pairing *p, size_t seed)
+layer_list nrcsi_grow_group(nrcsi_pairing *p, size_t seed)
 {
-    search s = {0};
+    search s;
     begin(p, &s);
     join(p, &s, seed);
     while (s.group.count < MIN(p->options.max_layers, p->ports) && goes_on(p) && extend(p, &s))
         continue;
     const bool gains =
         s.group.count > 1 && s.group.rate >= nrcsi_best_member_rate(p, &s.group) * (1 - RATE_SLACK);
-    return gains ? s.group : (selection){0};
+    return gains ? s.group : (layer_list){0};
 }

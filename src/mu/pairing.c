@@ -1,4 +1,4 @@
-/* Admits candidates, then forms groups one after another. */
+/* The public functions of pairing, and the steps of one call. */
 #include "mu/pairing.h"
 
 #include <math.h>
@@ -6,10 +6,7 @@
 
 nrcsi_pairing *nrcsi_pairing_new(void)
 {
-    nrcsi_pairing *p = calloc(1, sizeof *p);
-    if (p)
-        nrcsi_known_init(&p->known);
-    return p;
+    return calloc(1, sizeof(nrcsi_pairing));
 }
 
 void nrcsi_pairing_free(nrcsi_pairing *p)
@@ -18,10 +15,12 @@ void nrcsi_pairing_free(nrcsi_pairing *p)
         return;
     for (size_t g = 0; g < COUNT(p->groups); g++)
         free(p->groups[g].arrays.memory);
-    nrcsi_known_free(&p->known);
-    free(p->lanes.tiles.memory);
-    free(p->piece_memory.memory);
-    free(p->step_memory.memory);
+    nrcsi_cache_free(&p->cache);
+    free(p->grid_memory.memory);
+    free(p->layer_memory.memory);
+    free(p->product_memory.memory);
+    free(p->search_memory.memory);
+    free(p->system_memory.memory);
     free(p->correlation_memory.memory);
     free(p);
 }
@@ -45,84 +44,12 @@ static nrcsi_status read_options(nrcsi_pair_options *o, const nrcsi_pair_options
     return NRCSI_OK;
 }
 
-/* A filled precoder has a co-phase that the UE never chose, so its correlations mean nothing. */
-static nrcsi_exclusion judge(const nrcsi_report *report)
+static nrcsi_status look_up_reports(nrcsi_pairing *p, nrcsi_error *error)
 {
-    if (!report || !report->precoders)
-        return NRCSI_NO_PRECODER;
-    return nrcsi_precoders_filled(report) ? NRCSI_FILLED_PRECODER : NRCSI_INCLUDED;
-}
-
-#define CARRIER_BITS UINT64_C(0xff)
-#define RESOURCE_BITS UINT64_C(0xff00)
-
-/* A precoder over some of a set's resources is laid over them all. */
-uint64_t nrcsi_pairing_key(const nrcsi_report *report)
-{
-    const nrcsi_plan *plan = report->plan;
-    const unsigned resources = has_trait(plan, JOINS_RESOURCES | SELECTS_RESOURCES)
-                                   ? (1U << plan->config.resources) - 1
-                               : plan->role.cris ? nrcsi_report_resources(report)
-                                                 : 1U << (report->cri & 7);
-    return plan->config.carrier | resources << 8 | plan->ports << 16 |
-           plan->config.port_mapping << 24 | (uint64_t)plan->role.port_subset << 32;
-}
-
-/* Why two reports' precoders cannot be compared, if they cannot. */
-static nrcsi_exclusion compare(const nrcsi_report *report, const nrcsi_report *reference)
-{
-    if (report->plan == reference->plan && report->cri == reference->cri)
-        return NRCSI_INCLUDED;
-    const uint64_t differs = nrcsi_pairing_key(report) ^ nrcsi_pairing_key(reference);
-    if (differs & CARRIER_BITS)
-        return NRCSI_OTHER_CARRIER;
-    return differs & ~RESOURCE_BITS ? NRCSI_OTHER_PORTS
-           : differs                ? NRCSI_OTHER_CRI
-                                    : NRCSI_INCLUDED;
-}
-
-static const nrcsi_report *commonest(const nrcsi_pairing *p, const nrcsi_report *const *reports)
-{
-    const nrcsi_report *best = NULL;
-    size_t most = 0;
-    for (size_t i = 0; i < p->candidates && 2 * most < p->candidates; i++) {
-        size_t alike = 0;
-        for (size_t j = i; !p->exclusion[i] && j < p->candidates; j++)
-            alike += !p->exclusion[j] && compare(reports[j], reports[i]) == NRCSI_INCLUDED;
-        if (alike > most) {
-            most = alike;
-            best = reports[i];
-        }
-    }
-    return best;
-}
-
-static void admit(nrcsi_pairing *p, const nrcsi_report *const *reports)
-{
-    for (size_t i = 0; i < p->candidates; i++)
-        p->exclusion[i] = (uint8_t)judge(reports[i]);
-    const nrcsi_report *reference = commonest(p, reports);
-    p->ports = reference ? reference->plan->ports : 0;
-    p->ues = p->layers = 0;
-    for (uint32_t i = 0; reference && i < p->candidates; i++) {
-        if (p->exclusion[i] == NRCSI_INCLUDED)
-            p->exclusion[i] = (uint8_t)compare(reports[i], reference);
-        if (p->exclusion[i] != NRCSI_INCLUDED)
-            continue;
-        const bool has_cqi = nrcsi_report_cqi(reports[i], 0) > 0;
-        p->exclusion[i] = has_cqi ? NRCSI_INCLUDED : NRCSI_NO_CQI;
-        p->ue[p->ues++] = (ue){.candidate = i, .free = has_cqi};
-        p->layers = MAX(p->layers, rank_of(reports[i]));
-    }
-}
-
-static nrcsi_status recall(nrcsi_pairing *p, const nrcsi_report *const *reports, nrcsi_error *error)
-{
-    p->known.call++;
-    for (size_t u = 0; u < p->ues && (u % TILE || goes_on(p)); u++) {
-        p->ue[u].known =
-            nrcsi_known_recall(&p->known, reports[p->ue[u].candidate], p->options.interval);
-        if (!p->ue[u].known)
+    p->cache.call++;
+    for (size_t u = 0; u < p->ues && (u % 4 || goes_on(p)); u++) {
+        p->ue[u].cached = nrcsi_cache_look_up(&p->cache, p->ue[u].report, p->options.interval);
+        if (!p->ue[u].cached)
             return FAIL(error, NRCSI_NO_MEMORY, "", "out of memory for the candidates' precoders");
     }
     return NRCSI_OK;
@@ -139,73 +66,6 @@ static nrcsi_status take_weights(nrcsi_pairing *p, const double *weights, nrcsi_
         p->weight_scale = fmax(p->weight_scale, weights[p->ue[u].candidate]);
     for (size_t u = 0; u < p->ues; u++)
         p->ue[u].weight = weights ? (float)(weights[p->ue[u].candidate] / p->weight_scale) : 1;
-    return NRCSI_OK;
-}
-
-/* The free UE with the highest merit, which it then loses; NRCSI_ABSENT if none is left. */
-static int take_seed(const nrcsi_pairing *p, float *merit)
-{
-    int best = NRCSI_ABSENT;
-    for (int u = 0; u < (int)p->ues; u++)
-        if (p->ue[u].free && merit[u] > 0 && (best < 0 || merit[u] > merit[best]))
-            best = u;
-    if (best >= 0)
-        merit[best] = 0;
-    return best;
-}
-
-/*
- * The strongest UE is not always in the best group. Among a few candidates that matters and trying
- * several seeds is cheap; among many, any seed finds good partners.
- */
-static selection next_group(nrcsi_pairing *p, float *merit)
-{
-    float untried[MAX_CANDIDATES];
-    memcpy(untried, merit, sizeof untried);
-    selection best = {0};
-    for (size_t tries = p->ues <= TILE ? 4 : 1; tries && goes_on(p);) {
-        const int seed = take_seed(p, untried);
-        if (seed < 0)
-            break;
-        const selection grown = nrcsi_grow_group(p, (size_t)seed);
-        if (grown.count)
-            tries--;
-        else
-            merit[seed] = 0; /* it will do no better among fewer UEs */
-        if (grown.count && (!best.count || grown.rate > best.rate))
-            best = grown;
-    }
-    return best;
-}
-
-static void rank_last_group(nrcsi_pairing *p)
-{
-    const size_t last = p->group_count++;
-    size_t at = last;
-    for (; at && p->groups[p->best_first[at - 1]].group.weighted_rate <
-                     p->groups[last].group.weighted_rate;
-         at--)
-        p->best_first[at] = p->best_first[at - 1];
-    p->best_first[at] = (uint8_t)last;
-}
-
-static nrcsi_status form_groups(nrcsi_pairing *p, nrcsi_error *error)
-{
-    float merit[MAX_CANDIDATES] = {0};
-    for (size_t u = 0; u < p->ues; u++)
-        merit[u] = nrcsi_rate_alone(p, NULL, u, 1);
-    TRY(nrcsi_prepare_search(p, error));
-    while (p->group_count < p->options.max_groups) {
-        if (p->group_count)
-            nrcsi_lanes_drop_taken(p);
-        const selection chosen = next_group(p, merit);
-        if (!chosen.count)
-            break;
-        TRY(nrcsi_solve_group(p, &chosen, &p->groups[p->group_count], error));
-        rank_last_group(p);
-        for (size_t k = 0; k < chosen.count; k++)
-            p->ue[chosen.member[k].ue].free = false;
-    }
     return NRCSI_OK;
 }
 
@@ -230,16 +90,18 @@ nrcsi_status nrcsi_pair(nrcsi_pairing *p, const nrcsi_report *const *reports, co
                     count, MAX_CANDIDATES);
     TRY(read_options(&p->options, options, error));
     p->candidates = count;
-    admit(p, reports);
+    nrcsi_admit(p, reports);
     TRY(take_weights(p, weights, error));
     TRY(clear_correlations(p, error));
-    TRY(recall(p, reports, error));
+    TRY(look_up_reports(p, error));
     if (!p->ues || p->cut_short)
         return NRCSI_OK;
     TRY(nrcsi_cut_segments(p, error));
-    TRY(nrcsi_lanes_fill(p, error));
+    if (p->cut_short)
+        return NRCSI_OK;
+    TRY(nrcsi_prepare_products(p, error));
     nrcsi_correlate(p);
-    return p->cut_short ? NRCSI_OK : form_groups(p, error);
+    return p->cut_short ? NRCSI_OK : nrcsi_form_groups(p, error);
 }
 
 bool nrcsi_pairing_cut_short(const nrcsi_pairing *p)

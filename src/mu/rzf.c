@@ -5,104 +5,162 @@
 
 #define DB_PER_OCTAVE 3.01029996F
 
-static void solve_segment(const nrcsi_pairing *p, const selection *members, size_t segment,
-                          nrcsi_complex *w, float *sinr)
-{
-    zf_system system = {members->count, p->ports, .lambda = (float)p->options.regularization};
-    for (size_t k = 0; k < members->count; k++) {
-        const member m = members->member[k];
-        system.h[k] = layer_of(p, m, segment);
-        system.gain[k] = piece_of(p, m.ue, segment)->gain[m.layer];
-    }
-    kernels()->zf_solve(&system, w, sinr);
-}
+/* A group that is being solved, and the arrays that its nrcsi_group points to. */
+typedef struct solution {
+    nrcsi_group *group;
+    layer_run member[MAX_GROUP_LAYERS], layer[MAX_GROUP_LAYERS]; /* in the order of the weights */
+    float width[MAX_SEGMENTS], prbs;
+    zf_system *system;
+    nrcsi_complex *w;
+    nrcsi_band *bands;
+    float *sinr_db;
+    int32_t *mcs;
+    float bits[MAX_GROUP_LAYERS]; /* of each layer, on the last band */
+} solution;
 
-/* Lists the members, and returns their layers in the order that the weights take. */
-static selection list_members(const nrcsi_pairing *p, const selection *chosen, group_store *out)
+static void list_members(const nrcsi_pairing *p, const layer_list *chosen, group_store *out,
+                         solution *s)
 {
     uint8_t layers[MAX_CANDIDATES] = {0};
     for (size_t k = 0; k < chosen->count; k++)
-        layers[chosen->member[k].ue]++;
-    selection sorted = {0};
-    for (size_t u = 0; u < p->ues; u++) {
+        layers[chosen->layer[k].ue]++;
+    for (size_t u = 0, k = 0; u < p->ues; u++) {
+        if (!layers[u])
+            continue;
+        const size_t m = out->group.members++;
+        s->member[m] = (layer_run){(uint8_t)u, 0, layers[u]};
+        out->candidates[m] = p->ue[u].candidate;
+        out->layers[m] = layers[u];
         for (uint8_t l = 0; l < layers[u]; l++)
-            sorted.member[sorted.count++] = (member){(uint8_t)u, l};
-        if (layers[u]) {
-            out->candidates[out->group.members] = p->ue[u].candidate;
-            out->layers[out->group.members++] = layers[u];
+            s->layer[k++] = (layer_run){(uint8_t)u, l, 1};
+    }
+}
+
+/* Leaves h_i^H h_j in p->products[j][i][tile], for i < j. */
+static void multiply_layers(nrcsi_pairing *p, const solution *s)
+{
+    const size_t n = s->group->total_layers;
+    for (size_t j = 1; j < n; j++)
+        for (size_t m = 0, i = 0; i < j; i += s->member[m++].count) {
+            const layer_run before = {s->member[m].ue, 0, (uint8_t)MIN(s->member[m].count, j - i)};
+            nrcsi_products(p, p->products + (j * n + i) * p->grid.tiles, before, s->layer[j]);
+        }
+}
+
+static void solve_tile(const nrcsi_pairing *p, zf_system *system, size_t tile)
+{
+    const size_t n = system->layers;
+    system->segments = MIN(TILE, p->grid.segments - tile * TILE);
+    for (size_t j = 0; j < n; j++) {
+        for (size_t i = 0; i < j; i++) {
+            system->gram[j][i] = system->gram[i][j] =
+                p->products[(j * n + i) * p->grid.tiles + tile];
+            for (size_t lane = 0; lane < TILE; lane++)
+                system->gram[j][i].im[lane] *= -1;
+        }
+        for (size_t lane = 0; lane < TILE; lane++) {
+            system->gram[j][j].re[lane] = 1;
+            system->gram[j][j].im[lane] = 0;
         }
     }
-    return sorted;
+    kernels()->zf_solve(system);
 }
 
 /* Whether only the subbands of UEs outside the group divide a segment from the one before. */
-static bool continues(const nrcsi_pairing *p, const selection *members, size_t s)
+static bool continues(const nrcsi_pairing *p, const solution *s, size_t segment)
 {
-    const nrcsi_band *band = &p->grid.band[s];
-    if (!s || band[-1].prb_start + band[-1].prb_count != band->prb_start)
+    const nrcsi_band *band = &p->grid.band[segment];
+    if (!segment || band[-1].prb_start + band[-1].prb_count != band->prb_start)
         return false;
-    for (size_t k = 0; k < members->count; k++) {
-        const uint8_t *piece = p->ue[members->member[k].ue].piece;
-        if (piece[s - 1] != piece[s])
+    for (size_t m = 0; m < s->group->members; m++) {
+        const uint8_t *own = p->ue[s->member[m].ue].band;
+        if (own[segment - 1] != own[segment])
             return false;
     }
     return true;
 }
 
-static void solve_bands(const nrcsi_pairing *p, const selection *members, nrcsi_group *g,
-                        nrcsi_complex *w, nrcsi_band *bands, float *sinr_db, int32_t *mcs)
+static void add_band(nrcsi_pairing *p, solution *s, size_t segment)
 {
-    const size_t n = members->count;
-    float sinr[TILE] = {0};
-    double width = 0;
-    for (size_t s = 0; s < p->grid.segments; s++) {
-        if (!covers(p, members, s))
-            continue;
-        if (continues(p, members, s)) {
-            bands[g->band_count - 1].prb_count += p->grid.band[s].prb_count;
-        } else {
-            solve_segment(p, members, s, w + g->band_count * n * p->ports, sinr);
-            bands[g->band_count++] = p->grid.band[s];
-        }
-        width += width_of(p, s);
-        for (size_t k = 0, at = (g->band_count - 1) * n; k < n; k++, at++) {
-            const ue *u = &p->ue[members->member[k].ue];
-            const float rate = log2f(1 + sinr[k]);
-            sinr_db[at] = DB_PER_OCTAVE * log2f(MAX(sinr[k], 1e-10F));
-            /* A SINR that came from a CQI unchanged must give that CQI's MCS back. */
-            mcs[at] = nrcsi_mcs_for_efficiency(u->known->cqi_table, rate + 1e-4F);
-            g->sum_rate += width_of(p, s) * rate;
-            g->weighted_rate += width_of(p, s) * rate * u->weight;
-        }
+    const size_t n = s->group->total_layers, lane = segment % TILE, b = s->group->band_count++;
+    const nrcsi_complex *h[MAX_GROUP_LAYERS];
+    for (size_t k = 0; k < n; k++) {
+        const layer_run own = s->layer[k];
+        const float gain = gain_row(p, own.ue, own.first)[segment],
+                    sinr = gain * s->system->signal[k][lane] /
+                           (1 + gain * s->system->leakage[k][lane]);
+        h[k] = nrcsi_layer_on(p, own.ue, own.first, segment);
+        s->bits[k] = log2f(1 + sinr);
+        s->sinr_db[b * n + k] = DB_PER_OCTAVE * log2f(MAX(sinr, 1e-10F));
+        /* A SINR that came from a CQI unchanged must give that CQI's MCS back. */
+        s->mcs[b * n + k] = nrcsi_mcs_for_efficiency(p->ue[own.ue].report->plan->config.cqi_table,
+                                                     s->bits[k] + 1e-4F);
     }
-    g->sum_rate /= width;
-    g->weighted_rate *= p->weight_scale / width;
+    kernels()->zf_weights(s->w + b * n * p->ports, s->system, lane, h, p->ports);
+    s->bands[b] = p->grid.band[segment];
 }
 
-nrcsi_status nrcsi_solve_group(const nrcsi_pairing *p, const selection *chosen, group_store *out,
+static void solve_bands(nrcsi_pairing *p, solution *s)
+{
+    nrcsi_group *g = s->group;
+    multiply_layers(p, s);
+    for (size_t segment = 0; segment < p->grid.segments; segment++) {
+        if (segment % TILE == 0)
+            solve_tile(p, s->system, segment / TILE);
+        if (s->width[segment] == 0)
+            continue;
+        if (continues(p, s, segment))
+            s->bands[g->band_count - 1].prb_count += p->grid.band[segment].prb_count;
+        else
+            add_band(p, s, segment);
+        for (size_t k = 0; k < g->total_layers; k++) {
+            g->sum_rate += s->width[segment] * s->bits[k];
+            g->weighted_rate += s->width[segment] * s->bits[k] * p->ue[s->layer[k].ue].weight;
+        }
+    }
+    g->sum_rate /= s->prbs;
+    g->weighted_rate *= p->weight_scale / s->prbs;
+}
+
+static bool reserve_arrays(nrcsi_pairing *p, size_t layers, group_store *out, solution *s)
+{
+    const size_t cells = p->grid.segments * layers;
+    s->system = nrcsi_reserve(&p->system_memory, sizeof *s->system);
+    s->w = nrcsi_reserve(&out->arrays,
+                         cells * (p->ports * sizeof *s->w + sizeof *s->sinr_db + sizeof *s->mcs) +
+                             p->grid.segments * sizeof *s->bands);
+    if (!s->system || !s->w)
+        return false;
+    s->bands = (nrcsi_band *)(s->w + cells * p->ports);
+    s->sinr_db = (float *)(s->bands + p->grid.segments);
+    s->mcs = (int32_t *)(s->sinr_db + cells);
+    return true;
+}
+
+nrcsi_status nrcsi_solve_group(nrcsi_pairing *p, const layer_list *chosen, group_store *out,
                                nrcsi_error *error)
 {
-    const size_t cells = p->grid.segments * chosen->count;
-    nrcsi_complex *w = nrcsi_reserve(
-        &out->arrays, cells * (p->ports * sizeof *w + sizeof(float) + sizeof(int32_t)) +
-                          p->grid.segments * sizeof(nrcsi_band));
-    if (!w)
+    solution s = {.group = &out->group};
+    if (!reserve_arrays(p, chosen->count, out, &s))
         return FAIL(error, NRCSI_NO_MEMORY, "", "out of memory for a group's weights");
-    nrcsi_band *bands = (nrcsi_band *)(w + cells * p->ports);
-    float *sinr_db = (float *)(bands + p->grid.segments);
-    int32_t *mcs = (int32_t *)(sinr_db + cells);
     out->group = (nrcsi_group){
         .candidates = out->candidates,
         .layers = out->layers,
         .total_layers = chosen->count,
         .ports = p->ports,
-        .bands = bands,
-        .w = w,
-        .sinr_db = sinr_db,
-        .mcs = mcs,
+        .bands = s.bands,
+        .w = s.w,
+        .sinr_db = s.sinr_db,
+        .mcs = s.mcs,
         .single_user_rate = p->weight_scale * nrcsi_best_member_rate(p, chosen),
     };
-    const selection members = list_members(p, chosen, out);
-    solve_bands(p, &members, &out->group, w, bands, sinr_db, mcs);
+    list_members(p, chosen, out, &s);
+    s.prbs = nrcsi_shared_widths(p, s.member, out->group.members, s.width);
+    s.system->layers = chosen->count;
+    for (size_t k = 0; k < chosen->count; k++) {
+        s.system->lambda[k] = (float)p->options.regularization;
+        s.system->power[k] = 1 / (float)chosen->count;
+    }
+    solve_bands(p, &s);
     return NRCSI_OK;
 }

@@ -10,6 +10,14 @@ bool nrcsi_panel_init(panel *p, const nrcsi_config *c)
     return !c->n1 || p->beams;
 }
 
+void nrcsi_beam_list_add(beam_list *list, size_t g, size_t beam)
+{
+    for (size_t i = 0; i < list->count[g]; i++)
+        if (list->beam[g][i] == beam)
+            return;
+    list->beam[g][list->count[g]++] = (uint16_t)beam;
+}
+
 bool nrcsi_aperture_init(aperture *a, const nrcsi_config *c)
 {
     *a = (aperture){
@@ -51,6 +59,15 @@ void nrcsi_basis_of(const aperture *a, unsigned beams, unsigned i11, unsigned i1
         out->vector[i] = beam_vector(p, out->beam[i]);
         out->centre[i] = beam_vector(p, (size_t)p->a * p->b)[out->beam[i]];
     }
+}
+
+void nrcsi_basis_list(const aperture *a, const basis *b, size_t g, beam_list *list)
+{
+    if (!a->panel.beams)
+        return;
+    list->panel = &a->panel;
+    for (size_t i = 0; i < b->count; i++)
+        nrcsi_beam_list_add(list, g, b->beam[i]);
 }
 
 void nrcsi_basis_combine(const aperture *a, const basis *b, const coef_row *rows, size_t pieces,

@@ -38,6 +38,16 @@ INLINE const nrcsi_complex *beam_vector(const panel *p, size_t beam)
     return p->beams + beam * p->elements;
 }
 
+/* Orthogonal beams that carry a report's layers, by panel or resource. Zeros are an empty list. */
+typedef struct beam_list {
+    const panel *panel;
+    uint8_t count[MAX_RESOURCES];
+    uint16_t beam[MAX_RESOURCES][MAX_PANEL_BEAMS]; /* B l + m */
+} beam_list;
+
+/* Adds a beam of panel g, unless the list has it. */
+void nrcsi_beam_list_add(beam_list *list, size_t g, size_t beam);
+
 /* What one resource's basis is chosen from: beams, or else ports, consecutive ones if d is set. */
 typedef struct aperture {
     panel panel;
@@ -61,6 +71,8 @@ typedef struct basis {
 } basis;
 
 void nrcsi_basis_of(const aperture *a, unsigned beams, unsigned i11, unsigned i12, basis *out);
+/* Adds the basis as the beams of resource g. Port selection has none. */
+void nrcsi_basis_list(const aperture *a, const basis *b, size_t g, beam_list *list);
 /* Writes one resource's ports of a layer, `stride` apart by piece, from its 2L coefficients. */
 void nrcsi_basis_combine(const aperture *a, const basis *b, const coef_row *rows, size_t pieces,
                          nrcsi_complex *w, size_t stride);

@@ -34,6 +34,8 @@ typedef struct family {
     size_t (*max_part2_bits)(nrcsi_report *report);
     /* * The share of the power that the CQI assumes for a layer, if that is not 1 / rank. */
     float (*layer_power)(const nrcsi_report *report, unsigned layer);
+    /* * Lists the beams of a report that has precoders. Pairing is fastest if they span them. */
+    void (*list_beams)(const nrcsi_report *report, beam_list *list);
     /* * Writes each layer's soft scaling, and returns whether there is any. */
     bool (*scaling)(const nrcsi_report *report, float *s);
     /* * Of the fields that not every report has. */

@@ -99,9 +99,31 @@ const tap_table *nrcsi_tap_table(unsigned n3)
     return publish(&tables[n3], table);
 }
 
+/* The Dirichlet kernel: the inner product of two beams that are `d` apart on a line of n elements.
+ */
+static double line_overlap(int d, int n)
+{
+    return d % O1 ? sin(PI * d / O1) / (n * sin(PI * d / (O1 * n))) : d == 0;
+}
+
+const float *nrcsi_overlap_table(unsigned n1, unsigned n2)
+{
+    static void *_Atomic tables[MAX_N1 + 1][MAX_N2 + 1];
+    const int a = O1 * (int)n1, b = O1 * (int)n2;
+    float *table = tables[n1][n2];
+    if (!table && (table = zeroed(2 * (size_t)beam_position(n2, O1 * n1, 0) * sizeof *table))) {
+        for (int l = 0; l < 2 * a - 1; l++)
+            for (int m = 0; m < 2 * b - 1; m++)
+                table[l * 2 * b + m] =
+                    (float)(line_overlap(l + 1 - a, (int)n1) * line_overlap(m + 1 - b, (int)n2));
+        table = publish(&tables[n1][n2], table);
+    }
+    return table ? table + beam_position(n2, O1 * n1 - 1, O1 * n2 - 1) : NULL;
+}
+
 const nrcsi_complex *nrcsi_beam_table(unsigned n1, unsigned n2)
 {
-    static void *_Atomic tables[16 + 1][8 + 1];
+    static void *_Atomic tables[MAX_N1 + 1][MAX_N2 + 1];
     nrcsi_complex *table = tables[n1][n2];
     if (table || !n1 || !n2)
         return table;

@@ -38,4 +38,15 @@ const nrcsi_complex *nrcsi_beam_table(unsigned n1, unsigned n2);
 /* The unit vector of a port, readable in whole vectors. */
 const nrcsi_complex *nrcsi_port_vector(unsigned port);
 
+/*
+ * The inner product of two beams, at unit norm and with no phase at the panel's centre, by the
+ * difference of their positions. It is real.
+ */
+const float *nrcsi_overlap_table(unsigned n1, unsigned n2);
+
+static inline int beam_position(unsigned n2, unsigned l, unsigned m)
+{
+    return (int)(l * 2 * O1 * n2 + m);
+}
+
 #endif

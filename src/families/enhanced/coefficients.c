@@ -23,6 +23,13 @@ unsigned nrcsi_shares_of(const nrcsi_report *r, share shares[MAX_RESOURCES])
     return count;
 }
 
+void nrcsi_enhanced_list_beams(const nrcsi_report *r, beam_list *list)
+{
+    share shares[MAX_RESOURCES];
+    for (const share *s = shares, *end = s + nrcsi_shares_of(r, shares); s < end; s++)
+        nrcsi_basis_list(&enhanced_of(r)->aperture, &s->basis, s->resource, list);
+}
+
 /* One layer's non-zero coefficients, the strongest first. */
 typedef struct layer {
     size_t count;

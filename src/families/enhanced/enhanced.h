@@ -123,6 +123,7 @@ int nrcsi_strongest_position(const nrcsi_report *r, unsigned layer);
 unsigned nrcsi_shares_of(const nrcsi_report *r, share shares[MAX_RESOURCES]);
 bool nrcsi_enhanced_breaks_restriction(const nrcsi_report *r);
 build_fn nrcsi_enhanced_build;
+void nrcsi_enhanced_list_beams(const nrcsi_report *r, beam_list *list);
 
 /* select.c */
 select_fn nrcsi_enhanced_select;
@@ -131,6 +132,7 @@ select_fn nrcsi_enhanced_select;
 #define ENHANCED(own_traits, own_keys, resources)                                                  \
     .traits = HAS_PMI | BY_COEFFICIENT | (own_traits), .keys = KEY_COMBINATION | (own_keys),       \
     .plan_size = ENHANCED_PLAN_SIZE(resources), .finish = nrcsi_enhanced_finish,                   \
-    .select = nrcsi_enhanced_select, .max_part2_bits = nrcsi_enhanced_max_part2_bits
+    .select = nrcsi_enhanced_select, .list_beams = nrcsi_enhanced_list_beams,                      \
+    .max_part2_bits = nrcsi_enhanced_max_part2_bits
 
 #endif

@@ -192,7 +192,8 @@ static void explain(const nrcsi_trace *t, words *out)
     .traits = HAS_PMI | HAS_X2 | FALLS_BACK | JOINS_RESOURCES,                                     \
     .keys = KEY_PANEL | KEY_PORT_MAPPING | KEY_RESTRICTION | (own_keys),                           \
     .plan_size = sizeof(large_plan), .compile = compile, .walks = &nrcsi_large_walks,              \
-    .finish = nrcsi_large_finish, .select = nrcsi_large_select, .explain = explain
+    .finish = nrcsi_large_finish, .select = nrcsi_large_select, .explain = explain,                \
+    .list_beams = nrcsi_large_list_beams
 
 const family nrcsi_single_panel_r19 = {
     LARGE(KEY_MODE | KEY_RESTRICTION_GROUPS | KEY_SCALING), .check = check_single_panel,

@@ -37,6 +37,7 @@ static inline unsigned beams_at(unsigned rank)
 /* type1_matrices.c */
 nrcsi_status nrcsi_large_finish(nrcsi_report *r, unsigned *warnings, nrcsi_error *error);
 build_fn nrcsi_large_build;
+void nrcsi_large_list_beams(const nrcsi_report *r, beam_list *list);
 bool nrcsi_large_scaling(const nrcsi_report *r, float *s);
 float nrcsi_large_layer_power(const nrcsi_report *r, unsigned layer);
 

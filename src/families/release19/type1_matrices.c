@@ -47,6 +47,16 @@ static layer_beams beams_of(const nrcsi_report *r, unsigned g)
     return out;
 }
 
+void nrcsi_large_list_beams(const nrcsi_report *r, beam_list *list)
+{
+    list->panel = &large_of(r)->panel;
+    for (unsigned g = 0; g < r->plan->config.ng; g++) {
+        const layer_beams beams = beams_of(r, g);
+        for (unsigned l = 0; l < rank_of(r); l++)
+            nrcsi_beam_list_add(list, g, beams.of[l]);
+    }
+}
+
 static nrcsi_status check_orthogonal(const nrcsi_report *r, nrcsi_error *error)
 {
     const size_t b = large_of(r)->panel.b;

@@ -23,6 +23,21 @@ INLINE size_t layer_beam(const nrcsi_report *r, choice first, unsigned layer)
     return beam_number(&type1_of(r)->panel, first.l + step.l, first.m + step.m);
 }
 
+/* Mode 2 lists the first subband's beams. A half-length beam is as wide as three whole ones. */
+void nrcsi_type1_list_beams(const nrcsi_report *r, beam_list *list)
+{
+    if (r->plan->config.ports == 2)
+        return;
+    const panel *p = list->panel = &type1_of(r)->panel;
+    const choice first = choose(r, type1_x2(r, 0));
+    for (unsigned k = 0; type1_at(r)->split && k < 3; k++)
+        nrcsi_beam_list_add(list, 0,
+                            beam_number(p, (2 * first.l + p->a - O1 + k * O1) % p->a, first.m));
+    for (unsigned g = 0; !type1_at(r)->split && g < r->plan->config.ng; g++)
+        for (unsigned l = 0; l < rank_of(r); l++)
+            nrcsi_beam_list_add(list, g, layer_beam(r, first, l));
+}
+
 static bool breaks_restriction(const nrcsi_report *r, unsigned i2)
 {
     const type1_plan *plan = type1_of(r);

@@ -181,7 +181,7 @@ const family nrcsi_no_pmi = {
         .keys = KEY_PANEL | KEY_MODE | KEY_RESTRICTION | (own_keys),                               \
         .plan_size = sizeof(type1_plan), .check = (own_check), .compile = compile,                 \
         .walks = &nrcsi_type1_walks, .finish = nrcsi_type1_finish, .explain = explain,             \
-        .select = nrcsi_type1_select,                                                              \
+        .select = nrcsi_type1_select, .list_beams = nrcsi_type1_list_beams,                        \
     }
 
 const family nrcsi_type1_single_panel = TYPE1(0, check_single_panel);

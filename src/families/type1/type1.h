@@ -73,6 +73,7 @@ bool nrcsi_type1_read_word(nrcsi_report *report, uint64_t word);
 /* matrices.c */
 nrcsi_status nrcsi_type1_finish(nrcsi_report *report, unsigned *warnings, nrcsi_error *error);
 build_fn *nrcsi_type1_builder(const nrcsi_plan *plan);
+void nrcsi_type1_list_beams(const nrcsi_report *r, beam_list *list);
 
 /* select.c */
 select_fn nrcsi_type1_select;

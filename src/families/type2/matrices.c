@@ -17,6 +17,13 @@ static void basis_of(const nrcsi_report *r, basis *out)
     nrcsi_basis_of(&type2_of(r)->aperture, r->plan->beams, (unsigned)r->i11, (unsigned)r->i12, out);
 }
 
+void nrcsi_type2_list_beams(const nrcsi_report *r, beam_list *list)
+{
+    basis basis;
+    basis_of(r, &basis);
+    nrcsi_basis_list(&type2_of(r)->aperture, &basis, 0, list);
+}
+
 static bool breaks_restriction(const nrcsi_report *r)
 {
     static const int8_t highest_k[4] = {0, 5, 6, 7}; /* Table 5.2.2.2.3-6 */

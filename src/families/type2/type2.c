@@ -127,6 +127,7 @@ static void explain(const nrcsi_trace *t, words *out)
         .plan_size = sizeof(type2_plan), .check = check, .compile = compile,                       \
         .walks = &nrcsi_type2_walks, .finish = nrcsi_type2_finish,                                 \
         .max_part2_bits = max_part2_bits, .explain = explain, .select = nrcsi_type2_select,        \
+        .list_beams = nrcsi_type2_list_beams,                                                      \
     }
 
 const family nrcsi_type2 = TYPE2(KEY_PANEL | KEY_RESTRICTION);

@@ -46,5 +46,6 @@ select_fn nrcsi_type2_select;
 /* matrices.c */
 nrcsi_status nrcsi_type2_finish(nrcsi_report *report, unsigned *warnings, nrcsi_error *error);
 build_fn nrcsi_type2_build;
+void nrcsi_type2_list_beams(const nrcsi_report *r, beam_list *list);
 
 #endif
