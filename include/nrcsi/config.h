@@ -120,6 +120,9 @@ typedef struct nrcsi_config {
     const char *subset_restrictions[4], *soft_scaling;
     const nrcsi_multi_trp *multi_trp;
     const nrcsi_sub_config *sub_configs[8];
+
+    unsigned mcs_table; /* the UE's PDSCH MCS table, 1-4 (cqi_table) */
+    unsigned reserved;  /* 0 */
 } nrcsi_config;
 
 typedef struct nrcsi_plan nrcsi_plan;

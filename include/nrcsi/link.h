@@ -13,11 +13,12 @@ typedef struct nrcsi_rate {
 /* CQI tables 1-4 (TS 38.214 5.2.2.1). NULL for CQI 0, "out of range", and outside the tables. */
 NRCSI_API const nrcsi_rate *nrcsi_cqi_rate(unsigned table, unsigned cqi);
 
-/* PDSCH MCS tables 1-4 (5.1.3.1), each for the CQI table of its number. NULL if reserved. */
+/* PDSCH MCS tables 1-4 (5.1.3.1). NULL if reserved. */
 NRCSI_API const nrcsi_rate *nrcsi_mcs_rate(unsigned table, unsigned mcs);
 
 /* The highest MCS whose efficiency does not exceed the one given; -1 if even MCS 0 does. */
 NRCSI_API int nrcsi_mcs_for_efficiency(unsigned table, float efficiency);
+/* The same for a CQI's efficiency, where the CQI table and the MCS table have the same number. */
 NRCSI_API int nrcsi_mcs_for_cqi(unsigned table, unsigned cqi);
 
 /*

@@ -14,7 +14,8 @@ typedef struct translation {
 
 static bool counts_from_1(const ProtobufCFieldDescriptor *f)
 {
-    static const char *const others[] = {"ports", "periodicity", "resources2", "beam_groups"};
+    static const char *const others[] = {"ports", "periodicity", "resources2", "beam_groups",
+                                         "mcs_table"};
     bool found = f->default_value != NULL;
     for (size_t i = 0; i < COUNT(others); i++)
         found = found || strcmp(f->name, others[i]) == 0;
@@ -192,6 +193,7 @@ bool plan_compile(const ReportConfig *c, const nrcsi_plan **plan, problem *why)
                          .cqi_format = (nrcsi_granularity)c->cqi_format,
                          .pmi_format = (nrcsi_granularity)c->pmi_format,
                          .cqi_table = c->cqi_table,
+                         .mcs_table = c->mcs_table,
                          .subband_cqi_bits = c->subband_cqi_bits,
                          .bwp_start = c->bwp_start,
                          .bwp_size = c->bwp_size,

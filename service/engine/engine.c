@@ -7,6 +7,17 @@
 /* A few bytes of protobuf can unpack to hundreds, so a request's memory has its own limit. */
 #define MAX_REQUEST_MEMORY (128 * MIB)
 
+static void tabulate_mcs(engine *e)
+{
+    for (unsigned mcs_table = 1; mcs_table <= COUNT(e->mcs); mcs_table++)
+        for (unsigned cqi_table = 1; cqi_table <= COUNT(e->mcs[0]); cqi_table++)
+            for (unsigned cqi = 0; cqi < COUNT(e->mcs[0][0]); cqi++) {
+                const nrcsi_rate *rate = nrcsi_cqi_rate(cqi_table, cqi);
+                e->mcs[mcs_table - 1][cqi_table - 1][cqi] =
+                    (int8_t)nrcsi_mcs_for_efficiency(mcs_table, rate ? rate->efficiency : 0);
+            }
+}
+
 engine *engine_new(engine_options options)
 {
     engine *e = calloc(1, sizeof *e);
@@ -21,9 +32,7 @@ engine *engine_new(engine_options options)
             protobuf_c_message_descriptor_get_field_by_name(DESCRIPTOR(report),
                                                             nrcsi_field_name(f)),
             protobuf_c_message_descriptor_get_field_by_name(DESCRIPTOR(pmi), nrcsi_field_name(f))};
-    for (unsigned table = 1; table <= COUNT(e->mcs); table++)
-        for (unsigned cqi = 0; cqi < COUNT(e->mcs[0]); cqi++)
-            e->mcs[table - 1][cqi] = (int8_t)nrcsi_mcs_for_cqi(table, cqi);
+    tabulate_mcs(e);
     e->uci = nrcsi_uci_new(MAX_UCI_REPORTS);
     if (e->uci)
         return e;

@@ -135,7 +135,7 @@ static uint8_t *put_codeword(const engine *e, uint8_t *p, const nrcsi_report *re
     const unsigned table = nrcsi_plan_config(plan)->cqi_table,
                    cqi = (unsigned)nrcsi_report_cqi(report, codeword);
     const size_t subbands = nrcsi_plan_get(plan, NRCSI_PLAN_CQI_SUBBANDS, 0);
-    const int8_t *mcs = e->mcs[table - 1];
+    const int8_t *mcs = e->mcs[nrcsi_plan_config(plan)->mcs_table - 1][table - 1];
     subband_bytes each;
     for (size_t s = 0; s < subbands; s++) {
         const int own = nrcsi_report_subband_cqi(report, codeword, s);

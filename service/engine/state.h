@@ -100,7 +100,7 @@ struct engine {
     size_t weight_capacity;
     band_fields bands; /* of the last plan answered */
     raw_field raw[RAW_FIELDS];
-    int8_t mcs[4][16]; /* by CQI table and CQI */
+    int8_t mcs[4][4][16]; /* by MCS table, CQI table and CQI */
 };
 
 /* plans.c: configurations that mean the same share a plan, which lives while anything holds it. */

@@ -246,6 +246,17 @@ static long spacing_of(const node *n)
         NAMES("kHz15", "kHz30", "kHz60", "kHz120", "kHz240", "kHz480-v1700", "kHz960-v1700"));
 }
 
+/* TS 38.214 5.1.3.1, for DCI format 1_1. A PDSCH-Config that names no table means table 1. */
+static void apply_pdsch(update *u, const node *config, long id)
+{
+    item *added = config && id >= 0 && id <= 4 ? put(u, PDSCH, id) : NULL;
+    if (added)
+        added->mcs_table = descendant(config, "mcs-Table-r17")
+                               ? 4
+                               : (uint8_t)(2 + enum_of(descendant(config, "mcs-Table"),
+                                                       NAMES("qam256", "qam64LowSE")));
+}
+
 /* locationAndBandwidth is a resource indication value for 275 PRBs (TS 38.213 12). */
 static void apply_bwp(update *u, const node *bwp, long id)
 {
@@ -253,6 +264,7 @@ static void apply_bwp(update *u, const node *bwp, long id)
     const long riv = number_of(child_named(parameters, "locationAndBandwidth")),
                spacing = spacing_of(parameters);
     const bool usable = riv >= 0 && riv < 37950 && id >= 0 && id <= 4;
+    apply_pdsch(u, descendant(bwp, "pdsch-Config"), id);
     item *added = usable ? put(u, BWP, id) : NULL;
     if (parameters && !usable)
         remark(u->to, false, "a BWP's id or locationAndBandwidth is not understood");
@@ -278,8 +290,10 @@ static void apply_bwps(update *u, const node *list)
 
 static void release_bwps(update *u, const node *list)
 {
-    FOR_EACH_CHILD (element, list)
+    FOR_EACH_CHILD (element, list) {
         release(u, BWP, number_of(list_item(element)));
+        release(u, PDSCH, number_of(list_item(element)));
+    }
 }
 
 static void apply_carriers(update *u, const node *info)

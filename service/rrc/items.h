@@ -21,6 +21,7 @@ typedef enum item_kind {
     REPORT,
     TRIGGERS,
     BWP,
+    PDSCH, /* by the id of its BWP */
     CARRIER
 } item_kind;
 
@@ -58,6 +59,7 @@ typedef struct item {
             uint16_t places[2]; /* a bit for each that some trigger may name */
         } triggers;
         rrc_report *report;
+        uint8_t mcs_table;
     };
 } item;
 

@@ -318,6 +318,13 @@ static void set_spatial(const job *j)
         set_pairs(j, c->multi_trp);
 }
 
+static void set_mcs_table(const job *j)
+{
+    const item *pdsch = item_find(j->ue, PDSCH, j->cell, j->setting->setting.bwp);
+    if (pdsch)
+        SET(j->config, mcs_table, pdsch->mcs_table);
+}
+
 static void set_beams(ReportConfig *c)
 {
     c->has_cqi_format = c->has_pmi_format = c->has_cqi_table = false;
@@ -352,6 +359,7 @@ static bool resolve_one(job *j, nrcsi_band bwp, unsigned *slots_per_frame)
         find_bwp(j, false, bwp, slots_per_frame);
     } else {
         set_spatial(j);
+        set_mcs_table(j);
         set_band(j, bwp, slots_per_frame);
     }
     const nrcsi_plan *plan;

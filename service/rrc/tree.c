@@ -19,6 +19,10 @@ static const char *find_key(const char *text)
             if (of_csi || i >= 2)
                 return at + strspn(at, LETTERS);
         }
+    /* Not pdsch-ConfigCommon, and none of LTE's. */
+    for (const char *at = strstr(text, "pdsch"); at; at = strstr(at + 1, "pdsch"))
+        if (at[5] && strncmp(at + 6, "Config", 6) == 0 && !strspn(at + 12, LETTERS "-_"))
+            return at + 12;
     return NULL;
 }
 

@@ -93,7 +93,7 @@ static void add_band(nrcsi_pairing *p, solution *s, size_t segment)
         s->bits[k] = log2f(1 + sinr);
         s->sinr_db[b * n + k] = DB_PER_OCTAVE * log2f(MAX(sinr, 1e-10F));
         /* A SINR that came from a CQI unchanged must give that CQI's MCS back. */
-        s->mcs[b * n + k] = nrcsi_mcs_for_efficiency(p->ue[own.ue].report->plan->config.cqi_table,
+        s->mcs[b * n + k] = nrcsi_mcs_for_efficiency(p->ue[own.ue].report->plan->config.mcs_table,
                                                      s->bits[k] + 1e-4F);
     }
     kernels()->zf_weights(s->w + b * n * p->ports, s->system, lane, h, p->ports);

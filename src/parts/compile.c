@@ -93,6 +93,7 @@ static void keep_config(nrcsi_plan *plan, const nrcsi_config *config)
 {
     const size_t lists = offsetof(nrcsi_config, subset_restrictions);
     memcpy(&plan->config, config, lists);
+    plan->config.mcs_table = config->mcs_table;
     plan->config.reporting_band = plan->config.subset_restriction = NULL;
 }
 

@@ -182,6 +182,7 @@ static nrcsi_status check_ranges(const nrcsi_config *c, nrcsi_error *error)
     EXPECT(cqi_format, c->cqi_format <= NRCSI_SUBBAND, "wideband or subband");
     EXPECT(pmi_format, c->pmi_format <= NRCSI_SUBBAND, "wideband or subband");
     EXPECT(cqi_table, c->cqi_table <= 4, "1-4");
+    EXPECT(mcs_table, c->mcs_table <= 4, "1-4");
     EXPECT(subband_cqi_bits, c->subband_cqi_bits == 2 || c->subband_cqi_bits == 4, "2 or 4");
     EXPECT(bwp_size, c->bwp_size <= 275, "at most 275 PRBs");
     EXPECT(bwp_start, c->bwp_start <= 2473, "at most 2473 (offsetToCarrier 2199, plus 274)");
@@ -195,6 +196,7 @@ nrcsi_status nrcsi_validate(const family *kind, nrcsi_config *c, nrcsi_error *er
 {
     c->resources = c->resources || kind->traits & JOINS_RESOURCES ? c->resources : 1;
     c->cqi_table = c->cqi_table ? c->cqi_table : 1;
+    c->mcs_table = c->mcs_table ? c->mcs_table : c->cqi_table;
     c->subband_cqi_bits = c->subband_cqi_bits ? c->subband_cqi_bits : 2;
     TRY(check_ranges(c, error));
     TRY(check_optional_keys(kind, c, error));

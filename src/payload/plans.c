@@ -83,6 +83,7 @@ static nrcsi_config what_matters(const nrcsi_plan *plan)
     c.cqi_format = plan->subband_cqi ? NRCSI_SUBBAND : NRCSI_WIDEBAND;
     c.pmi_format = plan->subband_pmi ? NRCSI_SUBBAND : NRCSI_WIDEBAND;
     c.cqi_table *= plan->has_cqi;
+    c.mcs_table *= plan->has_cqi;
     c.subband_cqi_bits *= plan->subband_cqi;
     c.subband_size *= plan->subbands != 0;
     c.bwp_start *= plan->subbands || plan->pieces;
@@ -108,6 +109,7 @@ static size_t write_identity(const nrcsi_plan *whole, uint8_t *bytes)
     for (const nrcsi_plan *plan = whole; plan; plan = plan->next_owned) {
         const nrcsi_config c = what_matters(plan);
         size = append(bytes, size, &c, offsetof(nrcsi_config, subset_restrictions));
+        size = append(bytes, size, &c.mcs_table, sizeof c.mcs_table);
         size = append(bytes, size, &plan->role, sizeof plan->role);
         size = append(bytes, size, plan->rank_of_ri, sizeof plan->rank_of_ri);
         size = append(bytes, size, plan->first_of_ri, sizeof plan->first_of_ri);

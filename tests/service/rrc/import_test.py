@@ -67,6 +67,20 @@ class Import(Case):
         released = nrcsi("import", self.write("added.txt", text), self.write("released.txt", "{ sCellToReleaseList { 2 } }"))
         self.assertIn("no usable report", released.err)
 
+    def test_the_mcs_table_comes_from_the_pdsch_config_of_the_reports_bwp(self):
+        def tables(*pdsch_configs, bwp=1):
+            deltas = ["{ downlinkBWP-ToAddModList { { bwp-Id %d, bwp-Dedicated { pdsch-Config %s } } } }" % (bwp, text)
+                      for text in pdsch_configs]
+            done = nrcsi("import", "--json", BASE, *(self.write(f"{i}.txt", text) for i, text in enumerate(deltas)))
+            return json.loads(done.out)["reports"][0].get("mcs_table")
+
+        self.assertEqual(tables("setup: { mcs-Table qam256 }"), 2)
+        self.assertEqual(tables("setup: { mcs-Table qam64LowSE }"), 3)
+        self.assertEqual(tables("setup: { mcs-Table-r17 qam1024 }"), 4)
+        self.assertEqual(tables("setup: { mcs-TableDCI-1-2-r16 qam256 }"), 1)
+        self.assertEqual(tables("setup: { mcs-Table qam256 }", "setup: { rbg-Size config1 }"), 1)
+        self.assertIsNone(tables("setup: { mcs-Table qam256 }", bwp=3))
+
     def test_a_trigger_picks_the_set(self):
         def sizes(*triggers):
             """Of a report on sets of 1 and 2 resources, after each list of triggers in turn."""
