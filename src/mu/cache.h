@@ -32,6 +32,7 @@ typedef struct cached_report {
     uint8_t *key;
 
     size_t rank, band_count;
+    size_t band_stride; /* from one band's layers to the next one's; 0 for a wideband precoder */
     unsigned interval;
     nrcsi_band *bands; /* in common PRBs. One of no PRBs, for want of a BWP, applies everywhere */
     report_beams beams;

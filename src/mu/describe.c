@@ -31,9 +31,27 @@ void nrcsi_unit_layers(const nrcsi_report *r, unsigned interval, nrcsi_complex *
     }
 }
 
+/* A wideband precoder is cut at the subbands of its CQIs. The PRBs between those are bands too. */
+static size_t cut_at_cqi_subbands(const nrcsi_plan *plan, nrcsi_band bands[MAX_PIECES])
+{
+    size_t count = 0;
+    uint32_t next = 0;
+    for (const nrcsi_band *s = plan->subband; s < plan->subband + plan->subbands; s++) {
+        if (s->prb_start > next)
+            bands[count++] = (nrcsi_band){next, s->prb_start - next};
+        bands[count++] = *s;
+        next = s->prb_start + s->prb_count;
+    }
+    if (next < plan->config.bwp_size)
+        bands[count++] = (nrcsi_band){next, plan->config.bwp_size - next};
+    return count;
+}
+
 /* Returns how many. They count from the BWP's start. */
 static size_t list_bands(const nrcsi_report *r, nrcsi_band bands[MAX_PIECES])
 {
+    if (r->plan->subband_cqi && !r->plan->subband_pmi)
+        return cut_at_cqi_subbands(r->plan, bands);
     for (size_t t = 0; t < precoders_per_interval(r); t++)
         bands[t] = nrcsi_precoder_band(r, t);
     return precoders_per_interval(r);
@@ -44,7 +62,7 @@ static int cqi_on(const nrcsi_report *r, size_t codeword, nrcsi_band band)
 {
     const nrcsi_plan *plan = r->plan;
     int cqi = NRCSI_ABSENT;
-    for (size_t s = 0; plan->subband_cqi && plan->subband_pmi && s < plan->subbands; s++)
+    for (size_t s = 0; plan->subband_cqi && s < plan->subbands; s++)
         if (band.prb_start - plan->subband[s].prb_start < plan->subband[s].prb_count)
             cqi = nrcsi_report_subband_cqi(r, codeword, s);
     return cqi < 0 ? nrcsi_report_cqi(r, codeword) : cqi;
@@ -131,7 +149,7 @@ static float project(cached_report *c, size_t i, const nrcsi_complex *beam, size
         float *re = c->rows.coefficients + 2 * (l * c->beams.total + i) * length, *im = re + length;
         for (size_t t = 0; t < bands; t++) {
             a[t] = a[bands + t] = beam;
-            b[t] = h + (t * c->rank + l) * ports;
+            b[t] = h + t * c->band_stride + l * ports;
             b[bands + t] = b[t] + elements;
         }
         kernels()->port_products(re, im, a, b, 2 * bands, elements);
@@ -183,6 +201,7 @@ bool nrcsi_describe_report(cached_report *c, const nrcsi_report *r, reserve *scr
         r->plan->family->list_beams(r, &list);
     c->rank = rank_of(r);
     c->band_count = list_bands(r, bands);
+    c->band_stride = r->plan->subband_pmi ? c->rank * ports : 0;
     nrcsi_complex *h = nrcsi_reserve(scratch, layer_weights(r) * sizeof *h);
     if (!h || !take_beams(&c->beams, r, &list) || !lay_out(c))
         return false;
@@ -190,7 +209,7 @@ bool nrcsi_describe_report(cached_report *c, const nrcsi_report *r, reserve *scr
     for (size_t b = 0; b < c->band_count; b++) {
         c->bands[b] =
             (nrcsi_band){r->plan->config.bwp_start + bands[b].prb_start, bands[b].prb_count};
-        if (!has_zero_layer(h + b * c->rank * ports, c->rank, ports))
+        if (!has_zero_layer(h + b * c->band_stride, c->rank, ports))
             rate_band(c, r, b, bands[b]);
     }
     if (list.panel)

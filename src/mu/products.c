@@ -26,7 +26,7 @@ const nrcsi_complex *nrcsi_layer_on(nrcsi_pairing *p, size_t u, size_t layer, si
         p->next_h += layer_weights(own->report);
         nrcsi_unit_layers(own->report, own->cached->interval, own->h);
     }
-    return own->h + (own->band[segment] * own->cached->rank + layer) * p->ports;
+    return own->h + own->band[segment] * own->cached->band_stride + layer * p->ports;
 }
 
 static void by_port(nrcsi_pairing *p, tile_row *out, layer_run a, layer_run b)

@@ -27,3 +27,24 @@ class McsTable(Case):
     def test_a_table_that_does_not_exist_is_refused(self):
         for table in (0, 5):
             self.assertEqual(decode([configure(1, mcs_table=table)])[0]["field"], "reports[0].mcs_table")
+
+
+class SubbandCqi(Case):
+    REPORT = FOUR_PORTS | {"type": "aperiodic", "cqi_format": "subband", "bwp_size": 24, "subband_size": 8}
+
+    def group(self, subband_cqi, **more):
+        def report(beam):
+            return {"rank": 1, "cqi": [10], "subband_cqi": [subband_cqi], "pmi": {"i11": beam, "i2": [0]}}
+
+        setup = [configure(rnti, self.REPORT, **more) for rnti in (1, 2)]
+        sent = decode(setup + [{"encode": {"rnti": 1, "reports": [report(beam)]}} for beam in (0, 4)])[2:]
+        ucis = [uci(rnti, bits["part1"], part2=bits["part2"]) for rnti, bits in enumerate(sent, 1)]
+        return decode(setup + ucis + [{"pair": {"rntis": [1, 2]}}])[-1]["groups"][0]
+
+    def test_they_count_beside_a_wideband_pmi(self):
+        group = self.group([12, 9, 10])
+        self.assertEqual([(p["prb_start"], p["prb_count"]) for p in group["precoders"]], [(0, 8), (8, 8), (16, 8)])
+        self.assertEqual(group["mcs"], [[18, 18], [11, 11], [13, 13]])
+
+    def test_the_wideband_cqi_stands_outside_the_reporting_band(self):
+        self.assertEqual(self.group([12], reporting_band="010")["mcs"], [[13, 13], [18, 18], [13, 13]])
