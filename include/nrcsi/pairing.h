@@ -13,6 +13,41 @@ typedef struct nrcsi_pairing nrcsi_pairing;
 NRCSI_API nrcsi_pairing *nrcsi_pairing_new(void);
 NRCSI_API void nrcsi_pairing_free(nrcsi_pairing *pairing);
 
+/*
+ * What HARQ outcomes have taught about one UE. Zeros are a UE about which nothing is known. The
+ * caller keeps one for each UE, and may copy it; only the library reads the numbers.
+ */
+typedef struct nrcsi_margins {
+    float state[16];
+} nrcsi_margins;
+
+/* What the receiver of a first transmission answered. */
+typedef struct nrcsi_outcome {
+    unsigned layers;       /* the UE's: 1-8 */
+    unsigned group_layers; /* of its whole group, its own included: up to 16 */
+    bool ack;
+} nrcsi_outcome;
+
+/*
+ * Moves a UE's margins by one outcome, so that `target_bler` of its grants fail in the long run.
+ * `latest` is the report that the UE is paired on, or NULL. NRCSI_BAD_ARGUMENT changes nothing.
+ */
+NRCSI_API nrcsi_status nrcsi_margins_learn(nrcsi_margins *margins, const nrcsi_report *latest,
+                                           const nrcsi_outcome *outcome, double target_bler,
+                                           nrcsi_error *error);
+
+/* What grants may know of a candidate beside its report. Zeros are nothing. */
+typedef struct nrcsi_ue_history {
+    const nrcsi_report *previous; /* the one before, of the same configuration */
+    float age_ms;                 /* from the report's arrival until now, */
+    float spacing_ms; /* and from the previous one's until that; 0 if neither is known */
+    nrcsi_margins margins;
+} nrcsi_ue_history;
+
+typedef enum nrcsi_pair_flag {
+    NRCSI_SKIP_CORRELATION = 1 << 0, /* compute only those that the search needs */
+} nrcsi_pair_flag;
+
 typedef struct nrcsi_pair_options {
     size_t size;
     unsigned max_layers;    /* in a group: 1-16 (8) */
@@ -24,6 +59,14 @@ typedef struct nrcsi_pair_options {
     void *context;
     unsigned interval; /* of Doppler reports; one that has fewer gives its last */
     unsigned reserved; /* 0 */
+
+    /* 1e-5 to 0.5 asks for grants that fail so often. 0 takes the reports as exact. */
+    double target_bler;
+    const nrcsi_ue_history *history; /* for grants: one for each candidate, or NULL */
+    /* Unless NULL, one for each candidate: there is no search, and these are the group. */
+    const uint32_t *layers;
+    nrcsi_band allocation; /* in common PRBs (all); a prb_count of 0 runs to the end */
+    uint64_t flags;        /* of nrcsi_pair_flag */
 } nrcsi_pair_options;
 
 /*
@@ -33,6 +76,10 @@ typedef struct nrcsi_pair_options {
 NRCSI_API nrcsi_status nrcsi_pair(nrcsi_pairing *pairing, const nrcsi_report *const *reports,
                                   const double *weights, size_t count,
                                   const nrcsi_pair_options *options, nrcsi_error *error);
+
+/* Refuses what nrcsi_pair() would refuse whatever the reports are. */
+NRCSI_API nrcsi_status nrcsi_pair_check(const double *weights, size_t count,
+                                        const nrcsi_pair_options *options, nrcsi_error *error);
 
 /* Equal for two reports just when they have the same carrier, resources and ports. */
 NRCSI_API uint64_t nrcsi_pairing_key(const nrcsi_report *report);
@@ -47,17 +94,24 @@ typedef enum nrcsi_exclusion {
     NRCSI_OTHER_CARRIER,
     NRCSI_OTHER_PORTS,
     NRCSI_OTHER_CRI,
-    NRCSI_NO_CQI,          /* none reported, or 0; it still has correlations */
-    NRCSI_FILLED_PRECODER, /* some precoder is NRCSI_FILLED: made up, and not what the UE saw */
+    NRCSI_NO_CQI,             /* none reported, or 0; it still has correlations */
+    NRCSI_FILLED_PRECODER,    /* some precoder is NRCSI_FILLED: made up, and not what the UE saw */
+    NRCSI_OUTSIDE_ALLOCATION, /* it has no precoder on any of the allocation's PRBs */
 } nrcsi_exclusion;
 
 NRCSI_API nrcsi_exclusion nrcsi_pairing_exclusion(const nrcsi_pairing *pairing, size_t candidate);
 
-/* [count][count]: 0 to 1, or NRCSI_ABSENT where either UE is excluded. */
+/* [count][count]: 0 to 1, or NRCSI_ABSENT where either UE is excluded or it was skipped. */
 NRCSI_API const float *nrcsi_pairing_correlation(const nrcsi_pairing *pairing);
 
+/* What to send to one member, on all of its group's bands. */
+typedef struct nrcsi_grant {
+    float sinr_db; /* effective: over its layers and the bands, less the margin for target_bler */
+    uint32_t mcs;  /* in its mcs_table */
+} nrcsi_grant;
+
 typedef struct nrcsi_group {
-    size_t members;             /* two or more */
+    size_t members;             /* two or more, unless there are grants or the caller named it */
     const uint32_t *candidates; /* [members], ascending */
     const uint32_t *layers;     /* [members]: each gets the first layers of its report */
     size_t total_layers, ports;
@@ -68,7 +122,8 @@ typedef struct nrcsi_group {
     const int32_t *mcs;      /* the same, each in its member's table; -1 if below MCS 0 */
     double sum_rate;         /* bits per RE, averaged over the bands */
     double weighted_rate;
-    double single_user_rate; /* the best weighted rate of a member served alone on those bands */
+    double single_user_rate;   /* the best weighted rate of a member served alone on those bands */
+    const nrcsi_grant *grants; /* [members]; NULL without target_bler */
 } nrcsi_group;
 
 /* Groups share no UE, and the best comes first. NULL past the last. */

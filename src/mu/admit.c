@@ -1,12 +1,28 @@
 /* Which candidates can be compared with each other, and why the rest cannot. */
 #include "mu/pairing.h"
 
+static bool reaches(const nrcsi_report *report, nrcsi_band allocation)
+{
+    const uint32_t end =
+        allocation.prb_count ? allocation.prb_start + allocation.prb_count : COMMON_PRBS;
+    for (size_t t = 0; t < precoders_per_interval(report); t++) {
+        const nrcsi_band band = nrcsi_precoder_band(report, t);
+        const uint32_t start = report->plan->config.bwp_start + band.prb_start;
+        if (!band.prb_count || (start < end && start + band.prb_count > allocation.prb_start))
+            return true;
+    }
+    return false;
+}
+
 /* A filled precoder has a co-phase that the UE never chose, so its correlations mean nothing. */
-static nrcsi_exclusion judge(const nrcsi_report *report)
+static nrcsi_exclusion judge(const nrcsi_pairing *p, const nrcsi_report *report)
 {
     if (!report || !report->precoders)
         return NRCSI_NO_PRECODER;
-    return nrcsi_precoders_filled(report) ? NRCSI_FILLED_PRECODER : NRCSI_INCLUDED;
+    if (nrcsi_precoders_filled(report))
+        return NRCSI_FILLED_PRECODER;
+    return has_allocation(p) && !reaches(report, p->options.allocation) ? NRCSI_OUTSIDE_ALLOCATION
+                                                                        : NRCSI_INCLUDED;
 }
 
 #define CARRIER_BITS UINT64_C(0xff)
@@ -53,10 +69,37 @@ static const nrcsi_report *commonest(const nrcsi_pairing *p, const nrcsi_report 
     return best;
 }
 
-void nrcsi_admit(nrcsi_pairing *p, const nrcsi_report *const *reports)
+/* A group that the caller named is served whole, or not at all. */
+static nrcsi_status check_named(const nrcsi_pairing *p, const nrcsi_report *const *reports,
+                                nrcsi_error *error)
+{
+    static const char *const faults[] = {
+        [NRCSI_NO_PRECODER] = "has no precoder",
+        [NRCSI_OTHER_CARRIER] = "reported on another carrier than the others",
+        [NRCSI_OTHER_PORTS] = "reported on other ports than the others",
+        [NRCSI_OTHER_CRI] = "reported on other resources than the others",
+        [NRCSI_NO_CQI] = "has no CQI above 0",
+        [NRCSI_FILLED_PRECODER] = "did not report its precoder whole",
+        [NRCSI_OUTSIDE_ALLOCATION] = "has no precoder on the allocation's PRBs"};
+    for (size_t i = 0; i < p->candidates; i++) {
+        if (p->exclusion[i] != NRCSI_INCLUDED)
+            return FAIL(
+                error, NRCSI_BAD_ARGUMENT,
+                p->exclusion[i] == NRCSI_OUTSIDE_ALLOCATION ? "prb_start" : "rntis",
+                "rntis[%zu] %s; expected UEs that can be served, since layers names the group", i,
+                faults[p->exclusion[i]]);
+        if (p->options.layers[i] > rank_of(reports[i]))
+            return FAIL(error, NRCSI_BAD_ARGUMENT, "layers",
+                        "layers[%zu] is %u; expected at most that UE's reported rank, %u", i,
+                        p->options.layers[i], rank_of(reports[i]));
+    }
+    return NRCSI_OK;
+}
+
+nrcsi_status nrcsi_admit(nrcsi_pairing *p, const nrcsi_report *const *reports, nrcsi_error *error)
 {
     for (size_t i = 0; i < p->candidates; i++)
-        p->exclusion[i] = (uint8_t)judge(reports[i]);
+        p->exclusion[i] = (uint8_t)judge(p, reports[i]);
     const nrcsi_report *reference = commonest(p, reports);
     p->ports = reference ? reference->plan->ports : 0;
     p->ues = p->highest_rank = 0;
@@ -70,4 +113,5 @@ void nrcsi_admit(nrcsi_pairing *p, const nrcsi_report *const *reports)
         p->ue[p->ues++] = (ue){reports[i], .candidate = i, .free = has_cqi};
         p->highest_rank = MAX(p->highest_rank, rank_of(reports[i]));
     }
+    return p->options.layers ? check_named(p, reports, error) : NRCSI_OK;
 }

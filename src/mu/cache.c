@@ -1,6 +1,7 @@
 /* Finds reports by their contents, and evicts those that have not come for the longest. */
 #include "mu/cache.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 void nrcsi_cache_free(report_cache *cache)
@@ -53,6 +54,13 @@ static void make_key(report_key *key, const nrcsi_report *report, unsigned inter
     }
 }
 
+uint64_t nrcsi_report_hash(const nrcsi_report *report)
+{
+    report_key key;
+    make_key(&key, report, 0);
+    return key.hash;
+}
+
 static cached_report *add(report_cache *cache, const report_key *key, const nrcsi_report *report,
                           unsigned interval)
 {
@@ -62,6 +70,7 @@ static cached_report *add(report_cache *cache, const report_key *key, const nrcs
     if (!nrcsi_describe_report(c, report, &cache->layers))
         return NULL;
     memcpy(c->key, key->bytes, key->size);
+    c->change = NAN;
     c->hash = key->hash;
     c->born = ++cache->births;
     c->next = *bucket_of(cache, c->hash);

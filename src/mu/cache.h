@@ -9,10 +9,12 @@ enum { CACHED_REPORTS = 2048, MAX_REPORT_BEAMS = MAX_RESOURCES * MAX_PANEL_BEAMS
 
 /* The DFT beams of a report, panel after panel. */
 typedef struct report_beams {
-    const float *overlap; /* the panel's nrcsi_overlap_table(); NULL if there are no beams */
-    bool span_layers;     /* so that their coefficients say all there is */
+    const float *overlap;  /* the panel's nrcsi_overlap_table(); NULL if there are no beams */
+    const float *coupling; /* and its nrcsi_coupling_table() */
+    bool span_layers;      /* so that their coefficients say all there is */
     uint8_t panels, total, count[MAX_RESOURCES];
     int16_t position[MAX_REPORT_BEAMS];
+    float share[MAX_REPORT_BEAMS]; /* of the power that is on them */
 } report_beams;
 
 /* A report's arrays, by band or by segment. The first two are 0 where it has no usable precoder. */
@@ -42,6 +44,9 @@ typedef struct cached_report {
      * new report invalidates no other row.
      */
     float *correlation;
+    /* How far it differs from the report with that hash, 0 to 1; NaN until grants have asked. */
+    float change;
+    uint64_t previous_hash;
     reserve arrays;
 } cached_report;
 
@@ -60,8 +65,12 @@ void nrcsi_cache_free(report_cache *cache);
 cached_report *nrcsi_cache_look_up(report_cache *cache, const nrcsi_report *report,
                                    unsigned interval);
 
+uint64_t nrcsi_report_hash(const nrcsi_report *report);
+
 /* describe.c: fills in all from `rank` on, and leaves room for the key. False without memory. */
 bool nrcsi_describe_report(cached_report *c, const nrcsi_report *r, reserve *scratch);
+/* The first layer's SINR with all the power, by the wideband CQI. */
+float nrcsi_wideband_gain(const nrcsi_report *r, unsigned interval);
 /* Writes one interval's h[precoder][layer][port] at unit norm, over all the plan's ports. */
 void nrcsi_unit_layers(const nrcsi_report *r, unsigned interval, nrcsi_complex *h);
 

@@ -96,17 +96,26 @@ static bool has_zero_layer(const nrcsi_complex *w, size_t rank, size_t ports)
 }
 
 /* A layer's gain is its CQI's SINR, over the share of the power that the CQI assumed. */
-static void rate_band(cached_report *c, const nrcsi_report *r, size_t b, nrcsi_band band)
+static float gain_of(const nrcsi_report *r, unsigned layer, float sinr)
 {
     const family *kind = r->plan->family;
+    return sinr * (kind->layer_power ? 1 / kind->layer_power(r, layer) : (float)r->rank);
+}
+
+float nrcsi_wideband_gain(const nrcsi_report *r, unsigned interval)
+{
+    return gain_of(r, 0, sinr_of_cqi(r, nrcsi_report_cqi(r, codeword_of(r, interval, 0))));
+}
+
+static void rate_band(cached_report *c, const nrcsi_report *r, size_t b, nrcsi_band band)
+{
     float sinr = 0;
     c->rows.cover[b] = 1;
     for (unsigned l = 0; l < c->rank; l++) {
         const size_t codeword = codeword_of(r, c->interval, l);
         if (!l || codeword != codeword_of(r, c->interval, l - 1))
             sinr = sinr_of_cqi(r, cqi_on(r, codeword, band));
-        c->rows.gain[l * in_whole_tiles(c->band_count) + b] =
-            sinr * (kind->layer_power ? 1 / kind->layer_power(r, l) : (float)r->rank);
+        c->rows.gain[l * in_whole_tiles(c->band_count) + b] = gain_of(r, l, sinr);
     }
 }
 
@@ -125,7 +134,9 @@ static bool take_beams(report_beams *beams, const nrcsi_report *r, const beam_li
             beams->position[beams->total++] =
                 (int16_t)beam_position(n2, *beam / p->b, *beam % p->b);
     }
-    return (beams->overlap = nrcsi_overlap_table(n1, n2)) != NULL;
+    beams->overlap = nrcsi_overlap_table(n1, n2);
+    beams->coupling = nrcsi_coupling_table(n1, n2);
+    return beams->overlap && beams->coupling;
 }
 
 /* As nrcsi_overlap_table() takes it. */
@@ -167,11 +178,14 @@ static void find_coefficients(cached_report *c, const beam_list *list, const nrc
     const size_t elements = list->panel->elements;
     float captured = 0, whole = 0;
     for (size_t g = 0, i = 0; g < c->beams.panels; g++)
-        for (size_t k = 0; k < list->count[g]; k++) {
+        for (size_t k = 0; k < list->count[g]; k++, i++) {
             nrcsi_complex beam[MAX_PORTS / 2];
             centred_beam(list->panel, list->beam[g][k], beam);
-            captured += project(c, i++, beam, elements, h + 2 * g * elements, ports);
+            c->beams.share[i] = project(c, i, beam, elements, h + 2 * g * elements, ports);
+            captured += c->beams.share[i];
         }
+    for (size_t i = 0; captured > 0 && i < c->beams.total; i++)
+        c->beams.share[i] /= captured;
     for (size_t b = 0; b < c->band_count; b++)
         whole += c->rows.cover[b] * (float)c->rank;
     /* A layer on another beam than those listed would miss them by a fifth of its power or more. */

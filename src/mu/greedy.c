@@ -1,7 +1,8 @@
 /* Grows a group layer by layer, each time by the layer that raises the weighted sum rate most. */
 #include "mu/pairing.h"
 
-#include <math.h>
+/* In place of a UE. */
+enum { NOBODY = MAX_CANDIDATES };
 
 typedef struct search {
     layer_list group;
@@ -13,38 +14,17 @@ typedef struct search {
     uint8_t given[MAX_CANDIDATES];   /* layers, by UE */
     uint8_t updates[MAX_CANDIDATES]; /* how many of the group's layers its state has taken in */
     bool welcome[MAX_CANDIDATES];    /* may have one more */
+    /* For grants, by UE: its coupling with each layer of the other UEs, and the sum of those. */
+    float (*coupling)[MAX_CANDIDATES];
+    float exposure[MAX_CANDIDATES];
 } search;
-
-float nrcsi_rate_alone(const nrcsi_pairing *p, const layer_run *group, size_t count, size_t u,
-                       size_t layers)
-{
-    float width[MAX_SEGMENTS], best = 0;
-    const float prbs = nrcsi_shared_widths(p, group, count, width);
-    for (size_t used = 1; used <= MIN(layers, p->ue[u].cached->rank); used++) {
-        float bits = 0;
-        for (size_t l = 0; l < used; l++)
-            bits += kernels()->sum_bits(gain_row(p, u, l), width, p->grid.segments, 1 / (float)used,
-                                        INFINITY);
-        best = MAX(best, bits);
-    }
-    return p->ue[u].weight * best / MAX(prbs, 1);
-}
-
-float nrcsi_best_member_rate(const nrcsi_pairing *p, const layer_list *group)
-{
-    float best = 0;
-    for (const layer_run *m = group->layer; m < group->layer + group->count; m++)
-        if (!m->first)
-            best = fmaxf(best, nrcsi_rate_alone(p, group->layer, group->count, m->ue,
-                                                p->options.max_layers));
-    return best;
-}
 
 nrcsi_status nrcsi_prepare_search(nrcsi_pairing *p, nrcsi_error *error)
 {
     const size_t each =
         sizeof(zf_group) + MAX_GROUP_LAYERS * sizeof(zf_member) + (p->ues + 1) * sizeof(zf_state);
-    return nrcsi_reserve(&p->search_memory, p->grid.tiles * each)
+    return nrcsi_reserve(&p->search_memory,
+                         p->grid.tiles * each + sizeof(float[MAX_GROUP_LAYERS][MAX_CANDIDATES]))
                ? NRCSI_OK
                : FAIL(error, NRCSI_NO_MEMORY, "", "out of memory for the search");
 }
@@ -56,6 +36,7 @@ static void begin(const nrcsi_pairing *p, search *s)
     s->members = (zf_member *)(s->zf + tiles);
     s->orthogonal = (zf_state *)(s->members + MAX_GROUP_LAYERS * tiles);
     s->states = s->orthogonal + tiles;
+    s->coupling = (float(*)[MAX_CANDIDATES])(s->states + p->ues * tiles);
     memset(s->orthogonal, 0, tiles * sizeof *s->orthogonal);
     for (size_t i = 0; i < tiles * TILE; i++)
         s->orthogonal[i / TILE].residual[i % TILE] = 1;
@@ -86,12 +67,30 @@ static void join_on_tile(zf_group *g, zf_member *m, const zf_state *state, size_
         }
 }
 
+/* To the group's layer k, of every UE that is a member or may yet be one. */
+static void add_exposure(const nrcsi_pairing *p, search *s, size_t k)
+{
+    const size_t u = s->group.layer[k].ue;
+    size_t first = 0;
+    while (s->group.layer[first].ue != u)
+        first++;
+    for (size_t v = 0; v < p->ues; v++) {
+        s->coupling[k][v] =
+            first < k ? s->coupling[first][v]
+            : v != u && (s->welcome[v] || s->given[v])
+                ? nrcsi_coupling(&p->ue[u].cached->beams, &p->ue[v].cached->beams, p->ports)
+                : 0;
+        s->exposure[v] += s->coupling[k][v];
+    }
+}
+
 static void join(nrcsi_pairing *p, search *s, size_t u)
 {
     const size_t k = s->group.count++, tiles = p->grid.tiles;
     const layer_run own = s->group.layer[k] = next_layer(s, u);
     zf_member *member = s->members + k * tiles;
-    s->prbs = nrcsi_shared_widths(p, s->group.layer, k + 1, s->width);
+    if (!p->options.layers) /* a named group has had its PRBs from the start */
+        s->prbs = nrcsi_shared_widths(p, s->group.layer, k + 1, s->width);
     for (size_t j = 0; j < k; j++) {
         nrcsi_products(p, p->products, s->group.layer[j], own);
         for (size_t t = 0; t < tiles; t++)
@@ -105,31 +104,64 @@ static void join(nrcsi_pairing *p, search *s, size_t u)
     for (size_t v = 0; v < p->ues; v++)
         s->welcome[v] &= v == u || correlation[p->ue[v].candidate] <=
                                        p->options.max_correlation + CORRELATION_SLACK;
-    s->welcome[u] = ++s->given[u] < p->ue[u].cached->rank;
+    s->welcome[u] = ++s->given[u] < p->ue[u].link.most_shared_layers;
     s->updates[u] = 0;
+    if (asks_for_grants(p))
+        add_exposure(p, s, k);
 }
 
-/* The group with one more layer, of UE u, whose state is still to be given. */
-static zf_trial trial_with(const nrcsi_pairing *p, const search *s, size_t u, size_t layer)
+/* The factor on a layer's gain, when its UE has `own` of the group's layers. See link_estimate. */
+static float layer_scale(const link_estimate *link, size_t own, size_t layers, float exposure)
 {
-    const size_t count = s->group.count;
-    zf_trial trial = {s->zf,
-                      NULL,
-                      p->grid.segments,
-                      count,
-                      s->width,
-                      gain_row(p, u, layer),
-                      .cover = p->ue[u].rows.cover};
-    for (size_t k = 0; k <= count; k++) {
-        trial.scale[k] = 1 / (float)(count + 1);
-        trial.weight[k] = p->ue[k < count ? s->group.layer[k].ue : u].weight;
-        trial.most_bits[k] = INFINITY;
-    }
-    return trial;
+    return link->shared[own - 1] / ((float)layers + link->leak[own - 1] * exposure);
 }
 
-/* The group's weighted rate if it had a UE's next layer too; 0 if it could not be separated. */
-static float rate_with(nrcsi_pairing *p, search *s, size_t u)
+static float next_layer_scale(const nrcsi_pairing *p, const search *s, size_t u)
+{
+    return layer_scale(&p->ue[u].link, s->given[u] + 1U, s->group.count + 1, s->exposure[u]);
+}
+
+/* Rates the group's layers as they would be beside a layer of UE u. False if one fell below MCS 0.
+ */
+static bool rate_members(const nrcsi_pairing *p, const search *s, size_t u, zf_trial *trial)
+{
+    const bool leaks = asks_for_grants(p) && u != NOBODY;
+    bool served = true;
+    for (size_t k = 0; k < s->group.count; k++) {
+        const size_t m = s->group.layer[k].ue;
+        const link_estimate *link = &p->ue[m].link;
+        trial->scale[k] = layer_scale(link, s->given[m] + (size_t)(m == u), s->group.count + 1,
+                                      s->exposure[m] + (leaks ? s->coupling[k][u] : 0));
+        trial->weight[k] = p->ue[m].weight;
+        trial->most_bits[k] = link->most_bits;
+        served &= trial->scale[k] >= link->least_scale;
+    }
+    return served;
+}
+
+/* The group's weighted rate with `state` and the gains of `layer` as one more, of UE u. */
+static float rate_of_trial(const nrcsi_pairing *p, const search *s, size_t u, layer_run layer,
+                           const zf_state *state)
+{
+    const size_t last = s->group.count;
+    const link_estimate *link = &p->ue[layer.ue].link;
+    zf_trial trial = {s->zf,
+                      state,
+                      p->grid.segments,
+                      last,
+                      s->width,
+                      gain_row(p, layer.ue, layer.first),
+                      .cover = p->ue[layer.ue].rows.cover};
+    const bool served = rate_members(p, s, u, &trial);
+    if (u == NOBODY)
+        return kernels()->zf_rate(&trial);
+    trial.scale[last] = next_layer_scale(p, s, u);
+    trial.weight[last] = p->ue[u].weight;
+    trial.most_bits[last] = link->most_bits;
+    return served && trial.scale[last] >= link->least_scale ? kernels()->zf_rate(&trial) : 0;
+}
+
+static const zf_state *updated_state(nrcsi_pairing *p, search *s, size_t u)
 {
     const size_t tiles = p->grid.tiles;
     zf_state *state = s->states + u * tiles;
@@ -138,28 +170,41 @@ static float rate_with(nrcsi_pairing *p, search *s, size_t u)
         kernels()->zf_update(state, s->members + k * tiles, p->products, k, p->grid.segments);
     }
     s->updates[u] = (uint8_t)s->group.count;
-    zf_trial trial = trial_with(p, s, u, s->given[u]);
-    trial.state = state;
-    return kernels()->zf_rate(&trial);
+    return state;
+}
+
+/* The group's weighted rate if it had a UE's next layer too; 0 if it could not be separated. */
+static float rate_with(nrcsi_pairing *p, search *s, size_t u)
+{
+    return rate_of_trial(p, s, u, next_layer(s, u), updated_state(p, s, u));
 }
 
 /* What the group would keep if one more layer cost it nothing but power. */
 static float rate_with_less_power(const nrcsi_pairing *p, const search *s)
 {
-    zf_trial trial = trial_with(p, s, s->group.layer[0].ue, 0);
-    trial.state = s->orthogonal;
-    trial.weight[s->group.count] = 0;
-    return kernels()->zf_rate(&trial);
+    return rate_of_trial(p, s, NOBODY, s->group.layer[0], s->orthogonal);
 }
 
 /* The most that a UE's next layer could add to that. */
 static float most_added_by(const nrcsi_pairing *p, const search *s, size_t u)
 {
-    if (!p->ue[u].covers_grid)
-        return INFINITY; /* the group would move to other PRBs */
+    /* There is no bound if the group would move to other PRBs, or a member to other margins. */
+    if (!p->ue[u].covers_grid || (s->given[u] && asks_for_grants(p)))
+        return INFINITY;
     return p->ue[u].weight / s->prbs *
            kernels()->sum_bits(gain_row(p, u, s->given[u]), s->width, p->grid.segments,
-                               1 / (float)(s->group.count + 1), INFINITY);
+                               next_layer_scale(p, s, u), p->ue[u].link.most_bits);
+}
+
+/* Unless correlations are skipped, join() has already turned away those that fail this. */
+static bool is_apart_from_members(nrcsi_pairing *p, const search *s, size_t u)
+{
+    for (const layer_run *m = s->group.layer; !s->given[u] && m < s->group.layer + s->group.count;
+         m++)
+        if (!m->first &&
+            nrcsi_correlation_of(p, m->ue, u) > p->options.max_correlation + CORRELATION_SLACK)
+            return false;
+    return true;
 }
 
 /* The second layer is always another UE's. */
@@ -184,6 +229,10 @@ static void rate_candidates(nrcsi_pairing *p, search *s, float rate[MAX_CANDIDAT
     for (size_t i = 0; i < p->ues; i++) {
         const size_t u = first + i < p->ues ? first + i : first + i - p->ues;
         rate[u] = bound[u] >= best * (1 - 4 * RATE_SLACK) ? rate_with(p, s, u) : 0;
+        if (rate[u] > best * (1 - 4 * RATE_SLACK) && !is_apart_from_members(p, s, u)) {
+            s->welcome[u] = false;
+            rate[u] = 0;
+        }
         best = MAX(best, rate[u]);
     }
 }
@@ -214,4 +263,38 @@ layer_list nrcsi_grow_group(nrcsi_pairing *p, size_t seed)
     const bool gains =
         s.group.count > 1 && s.group.rate >= nrcsi_best_member_rate(p, &s.group) * (1 - RATE_SLACK);
     return gains ? s.group : (layer_list){0};
+}
+
+/* Whether some layer of the group loses more than MAX_ZF_LOSS on a segment that all share. */
+static bool loses_too_much(const nrcsi_pairing *p, const search *s)
+{
+    for (size_t i = 0; i < p->grid.segments; i++)
+        for (size_t k = 0; s->width[i] > 0 && k < s->group.count; k++)
+            if (!(s->zf[i / TILE].loss[k][i % TILE] < MAX_ZF_LOSS))
+                return true;
+    return false;
+}
+
+nrcsi_status nrcsi_named_group(nrcsi_pairing *p, layer_list *group, nrcsi_error *error)
+{
+    search s;
+    layer_run all[MAX_GROUP_LAYERS];
+    for (size_t u = 0; u < p->ues; u++)
+        all[u] = (layer_run){(uint8_t)u, 0, 1};
+    begin(p, &s);
+    if ((s.prbs = nrcsi_shared_widths(p, all, p->ues, s.width)) == 0)
+        return FAIL(error, NRCSI_BAD_ARGUMENT, "rntis",
+                    "the UEs share no PRB; expected some, since layers names them as one group");
+    for (size_t u = 0; u < p->ues; u++)
+        while (s.given[u] < p->options.layers[u]) {
+            updated_state(p, &s, u);
+            join(p, &s, u);
+            if (loses_too_much(p, &s))
+                return FAIL(error, NRCSI_BAD_ARGUMENT, "layers",
+                            "layer %u of rntis[%zu] cannot be separated from the layers before it; "
+                            "expected a group in which zero forcing costs no layer more than 24 dB",
+                            s.given[u], u);
+        }
+    *group = s.group;
+    return NRCSI_OK;
 }

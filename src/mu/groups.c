@@ -50,20 +50,61 @@ static void rank_last_group(nrcsi_pairing *p)
     p->best_first[at] = (uint8_t)last;
 }
 
-nrcsi_status nrcsi_form_groups(nrcsi_pairing *p, nrcsi_error *error)
+/* The free UE that would do best alone. Among equals, such as UEs of weight 0, the first. */
+static layer_list best_alone(const nrcsi_pairing *p, const float *rate_alone)
 {
-    float merit[MAX_CANDIDATES] = {0};
+    size_t best = SIZE_MAX;
     for (size_t u = 0; u < p->ues; u++)
-        merit[u] = nrcsi_rate_alone(p, &(layer_run){(uint8_t)u, 0, 1}, 1, u, 1);
-    TRY(nrcsi_prepare_search(p, error));
-    while (p->group_count < p->options.max_groups) {
-        const layer_list chosen = next_group(p, merit);
-        if (!chosen.count)
+        if (p->ue[u].free && rate_alone[u] >= 0 &&
+            (best == SIZE_MAX || rate_alone[u] > rate_alone[best]))
+            best = u;
+    return best == SIZE_MAX ? (layer_list){0}
+                            : nrcsi_serve_alone(p, best, p->options.max_layers, NULL);
+}
+
+/* Solves `chosen`, or `alone` if that delivers more once each member has its MCS. */
+static nrcsi_status add_better(nrcsi_pairing *p, layer_list chosen, layer_list alone,
+                               nrcsi_error *error)
+{
+    group_store *store = &p->groups[p->group_count];
+    if (chosen.count && chosen.rate >= alone.rate)
+        TRY(nrcsi_solve_group(p, &chosen, store, error));
+    if (!chosen.count || chosen.rate < alone.rate ||
+        store->group.weighted_rate < p->weight_scale * alone.rate) {
+        chosen = alone;
+        TRY(nrcsi_solve_group(p, &chosen, store, error));
+    }
+    rank_last_group(p);
+    for (size_t k = 0; k < chosen.count; k++)
+        p->ue[chosen.layer[k].ue].free = false;
+    return NRCSI_OK;
+}
+
+static nrcsi_status search_for_groups(nrcsi_pairing *p, nrcsi_error *error)
+{
+    float merit[MAX_CANDIDATES] = {0}, rate_alone[MAX_CANDIDATES] = {0};
+    for (size_t u = 0; u < p->ues; u++) {
+        const layer_list alone =
+            nrcsi_serve_alone(p, u, asks_for_grants(p) ? p->options.max_layers : 1, NULL);
+        merit[u] = alone.rate;
+        rate_alone[u] = alone.count ? alone.rate : -1;
+    }
+    while (p->group_count < p->options.max_groups && !p->cut_short) {
+        const layer_list chosen = next_group(p, merit),
+                         alone = asks_for_grants(p) ? best_alone(p, rate_alone) : (layer_list){0};
+        if (!chosen.count && !alone.count)
             break;
-        TRY(nrcsi_solve_group(p, &chosen, &p->groups[p->group_count], error));
-        rank_last_group(p);
-        for (size_t k = 0; k < chosen.count; k++)
-            p->ue[chosen.layer[k].ue].free = false;
+        TRY(add_better(p, chosen, alone, error));
     }
     return NRCSI_OK;
+}
+
+nrcsi_status nrcsi_form_groups(nrcsi_pairing *p, nrcsi_error *error)
+{
+    layer_list named;
+    TRY(nrcsi_prepare_search(p, error));
+    if (!p->options.layers)
+        return search_for_groups(p, error);
+    TRY(nrcsi_named_group(p, &named, error));
+    return add_better(p, named, (layer_list){0}, error);
 }

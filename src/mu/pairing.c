@@ -25,25 +25,6 @@ void nrcsi_pairing_free(nrcsi_pairing *p)
     free(p);
 }
 
-static nrcsi_status read_options(nrcsi_pair_options *o, const nrcsi_pair_options *given,
-                                 nrcsi_error *error)
-{
-    TRY(nrcsi_import_struct(o, sizeof *o, given, error));
-    if (o->max_layers > MAX_GROUP_LAYERS)
-        return FAIL(error, NRCSI_BAD_ARGUMENT, "max_layers", "max_layers is %u; expected 1-16",
-                    o->max_layers);
-    if (!(o->max_correlation >= 0 && o->max_correlation <= 1))
-        return FAIL(error, NRCSI_BAD_ARGUMENT, "max_correlation",
-                    "max_correlation is %g; expected 0 to 1", o->max_correlation);
-    if (!(o->regularization >= 0 && o->regularization <= 1e6))
-        return FAIL(error, NRCSI_BAD_ARGUMENT, "regularization",
-                    "regularization is %g; expected 0 to 1e6", o->regularization);
-    o->max_layers = o->max_layers ? o->max_layers : 8;
-    o->max_groups = o->max_groups ? o->max_groups : MAX_CANDIDATES;
-    o->max_correlation = o->max_correlation > 0 ? o->max_correlation : 0.5;
-    return NRCSI_OK;
-}
-
 static nrcsi_status look_up_reports(nrcsi_pairing *p, nrcsi_error *error)
 {
     p->cache.call++;
@@ -55,18 +36,31 @@ static nrcsi_status look_up_reports(nrcsi_pairing *p, nrcsi_error *error)
     return NRCSI_OK;
 }
 
-static nrcsi_status take_weights(nrcsi_pairing *p, const double *weights, nrcsi_error *error)
+static nrcsi_status estimate_links(nrcsi_pairing *p, nrcsi_error *error)
 {
-    for (size_t i = 0; weights && i < p->candidates; i++)
-        if (!(weights[i] >= 0 && weights[i] <= 1e30))
-            return FAIL(error, NRCSI_BAD_ARGUMENT, "weights",
-                        "weights[%zu] is %g; expected 0 to 1e30", i, weights[i]);
+    static const nrcsi_ue_history unknown;
+    for (ue *u = p->ue; u < p->ue + p->ues && !asks_for_grants(p); u++)
+        u->link = nrcsi_exact_estimate(u->report);
+    for (size_t i = 0; i < p->ues && asks_for_grants(p) && (i % 8 || goes_on(p)); i++) {
+        ue *u = &p->ue[i];
+        const nrcsi_ue_history *history =
+            p->options.history ? &p->options.history[u->candidate] : &unknown;
+        const float staleness = nrcsi_staleness(u->report, u->cached, history, &p->cache.layers);
+        if (isnan(staleness))
+            return FAIL(error, NRCSI_NO_MEMORY, "", "out of memory for the candidates' precoders");
+        u->link = nrcsi_link_estimate(u->report, u->cached->interval, &history->margins, staleness,
+                                      p->options.target_bler);
+    }
+    return NRCSI_OK;
+}
+
+static void take_weights(nrcsi_pairing *p, const double *weights)
+{
     p->weight_scale = weights ? 1e-300 : 1;
     for (size_t u = 0; weights && u < p->ues; u++)
         p->weight_scale = fmax(p->weight_scale, weights[p->ue[u].candidate]);
     for (size_t u = 0; u < p->ues; u++)
         p->ue[u].weight = weights ? (float)(weights[p->ue[u].candidate] / p->weight_scale) : 1;
-    return NRCSI_OK;
 }
 
 static nrcsi_status clear_correlations(nrcsi_pairing *p, nrcsi_error *error)
@@ -80,28 +74,29 @@ static nrcsi_status clear_correlations(nrcsi_pairing *p, nrcsi_error *error)
     return NRCSI_OK;
 }
 
+static nrcsi_status correlate(nrcsi_pairing *p, nrcsi_error *error)
+{
+    TRY(nrcsi_prepare_products(p, error));
+    if (!(p->options.flags & NRCSI_SKIP_CORRELATION))
+        nrcsi_correlate(p);
+    return NRCSI_OK;
+}
+
 nrcsi_status nrcsi_pair(nrcsi_pairing *p, const nrcsi_report *const *reports, const double *weights,
                         size_t count, const nrcsi_pair_options *options, nrcsi_error *error)
 {
+    static nrcsi_status (*const steps[])(nrcsi_pairing *, nrcsi_error *) = {
+        look_up_reports, nrcsi_cut_segments, correlate, estimate_links, nrcsi_form_groups};
     p->candidates = p->group_count = 0;
     p->cut_short = false;
-    if (count > MAX_CANDIDATES)
-        return FAIL(error, NRCSI_NO_SPACE, "rntis", "there are %zu candidates; expected at most %d",
-                    count, MAX_CANDIDATES);
-    TRY(read_options(&p->options, options, error));
+    TRY(nrcsi_read_options(&p->options, options, weights, count, error));
     p->candidates = count;
-    nrcsi_admit(p, reports);
-    TRY(take_weights(p, weights, error));
+    TRY(nrcsi_admit(p, reports, error));
+    take_weights(p, weights);
     TRY(clear_correlations(p, error));
-    TRY(look_up_reports(p, error));
-    if (!p->ues || p->cut_short)
-        return NRCSI_OK;
-    TRY(nrcsi_cut_segments(p, error));
-    if (p->cut_short)
-        return NRCSI_OK;
-    TRY(nrcsi_prepare_products(p, error));
-    nrcsi_correlate(p);
-    return p->cut_short ? NRCSI_OK : nrcsi_form_groups(p, error);
+    for (size_t i = 0; i < COUNT(steps) && p->ues && !p->cut_short; i++)
+        TRY(steps[i](p, error));
+    return NRCSI_OK;
 }
 
 bool nrcsi_pairing_cut_short(const nrcsi_pairing *p)

@@ -3,8 +3,11 @@
 #define NRCSI_MU_PAIRING_H
 
 #include "mu/cache.h"
+#include "mu/estimate.h"
 
 enum { MAX_CANDIDATES = 256, NO_BAND = UINT8_MAX };
+/* A BWP may begin at common PRB 2473, and have 275. */
+enum { COMMON_PRBS = 2473 + 275 };
 
 /* Float rounding must not decide a correlation at its limit, nor a tie between rates. */
 #define CORRELATION_SLACK 1e-5
@@ -21,6 +24,7 @@ typedef struct ue {
     const uint8_t *band; /* by segment: which of its own applies, or NO_BAND */
     bool covers_grid;
     report_rows rows; /* by segment */
+    link_estimate link;
     nrcsi_complex *h; /* as nrcsi_unit_layers() writes it; NULL until the ports are needed */
 } ue;
 
@@ -47,6 +51,7 @@ typedef struct layer_list {
 typedef struct group_store {
     nrcsi_group group;
     uint32_t candidates[MAX_GROUP_LAYERS], layers[MAX_GROUP_LAYERS];
+    nrcsi_grant grants[MAX_GROUP_LAYERS];
     reserve arrays;
 } group_store;
 
@@ -67,8 +72,8 @@ struct nrcsi_pairing {
     tile_row *products;    /* room for those of any two UEs, or of a group */
 
     size_t group_count;
-    group_store groups[MAX_CANDIDATES / 2];
-    uint8_t best_first[MAX_CANDIDATES / 2];
+    group_store groups[MAX_CANDIDATES];
+    uint8_t best_first[MAX_CANDIDATES];
 
     reserve grid_memory, layer_memory, product_memory, search_memory, system_memory,
         correlation_memory;
@@ -81,13 +86,27 @@ static inline bool goes_on(nrcsi_pairing *p)
     return !p->cut_short;
 }
 
+static inline bool asks_for_grants(const nrcsi_pairing *p)
+{
+    return p->options.target_bler > 0;
+}
+
+static inline bool has_allocation(const nrcsi_pairing *p)
+{
+    return p->options.allocation.prb_start || p->options.allocation.prb_count;
+}
+
 static inline const float *gain_row(const nrcsi_pairing *p, size_t u, size_t layer)
 {
     return p->ue[u].rows.gain + layer * p->grid.tiles * TILE;
 }
 
+/* options.c: checks a call's arguments, and fills in the defaults. */
+nrcsi_status nrcsi_read_options(nrcsi_pair_options *options, const nrcsi_pair_options *given,
+                                const double *weights, size_t count, nrcsi_error *error);
+
 /* admit.c: sets `exclusion`, and lists the candidates that have correlations in `ue`. */
-void nrcsi_admit(nrcsi_pairing *p, const nrcsi_report *const *reports);
+nrcsi_status nrcsi_admit(nrcsi_pairing *p, const nrcsi_report *const *reports, nrcsi_error *error);
 
 /* segments.c: sets the grid, and each UE's `band` and `rows`. */
 nrcsi_status nrcsi_cut_segments(nrcsi_pairing *p, nrcsi_error *error);
@@ -104,19 +123,35 @@ const nrcsi_complex *nrcsi_layer_on(nrcsi_pairing *p, size_t u, size_t layer, si
 
 /* correlate.c: computes those that are not cached, and fills in `correlation`. */
 void nrcsi_correlate(nrcsi_pairing *p);
+/* One of them, which is computed now if it was skipped. */
+float nrcsi_correlation_of(nrcsi_pairing *p, size_t u, size_t v);
 
 /* greedy.c */
 nrcsi_status nrcsi_prepare_search(nrcsi_pairing *p, nrcsi_error *error);
 /* The best group that grows from UE `seed`; empty if none beats a member alone. */
 layer_list nrcsi_grow_group(nrcsi_pairing *p, size_t seed);
-/* The weighted rate of a UE alone on at most `layers` layers, on its share of a group's PRBs. */
-float nrcsi_rate_alone(const nrcsi_pairing *p, const layer_run *group, size_t count, size_t u,
-                       size_t layers);
-/* The best of those among a group's members. */
+/* The group that the caller named. Refused if zero forcing cannot separate its layers. */
+nrcsi_status nrcsi_named_group(nrcsi_pairing *p, layer_list *group, nrcsi_error *error);
+
+/* alone.c: a UE's best layers, up to `most_layers`, on the PRBs that it shares with `others`. */
+layer_list nrcsi_serve_alone(const nrcsi_pairing *p, size_t u, size_t most_layers,
+                             const layer_list *others);
+/* The best of those rates among a group's members. */
 float nrcsi_best_member_rate(const nrcsi_pairing *p, const layer_list *group);
 
 /* groups.c */
 nrcsi_status nrcsi_form_groups(nrcsi_pairing *p, nrcsi_error *error);
+
+/* power.c: how a group's members share the power, and what each may expect of its share. */
+typedef struct member_link {
+    float power;        /* of each of its layers */
+    float offset;       /* a factor on its SINR */
+    float interference; /* from what no report shows, over the noise */
+    float lambda;       /* the regularization of its layers */
+} member_link;
+
+void nrcsi_share_power(const nrcsi_pairing *p, const layer_run *members, size_t count,
+                       member_link *links);
 
 /* rzf.c */
 nrcsi_status nrcsi_solve_group(nrcsi_pairing *p, const layer_list *chosen, group_store *out,

@@ -1,10 +1,6 @@
 /* A chosen group's weights, SINRs and rates, band by band. */
 #include "mu/pairing.h"
 
-#include <math.h>
-
-#define DB_PER_OCTAVE 3.01029996F
-
 /* A group that is being solved, and the arrays that its nrcsi_group points to. */
 typedef struct solution {
     nrcsi_group *group;
@@ -15,7 +11,8 @@ typedef struct solution {
     nrcsi_band *bands;
     float *sinr_db;
     int32_t *mcs;
-    float bits[MAX_GROUP_LAYERS]; /* of each layer, on the last band */
+    member_link link[MAX_GROUP_LAYERS];                        /* by layer, as are the next two */
+    float bits[MAX_GROUP_LAYERS], mean_bits[MAX_GROUP_LAYERS]; /* on the last band, and over all */
 } solution;
 
 static void list_members(const nrcsi_pairing *p, const layer_list *chosen, group_store *out,
@@ -40,6 +37,11 @@ static void list_members(const nrcsi_pairing *p, const layer_list *chosen, group
 static void multiply_layers(nrcsi_pairing *p, const solution *s)
 {
     const size_t n = s->group->total_layers;
+    /* A UE alone is sent its precoder as it is, which is what its CQI assumed. */
+    if (asks_for_grants(p) && s->group->members == 1) {
+        memset(p->products, 0, n * n * p->grid.tiles * sizeof *p->products);
+        return;
+    }
     for (size_t j = 1; j < n; j++)
         for (size_t m = 0, i = 0; i < j; i += s->member[m++].count) {
             const layer_run before = {s->member[m].ue, 0, (uint8_t)MIN(s->member[m].count, j - i)};
@@ -87,14 +89,12 @@ static void add_band(nrcsi_pairing *p, solution *s, size_t segment)
     for (size_t k = 0; k < n; k++) {
         const layer_run own = s->layer[k];
         const float gain = gain_row(p, own.ue, own.first)[segment],
-                    sinr = gain * s->system->signal[k][lane] /
-                           (1 + gain * s->system->leakage[k][lane]);
+                    sinr = gain * s->link[k].offset * s->system->signal[k][lane] /
+                           (1 + s->link[k].interference + gain * s->system->leakage[k][lane]);
         h[k] = nrcsi_layer_on(p, own.ue, own.first, segment);
         s->bits[k] = log2f(1 + sinr);
         s->sinr_db[b * n + k] = DB_PER_OCTAVE * log2f(MAX(sinr, 1e-10F));
-        /* A SINR that came from a CQI unchanged must give that CQI's MCS back. */
-        s->mcs[b * n + k] = nrcsi_mcs_for_efficiency(p->ue[own.ue].report->plan->config.mcs_table,
-                                                     s->bits[k] + 1e-4F);
+        s->mcs[b * n + k] = mcs_within(p->ue[own.ue].report, s->bits[k]);
     }
     kernels()->zf_weights(s->w + b * n * p->ports, s->system, lane, h, p->ports);
     s->bands[b] = p->grid.band[segment];
@@ -113,13 +113,47 @@ static void solve_bands(nrcsi_pairing *p, solution *s)
             s->bands[g->band_count - 1].prb_count += p->grid.band[segment].prb_count;
         else
             add_band(p, s, segment);
-        for (size_t k = 0; k < g->total_layers; k++) {
-            g->sum_rate += s->width[segment] * s->bits[k];
-            g->weighted_rate += s->width[segment] * s->bits[k] * p->ue[s->layer[k].ue].weight;
-        }
+        for (size_t k = 0; k < g->total_layers; k++)
+            s->mean_bits[k] += s->width[segment] / s->prbs * s->bits[k];
     }
-    g->sum_rate /= s->prbs;
-    g->weighted_rate *= p->weight_scale / s->prbs;
+}
+
+static nrcsi_grant grant_for(const nrcsi_report *report, float bits)
+{
+    const int mcs = mcs_within(report, bits);
+    return (nrcsi_grant){DB_PER_OCTAVE * log2f(fmaxf(exp2f(bits) - 1, 1e-10F)),
+                         (uint32_t)MAX(mcs, 0)};
+}
+
+/* With grants, a member's rate is what its MCS carries. */
+static void rate_members(const nrcsi_pairing *p, const solution *s, group_store *out)
+{
+    const float *bits = s->mean_bits;
+    for (size_t m = 0; m < out->group.members; bits += s->member[m++].count) {
+        const ue *own = &p->ue[s->member[m].ue];
+        const size_t layers = s->member[m].count;
+        double rate = 0;
+        for (size_t l = 0; l < layers; l++)
+            rate += bits[l];
+        if (asks_for_grants(p)) {
+            out->grants[m] = grant_for(own->report, effective_bits(bits, layers));
+            rate = (double)layers * bits_granted(own->report, effective_bits(bits, layers));
+        }
+        out->group.sum_rate += rate;
+        out->group.weighted_rate += rate * own->weight * p->weight_scale;
+    }
+}
+
+static void share_power(const nrcsi_pairing *p, solution *s)
+{
+    member_link links[MAX_GROUP_LAYERS];
+    nrcsi_share_power(p, s->member, s->group->members, links);
+    for (size_t m = 0, k = 0; m < s->group->members; m++)
+        for (size_t l = 0; l < s->member[m].count; l++, k++) {
+            s->link[k] = links[m];
+            s->system->lambda[k] = links[m].lambda;
+            s->system->power[k] = links[m].power;
+        }
 }
 
 static bool reserve_arrays(nrcsi_pairing *p, size_t layers, group_store *out, solution *s)
@@ -153,14 +187,13 @@ nrcsi_status nrcsi_solve_group(nrcsi_pairing *p, const layer_list *chosen, group
         .sinr_db = s.sinr_db,
         .mcs = s.mcs,
         .single_user_rate = p->weight_scale * nrcsi_best_member_rate(p, chosen),
+        .grants = asks_for_grants(p) ? out->grants : NULL,
     };
     list_members(p, chosen, out, &s);
     s.prbs = nrcsi_shared_widths(p, s.member, out->group.members, s.width);
     s.system->layers = chosen->count;
-    for (size_t k = 0; k < chosen->count; k++) {
-        s.system->lambda[k] = (float)p->options.regularization;
-        s.system->power[k] = 1 / (float)chosen->count;
-    }
+    share_power(p, &s);
     solve_bands(p, &s);
+    rate_members(p, &s, out);
     return NRCSI_OK;
 }

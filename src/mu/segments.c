@@ -1,9 +1,6 @@
 /* Puts UEs whose subbands differ onto one grid. */
 #include "mu/pairing.h"
 
-/* One more than the last common PRB that a BWP can reach. */
-enum { GRID = 2473 + 275 };
-
 /* Layers times segments. It keeps the working memory near 100 MB. */
 enum { MAX_CELLS = 1 << 18 };
 
@@ -14,18 +11,23 @@ static bool has_bands(const cached_report *c, const nrcsi_band *bands, size_t co
 
 /* By common PRB: whether a band begins or ends there, and how many more cover it than the last. */
 typedef struct edges {
-    int16_t opened[GRID + 1];
-    bool edge[GRID + 1];
+    int16_t opened[COMMON_PRBS + 1];
+    bool edge[COMMON_PRBS + 1];
     uint32_t end;
 } edges;
 
-static void mark_band(edges *e, nrcsi_band band)
+/* A band of no PRBs applies everywhere: on the allocation, if that has an end. */
+static void mark_band(edges *e, nrcsi_band band, nrcsi_band allocation)
 {
-    const uint32_t end = band.prb_start + band.prb_count;
-    if (!band.prb_count)
+    band = band.prb_count ? band : allocation;
+    const uint32_t start = MAX(band.prb_start, allocation.prb_start),
+                   end = MIN(band.prb_start + band.prb_count,
+                             allocation.prb_count ? allocation.prb_start + allocation.prb_count
+                                                  : COMMON_PRBS);
+    if (start >= end)
         return;
-    e->edge[band.prb_start] = e->edge[end] = true;
-    e->opened[band.prb_start]++;
+    e->edge[start] = e->edge[end] = true;
+    e->opened[start]++;
     e->opened[end]--;
     e->end = MAX(e->end, end);
 }
@@ -37,7 +39,7 @@ static void mark_edges(const nrcsi_pairing *p, edges *e)
         if (u && has_bands(p->ue[u - 1].cached, c->bands, c->band_count))
             continue;
         for (size_t b = 0; b < c->band_count; b++)
-            mark_band(e, c->bands[b]);
+            mark_band(e, c->bands[b], p->options.allocation);
     }
 }
 
@@ -62,7 +64,7 @@ static nrcsi_status cut_grid(nrcsi_pairing *p, nrcsi_error *error)
             g->band[g->segments - 1].prb_count++;
     }
     if (!g->segments)
-        g->band[g->segments++] = (nrcsi_band){0, 0};
+        g->band[g->segments++] = (nrcsi_band){p->options.allocation.prb_start, 0};
     g->tiles = CEIL_DIV(g->segments, TILE);
     for (size_t s = 0; s < g->tiles * TILE; s++)
         g->width[s] = s < g->segments ? (float)MAX(g->band[s].prb_count, 1) : 0;

@@ -106,19 +106,46 @@ static double line_overlap(int d, int n)
     return d % O1 ? sin(PI * d / O1) / (n * sin(PI * d / (O1 * n))) : d == 0;
 }
 
+/* Its square, in the mean over a Laplacian spread of directions around the first beam. */
+static double line_coupling(int d, int n)
+{
+    const double half_correlated = 3; /* elements apart, which is a spread of about 9 degrees */
+    double sum = n;
+    for (int k = 1; k < n; k++)
+        sum += 2 * (n - k) * cos(2 * PI * k * d / (O1 * n)) / (1 + pow(k / half_correlated, 2));
+    return sum / (n * n);
+}
+
+/* A product of one factor for each dimension of the panel. */
+static const float *table_by_distance(void *_Atomic *slot, unsigned n1, unsigned n2,
+                                      double (*line)(int d, int n))
+{
+    const int a = O1 * (int)n1, b = O1 * (int)n2;
+    float *table = *slot;
+    if (!table && (table = zeroed(2 * (size_t)beam_position(n2, O1 * n1, 0) * sizeof *table))) {
+        double up[O1 * MAX_N2];
+        for (int m = 0; m < b; m++)
+            up[m] = line(m, (int)n2);
+        for (int l = 1 - a; l < a; l++) {
+            const double across = line(abs(l), (int)n1);
+            for (int m = 1 - b; m < b; m++)
+                table[(l + a - 1) * 2 * b + m + b - 1] = (float)(across * up[abs(m)]);
+        }
+        table = publish(slot, table);
+    }
+    return table ? table + beam_position(n2, O1 * n1 - 1, O1 * n2 - 1) : NULL;
+}
+
 const float *nrcsi_overlap_table(unsigned n1, unsigned n2)
 {
     static void *_Atomic tables[MAX_N1 + 1][MAX_N2 + 1];
-    const int a = O1 * (int)n1, b = O1 * (int)n2;
-    float *table = tables[n1][n2];
-    if (!table && (table = zeroed(2 * (size_t)beam_position(n2, O1 * n1, 0) * sizeof *table))) {
-        for (int l = 0; l < 2 * a - 1; l++)
-            for (int m = 0; m < 2 * b - 1; m++)
-                table[l * 2 * b + m] =
-                    (float)(line_overlap(l + 1 - a, (int)n1) * line_overlap(m + 1 - b, (int)n2));
-        table = publish(&tables[n1][n2], table);
-    }
-    return table ? table + beam_position(n2, O1 * n1 - 1, O1 * n2 - 1) : NULL;
+    return table_by_distance(&tables[n1][n2], n1, n2, line_overlap);
+}
+
+const float *nrcsi_coupling_table(unsigned n1, unsigned n2)
+{
+    static void *_Atomic tables[MAX_N1 + 1][MAX_N2 + 1];
+    return table_by_distance(&tables[n1][n2], n1, n2, line_coupling);
 }
 
 const nrcsi_complex *nrcsi_beam_table(unsigned n1, unsigned n2)

@@ -43,6 +43,8 @@ const nrcsi_complex *nrcsi_port_vector(unsigned port);
  * difference of their positions. It is real.
  */
 const float *nrcsi_overlap_table(unsigned n1, unsigned n2);
+/* The same for the power that a UE in one beam's direction gets from the other, on average. */
+const float *nrcsi_coupling_table(unsigned n1, unsigned n2);
 
 static inline int beam_position(unsigned n2, unsigned l, unsigned m)
 {
