@@ -23,6 +23,7 @@ enum {
     MAX_PIECES = 2 * MAX_SUBBANDS, /* N3 */
     MAX_BEAMS = 32,                /* L */
     MAX_PANEL_BEAMS = 6,           /* L, where they are DFT beams */
+    MAX_RX = 16,
     MAX_N1 = 16,
     MAX_N2 = 8,
     MAX_TAPS = 10,     /* M */

@@ -1,4 +1,4 @@
-/* Link adaptation: CQI and MCS tables, and the transport block size. */
+/* Link adaptation: CQI and MCS tables, a receiver, and the transport block size. */
 #ifndef NRCSI_LINK_H
 #define NRCSI_LINK_H
 
@@ -20,6 +20,14 @@ NRCSI_API const nrcsi_rate *nrcsi_mcs_rate(unsigned table, unsigned mcs);
 NRCSI_API int nrcsi_mcs_for_efficiency(unsigned table, float efficiency);
 /* The same for a CQI's efficiency, where the CQI table and the MCS table have the same number. */
 NRCSI_API int nrcsi_mcs_for_cqi(unsigned table, unsigned cqi);
+
+/*
+ * The SINR that a linear MMSE receiver gets on each layer, with all the others as interference.
+ * y = h w^T x + n, with h[rx][ports], w[layers][ports], and `noise` as the power of n.
+ * NRCSI_BAD_ARGUMENT unless there are 1-16 receive antennas and layers, and the noise is above 0.
+ */
+NRCSI_API nrcsi_status nrcsi_mmse_sinr(const nrcsi_complex *h, size_t rx, const nrcsi_complex *w,
+                                       size_t layers, size_t ports, double noise, float *sinr);
 
 /*
  * The transport block size in bits (5.1.3.2). `res_per_prb` is N'_RE: 12 per symbol, less DM-RS and

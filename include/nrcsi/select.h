@@ -4,15 +4,24 @@
 
 #include <nrcsi/uci.h>
 
+/* Whose rate decides the rank and the CQI. */
+typedef enum nrcsi_receiver {
+    NRCSI_RECEIVER_SHANNON, /* the bound, which no real receiver reaches */
+    NRCSI_RECEIVER_MMSE,    /* that of nrcsi_mmse_sinr() */
+} nrcsi_receiver;
+
 /* y = h w^T x + n, with a total transmit power of 1. */
 typedef struct nrcsi_channel {
     size_t size;
-    const nrcsi_complex *h; /* [interval][PRB][receive antenna][port] */
-    size_t intervals;       /* N4 of a Doppler report, else 1 */
-    size_t prbs;            /* of the BWP; 1-275 if the configuration gives none */
-    size_t rx;              /* 1-16 */
-    size_t ports;           /* of all the resources that a precoder may span */
-    double noise;           /* the power of n */
+    const nrcsi_complex *h;        /* [interval][PRB][receive antenna][port] */
+    size_t intervals;              /* N4 of a Doppler report, else 1 */
+    size_t prbs;                   /* of the BWP; 1-275 if the configuration gives none */
+    size_t rx;                     /* 1-16 */
+    size_t ports;                  /* of all the resources that a precoder may span */
+    double noise;                  /* the power of n */
+    double implementation_loss_db; /* 0-20, off every SINR */
+    nrcsi_receiver receiver;
+    unsigned reserved; /* 0 */
 } nrcsi_channel;
 
 /*

@@ -63,6 +63,24 @@ double nrcsi_rate_on(const measurement *m, matrices h, const cf *w, size_t rank)
     return sum;
 }
 
+double nrcsi_received_rate(const measurement *m, matrices h, const cf *w, size_t rank, size_t first,
+                           size_t count)
+{
+    if (!m->mmse)
+        return nrcsi_rate_on(m, h, w, rank) * ((double)count / (double)rank);
+    double sum = 0;
+    for (size_t n = 0; n < h.count; n++, h.rows += h.height * m->ports) {
+        float sinr[MAX_RANK];
+        double product = 1;
+        nrcsi_mmse_sinr((const nrcsi_complex *)h.rows, h.height, (const nrcsi_complex *)w, rank,
+                        m->ports, 1 / (m->snr * m->loss), sinr);
+        for (size_t l = first; l < first + count; l++)
+            product *= 1 + sinr[l] / m->loss;
+        sum += log2(product);
+    }
+    return sum;
+}
+
 matrices nrcsi_measured(const measurement *m, size_t interval, nrcsi_band band)
 {
     const size_t first = m->before[band.prb_start],
@@ -144,6 +162,12 @@ static nrcsi_status check_shape(const nrcsi_plan *plan, const nrcsi_channel *c, 
     if (!isfinite(c->noise) || c->noise <= 0)
         return FAIL(error, NRCSI_BAD_ARGUMENT, "noise", "noise is %g; expected a power above 0",
                     c->noise);
+    if (c->receiver != NRCSI_RECEIVER_SHANNON && c->receiver != NRCSI_RECEIVER_MMSE)
+        return FAIL(error, NRCSI_BAD_ARGUMENT, "receiver",
+                    "receiver is %d; expected shannon or mmse", (int)c->receiver);
+    if (!(c->implementation_loss_db >= 0 && c->implementation_loss_db <= 20))
+        return FAIL(error, NRCSI_BAD_ARGUMENT, "implementation_loss_db",
+                    "implementation_loss_db is %g; expected 0 to 20", c->implementation_loss_db);
     if (!c->h)
         return FAIL(error, NRCSI_BAD_ARGUMENT, "channel", "channel is NULL; expected its values");
     for (size_t n = 0; n < c->intervals * c->prbs * c->rx * c->ports; n++)
@@ -189,8 +213,10 @@ nrcsi_status nrcsi_measure(measurement *m, const nrcsi_plan *plan, const nrcsi_c
     const double scale = sqrt((double)count / power);
     for (size_t n = 0; n < count; n++)
         m->h[n] = (cf)(m->h[n] * scale);
+    m->mmse = c->receiver == NRCSI_RECEIVER_MMSE;
+    m->loss = pow(10, c->implementation_loss_db / 10);
     /* Every CQI has saturated by then, and beyond it rounding would pass for another layer. */
-    m->snr = fmin(fmax(power / (double)count / c->noise, 1e-9), 1e5);
+    m->snr = fmin(fmax(power / (double)count / c->noise / m->loss, 1e-9), 1e5);
     summarize_points(m, plan);
     return NRCSI_OK;
 }

@@ -8,7 +8,7 @@
 
 typedef float complex cf;
 
-enum { MAX_PRBS = 275, MAX_RX = 16, SUMMARY_ROWS = 16 };
+enum { MAX_PRBS = 275, SUMMARY_ROWS = 16 };
 
 /* Channel matrices, one after another. A summary is one matrix F, with F^H F their mean H^H H. */
 typedef struct matrices {
@@ -18,7 +18,9 @@ typedef struct matrices {
 
 typedef struct measurement {
     size_t intervals, rx, ports;
-    double snr;                    /* `h` has a mean power of 1 */
+    bool mmse;
+    double loss;                   /* the factor by which the receiver falls short of its SINR */
+    double snr;                    /* after that loss; `h` has a mean power of 1 */
     cf *h;                         /* [interval][reported PRB][rx][port], then the summaries */
     uint16_t before[MAX_PRBS + 1]; /* how many reported PRBs precede each */
     size_t prbs;                   /* of the channel as given */
@@ -33,6 +35,9 @@ nrcsi_status nrcsi_measure(measurement *m, const nrcsi_plan *plan, const nrcsi_c
 matrices nrcsi_measured(const measurement *m, size_t interval, nrcsi_band band);
 /* The sum over the matrices of log2 det(I + snr W^H H^H H W), for w[rank][ports]. */
 double nrcsi_rate_on(const measurement *m, matrices h, const cf *w, size_t rank);
+/* The same for layers [first, first + count), with the receiver that was asked for. */
+double nrcsi_received_rate(const measurement *m, matrices h, const cf *w, size_t rank, size_t first,
+                           size_t count);
 /* The sum of a[i] b[i], and of a[i] conj(b[i]). */
 cf nrcsi_dot(const cf *a, const cf *b, size_t count);
 cf nrcsi_inner(const cf *a, const cf *b, size_t count);

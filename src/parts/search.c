@@ -20,7 +20,8 @@ bool nrcsi_search_build(pmi_search *s, size_t most)
     return true;
 }
 
-double nrcsi_search_rate(const pmi_search *s, size_t interval, nrcsi_band band)
+double nrcsi_search_rate(const pmi_search *s, size_t interval, nrcsi_band band, size_t first,
+                         size_t count)
 {
     const measurement *m = &s->measured;
     const nrcsi_plan *plan = s->report.plan;
@@ -31,7 +32,8 @@ double nrcsi_search_rate(const pmi_search *s, size_t interval, nrcsi_band band)
         if (band.prb_count && piece.prb_start - (unsigned)band.prb_start >= band.prb_count)
             continue;
         const matrices h = nrcsi_measured(m, interval, piece);
-        sum += nrcsi_rate_on(m, h, s->w + (interval * plan->pieces + t) * rank * m->ports, rank);
+        sum += nrcsi_received_rate(m, h, s->w + (interval * plan->pieces + t) * rank * m->ports,
+                                   rank, first, count);
         prbs += (double)h.count;
     }
     return sum / prbs;
@@ -41,9 +43,16 @@ bool nrcsi_consider(pmi_search *s)
 {
     if (!nrcsi_search_build(s, SIZE_MAX))
         return false;
+    const size_t rank = rank_of(&s->report);
     double rate = 0;
     for (size_t i = 0; i < s->measured.intervals; i++)
-        rate += nrcsi_search_rate(s, i, (nrcsi_band){0, 0}) / (double)s->measured.intervals;
+        rate +=
+            nrcsi_search_rate(s, i, (nrcsi_band){0, 0}, 0, rank) / (double)s->measured.intervals;
+    /* A real receiver gains nothing beyond the highest CQI, so there the rate only breaks ties. */
+    const double most =
+        (double)rank * nrcsi_cqi_rate(s->report.plan->config.cqi_table, 15)->efficiency;
+    if (s->measured.mmse && rate > most)
+        rate = most + 1e-3 * (rate - most);
     if (rate > s->best_rate) {
         s->best_rate = rate;
         nrcsi_report_copy(&s->best, &s->report);

@@ -20,8 +20,9 @@ typedef bool select_fn(pmi_search *s);
 /* Builds `s->report`'s first `most` precoders as the CQI assumes them. False if it is not allowed.
  */
 bool nrcsi_search_build(pmi_search *s, size_t most);
-/* The rate of the precoders in `s->w`, in the mean over a band of one interval. */
-double nrcsi_search_rate(const pmi_search *s, size_t interval, nrcsi_band band);
+/* The rate of layers [first, first + count) of `s->w`, in the mean over a band of one interval. */
+double nrcsi_search_rate(const pmi_search *s, size_t interval, nrcsi_band band, size_t first,
+                         size_t count);
 /* Keeps `s->report` if it is allowed, which it returns, and the best so far. */
 bool nrcsi_consider(pmi_search *s);
 

@@ -24,12 +24,16 @@ static int32_t cqi_for(const pmi_search *s, size_t codeword, nrcsi_band band)
 {
     /* TS 38.214 5.2.1.4.2: the first interval, with the last or before the middle one. */
     const nrcsi_config *c = &s->report.plan->config;
-    const size_t n4 = s->measured.intervals, first = codeword * n4 / 2;
-    double rate = nrcsi_search_rate(s, first, band);
+    const size_t n4 = s->measured.intervals, interval = codeword * n4 / 2,
+                 rank = rank_of(&s->report);
+    /* Beyond 4 layers, the second codeword has the later half (TS 38.211 7.3.1.3). */
+    const size_t first = rank > 4 ? codeword * (rank / 2) : 0,
+                 count = rank > 4 && !codeword ? rank / 2 : rank - first;
+    double rate = nrcsi_search_rate(s, interval, band, first, count);
     if (c->td_cqi == NRCSI_TD_CQI_N12)
-        rate = (rate + nrcsi_search_rate(s, n4 - 1, band)) / 2;
+        rate = (rate + nrcsi_search_rate(s, n4 - 1, band, first, count)) / 2;
     unsigned cqi = 15;
-    while (cqi && nrcsi_cqi_rate(c->cqi_table, cqi)->efficiency > rate / s->report.rank)
+    while (cqi && nrcsi_cqi_rate(c->cqi_table, cqi)->efficiency > rate / (double)count)
         cqi--;
     return (int32_t)cqi;
 }

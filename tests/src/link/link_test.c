@@ -44,6 +44,22 @@ TEST(transport_block_sizes_in_each_branch_of_the_clause)
     assert_int_equal(nrcsi_tbs(NULL, 132, 10, 1), 0);
 }
 
-RUN_TESTS(cmocka_unit_test(cqi_tables_give_modulation_rate_and_efficiency),
+TEST(the_mmse_receiver_rejects_what_its_antennas_can_tell_apart)
+{
+    const nrcsi_complex h[2][3] = {{{1, 0}, {0, 0}, {0, 1}}, {{0, 0}, {0, 0}, {1, 0}}},
+                        w[2][3] = {{{1, 0}, {0, 0}, {0, 0}}, {{0, 0}, {0, 0}, {2, 0}}};
+    float sinr[2];
+    /* The layers arrive as a = (1, 0) and b = (2j, 2), and a has (|a|^2 - |a^H b|^2 / (n + |b|^2))
+     * / n. */
+    assert_ok(nrcsi_mmse_sinr(*h, 2, *w, 2, 3, 0.1, sinr));
+    assert_near(sinr[0], (1 - 4 / 8.1) / 0.1, 1e-4);
+    assert_near(sinr[1], (8 - 4 / 1.1) / 0.1, 1e-4);
+    assert_ok(nrcsi_mmse_sinr(*h, 1, *w, 2, 3, 0.1, sinr));
+    assert_near(sinr[0], 1 / 4.1, 1e-6);
+    assert_int_equal(nrcsi_mmse_sinr(*h, 2, *w, 2, 3, 0, sinr), NRCSI_BAD_ARGUMENT);
+}
+
+RUN_TESTS(cmocka_unit_test(the_mmse_receiver_rejects_what_its_antennas_can_tell_apart),
+          cmocka_unit_test(cqi_tables_give_modulation_rate_and_efficiency),
           cmocka_unit_test(the_mcs_is_the_highest_that_does_not_exceed_the_cqi),
           cmocka_unit_test(transport_block_sizes_in_each_branch_of_the_clause))
