@@ -16,7 +16,7 @@ nrcsi_library(nrcsi_client client LINK ssl crypto)
 # The engine and the text formats, which both programs use.
 add_library(nrcsi_service STATIC
     common/arena.c common/schema.c common/table.c
-    engine/answer.c engine/candidates.c engine/compile.c engine/port_maps.c engine/report.c engine/encode.c engine/engine.c engine/feed.c engine/glance.c engine/load.c engine/pair.c
+    engine/answer.c engine/candidates.c engine/compile.c engine/port_maps.c engine/report.c engine/encode.c engine/engine.c engine/feed.c engine/glance.c engine/load.c engine/outcomes.c engine/pair.c
     engine/pair_answer.c engine/payload.c engine/plans.c engine/request.c engine/select.c engine/sizing.c engine/uci.c engine/ues.c
     text/config_file.c text/describe.c text/json_print.c text/json_read.c text/json_write.c text/options.c
     text/progress.c text/scan.c text/source.c text/input.c text/written.c text/yaml.c)

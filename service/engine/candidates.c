@@ -6,6 +6,20 @@ enum { FRAMES = 1024 };
 /* From this age on, a little short of 1,024 frames, only the daemon's clock can tell an age. */
 enum { WRAP_MS = 10000 };
 
+/* Frame numbers wrap. A slot up to a frame ahead of the later one is new, not ancient. */
+static int64_t slots_between(uint32_t frame, uint32_t slot, uint32_t later_frame,
+                             uint32_t later_slot, int64_t per_frame)
+{
+    const int64_t cycle = FRAMES * per_frame,
+                  elapsed = ((int64_t)later_frame - frame) * per_frame + later_slot - slot;
+    return ((elapsed + per_frame) % cycle + cycle) % cycle - per_frame;
+}
+
+static int64_t age_in_slots(const PairRequest *r, const kept *csi)
+{
+    return slots_between(csi->frame, csi->slot, r->frame, r->slot, r->slots_per_frame);
+}
+
 static bool is_stale(const engine *e, const PairRequest *r, const kept *csi)
 {
     const int64_t age_ms = (e->now_ns - csi->arrival_ns) / 1000000;
@@ -13,11 +27,25 @@ static bool is_stale(const engine *e, const PairRequest *r, const kept *csi)
         return true;
     if (!r->has_frame || !csi->has_slot)
         return false;
-    /* Frame numbers wrap. CSI up to a frame ahead of the scheduler's clock is new, not ancient. */
-    const int64_t per_frame = r->slots_per_frame, cycle = FRAMES * per_frame;
-    const int64_t elapsed = ((int64_t)r->frame - csi->frame) * per_frame + r->slot - csi->slot;
-    const int64_t age = ((elapsed + per_frame) % cycle + cycle) % cycle - per_frame;
-    return (age_ms < WRAP_MS ? age : MAX(age, age_ms * per_frame / 10)) > r->max_age_slots;
+    const int64_t age = age_in_slots(r, csi);
+    return (age_ms < WRAP_MS ? age : MAX(age, age_ms * r->slots_per_frame / 10)) > r->max_age_slots;
+}
+
+/* By slots alone. With the daemon's clock, the same requests would get other grants each time. */
+nrcsi_ue_history history_of(const engine *e, const PairRequest *r, uint32_t rnti, const kept *csi)
+{
+    const ue *u = ue_find(e, r->cell, rnti);
+    const float slot_ms = 10 / (float)r->slots_per_frame;
+    nrcsi_ue_history history = {.previous = csi->previous};
+    if (u->margins)
+        history.margins = *u->margins;
+    if (r->has_frame && csi->has_slot && csi->previous_has_slot) {
+        history.age_ms = slot_ms * (float)age_in_slots(r, csi);
+        history.spacing_ms =
+            slot_ms * (float)slots_between(csi->previous_frame, csi->previous_slot, csi->frame,
+                                           csi->slot, r->slots_per_frame);
+    }
+    return history;
 }
 
 /* The usable CSIs of one report of a UE's, by their place in it. */

@@ -7,4 +7,7 @@
 bool choose_candidates(const engine *e, const PairRequest *r, const kept **chosen, Reason *reasons,
                        problem *why);
 
+/* What grants know of a UE beside its chosen CSI, into which the result points. */
+nrcsi_ue_history history_of(const engine *e, const PairRequest *r, uint32_t rnti, const kept *csi);
+
 #endif

@@ -232,7 +232,7 @@ static bool add_news(engine *e, const ue *u, uint64_t since)
         return false;
     n->ue = (ue){.entry.key = u->entry.key, .csi = n->csi};
     for (; first < u->csi_count; first++, n->ue.csi_count++)
-        if (!kept_copy(&n->csi[n->ue.csi_count], &u->csi[first])) {
+        if (!kept_copy(&n->csi[n->ue.csi_count], &u->csi[first], false)) {
             free_news(e, n);
             return false;
         }

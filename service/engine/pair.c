@@ -2,6 +2,7 @@
 #include "engine/pair.h"
 
 #include "engine/candidates.h"
+#include "engine/outcomes.h"
 #include "engine/select.h"
 
 #include <float.h>
@@ -14,6 +15,10 @@ struct pair_job {
     PairRequest request;
     uint32_t rntis[MAX_PAIRED];
     double weights[MAX_PAIRED];
+    uint32_t layers[MAX_PAIRED];
+    nrcsi_ue_history history[MAX_PAIRED];
+    nrcsi_pair_options options;
+    buffer unknown_outcomes; /* their RNTIs */
     output how;
     candidates candidates;
     size_t held;
@@ -33,6 +38,16 @@ static bool check_request(const PairRequest *r, problem *why)
         return REFUSE(why, BAD_REQUEST, "weights",
                       "weights has %zu entries; expected one for each of the %zu rntis",
                       r->n_weights, r->n_rntis);
+    if (r->n_layers && r->n_layers != r->n_rntis)
+        return REFUSE(why, BAD_REQUEST, "layers",
+                      "layers has %zu entries; expected one for each of the %zu rntis", r->n_layers,
+                      r->n_rntis);
+    /* The library reads these zeros as "the default". */
+    if (r->has_target_bler && r->target_bler == 0)
+        return REFUSE(why, BAD_REQUEST, "target_bler",
+                      "target_bler is 0; expected 1e-5 to 0.5, such as 0.1");
+    if (r->has_prb_count && !r->prb_count)
+        return REFUSE(why, BAD_REQUEST, "prb_count", "prb_count is 0; expected 1-275");
     if (r->interval > 7)
         return REFUSE(why, BAD_REQUEST, "interval", "interval is %u; expected 0-7", r->interval);
     if (!r->max_layers)
@@ -56,39 +71,88 @@ static bool check_request(const PairRequest *r, problem *why)
     return true;
 }
 
-static bool copy_csi(const engine *e, pair_job *job, problem *why)
+/* A group that the scheduler named is served whole, or not at all. */
+static bool refuse_member(const PairRequest *r, size_t i, Reason reason, problem *why)
 {
-    const kept *chosen[MAX_PAIRED];
+    if (reason == REASON(UNKNOWN_UE))
+        problem_set(why, STATUS(UNKNOWN_UE), "rntis",
+                    "rntis has %u, which has no configuration; expected UEs that were configured",
+                    r->rntis[i]);
+    else
+        problem_set(why, STATUS(BAD_REQUEST), "rntis",
+                    "rntis has %u, which is excluded as %s; expected UEs that can be served, since "
+                    "layers names the group",
+                    r->rntis[i], enum_name(DESCRIPTOR(exclusion__reason), (int)reason).text);
+    return false;
+}
+
+static bool copy_csi(const engine *e, pair_job *job, const kept *const *chosen, problem *why)
+{
+    const PairRequest *r = &job->request;
     candidates *c = &job->candidates;
-    if (!choose_candidates(e, &job->request, chosen, c->reason, why))
-        return false;
-    for (size_t i = 0; i < job->request.n_rntis; i++) {
-        if (chosen[i] && !kept_copy(&job->copies[job->held], chosen[i]))
+    for (size_t i = 0; i < r->n_rntis; i++) {
+        c->report[i] = NULL;
+        if (!chosen[i] && r->n_layers)
+            return refuse_member(r, i, c->reason[i], why);
+        if (!chosen[i])
+            continue;
+        if (!kept_copy(&job->copies[job->held], chosen[i], r->has_target_bler))
             return NO_MEMORY(why);
-        c->report[i] = chosen[i] ? job->copies[job->held++].report : NULL;
+        const kept *copy = &job->copies[job->held++];
+        c->report[i] = copy->report;
+        if (r->has_target_bler)
+            job->history[i] = history_of(e, r, r->rntis[i], copy);
     }
     return true;
 }
 
-static void copy_request(pair_job *job, const Request *request)
+static bool has_time(void *job)
 {
-    const PairRequest *r = request->pair;
+    return !is_past(pair_job_deadline(job));
+}
+
+static void copy_request(pair_job *job, const PairRequest *r)
+{
     job->request = *r;
     job->request.output = NULL;
+    job->request.outcomes = NULL;
     job->request.rntis = memcpy(job->rntis, r->rntis, r->n_rntis * sizeof *r->rntis);
     job->request.weights =
         r->n_weights ? memcpy(job->weights, r->weights, r->n_weights * sizeof *r->weights) : NULL;
+    job->request.layers =
+        r->n_layers ? memcpy(job->layers, r->layers, r->n_layers * sizeof *r->layers) : NULL;
+    job->options = (nrcsi_pair_options){
+        .size = sizeof job->options,
+        .max_layers = r->has_max_layers ? r->max_layers : 0,
+        .max_groups = r->max_groups,
+        .max_correlation = r->max_correlation == 0 ? DBL_MIN : r->max_correlation,
+        .regularization = r->regularization,
+        .keep_going = has_time,
+        .context = job,
+        .interval = r->has_interval || !job->how.one_interval ? r->interval : job->how.interval,
+        .target_bler = r->target_bler,
+        .history = job->history,
+        .layers = job->request.layers,
+        .allocation = {r->prb_start, r->prb_count},
+        .flags = r->skip_correlation ? NRCSI_SKIP_CORRELATION : 0,
+    };
 }
 
-static bool take_pairing(const engine *e, pair_job *job, const Request *request, problem *why)
+/* Outcomes are counted here, on the engine's thread, and only once the request is known to be
+ * valid. */
+static bool take_pairing(engine *e, pair_job *job, const PairRequest *r, problem *why)
 {
-    const PairRequest *r = request->pair;
+    const kept *chosen[MAX_PAIRED];
+    nrcsi_error error;
     if (!check_request(r, why) || !output_of(r->output, &job->how, why))
         return false;
-    copy_request(job, request);
+    copy_request(job, r);
     if (r->has_deadline_us)
         pair_job_hurry(job, e->now_ns + 1000 * (int64_t)r->deadline_us);
-    return copy_csi(e, job, why);
+    return succeeded(nrcsi_pair_check(job->request.weights, r->n_rntis, &job->options, &error),
+                     &error, why) &&
+           outcomes_check(r, why) && choose_candidates(e, r, chosen, job->candidates.reason, why) &&
+           outcomes_count(e, r, &job->unknown_outcomes, why) && copy_csi(e, job, chosen, why);
 }
 
 pair_job *pair_job_new(engine *e, const Request *request, problem *why)
@@ -102,13 +166,14 @@ pair_job *pair_job_new(engine *e, const Request *request, problem *why)
     job->selection = NULL;
     job->request.has_deadline_us = false;
     job->held = 0;
+    job->unknown_outcomes = (buffer){0};
     job->cut_short = false;
     job->status = STATUS(UNSPECIFIED);
     job->arrival_ns = e->now_ns;
     atomic_init(&job->deadline_ns, NEVER);
     if (request->body_case == REQUEST(SELECT)
             ? (job->selection = selection_new(e, request->select, why)) != NULL
-            : take_pairing(e, job, request, why))
+            : take_pairing(e, job, request->pair, why))
         return job;
     pair_job_free(e, job);
     return NULL;
@@ -123,6 +188,7 @@ void pair_job_free(engine *e, pair_job *job)
         kept_free(e, &job->copies[i]);
     if (job->selection)
         selection_free(e, job->selection);
+    buffer_free(&job->unknown_outcomes);
     free(job);
 }
 
@@ -141,11 +207,6 @@ void pair_job_hurry(pair_job *job, int64_t deadline_ns)
 {
     if (deadline_ns < pair_job_deadline(job))
         atomic_store_explicit(&job->deadline_ns, deadline_ns, memory_order_relaxed);
-}
-
-static bool has_time(void *job)
-{
-    return !is_past(pair_job_deadline(job));
 }
 
 static bool refuse(pair_job *job, const problem *why, buffer *out)
@@ -171,28 +232,22 @@ bool pair_job_expire(pair_job *job, buffer *out)
 static bool pair(pair_job *job, pair_room *room, Response response, buffer *out, problem *why)
 {
     const PairRequest *r = &job->request;
-    const nrcsi_pair_options options = {
-        .size = sizeof options,
-        .max_layers = r->max_layers,
-        .max_groups = r->max_groups,
-        .max_correlation = r->max_correlation == 0 ? DBL_MIN : r->max_correlation,
-        .regularization = r->regularization,
-        .keep_going = has_time,
-        .context = job,
-        .interval = r->has_interval || !job->how.one_interval ? r->interval : job->how.interval,
-    };
     nrcsi_error error;
     if (!room->pairing && !(room->pairing = nrcsi_pairing_new()))
         return NO_MEMORY(why);
     if (!succeeded(nrcsi_pair(room->pairing, job->candidates.report, r->weights, r->n_rntis,
-                              &options, &error),
+                              &job->options, &error),
                    &error, why))
         return false;
     response.body_case = RESPONSE(PAIR);
     arena_reset(&room->memory);
     response.pair = pair_answer(room->pairing, r, &job->candidates, job->how, &room->memory);
     job->cut_short = nrcsi_pairing_cut_short(room->pairing);
-    return (response.pair && message_frame(&response.base, out)) || NO_MEMORY(why);
+    if (!response.pair)
+        return NO_MEMORY(why);
+    response.pair->unknown_outcomes = (uint32_t *)job->unknown_outcomes.data;
+    response.pair->n_unknown_outcomes = job->unknown_outcomes.size / sizeof(uint32_t);
+    return message_frame(&response.base, out) || NO_MEMORY(why);
 }
 
 bool pair_job_run(pair_job *job, pair_room *room, buffer *out)

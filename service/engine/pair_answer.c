@@ -47,6 +47,34 @@ static Precoders *group_precoders(const nrcsi_group *g, uint32_t bwp_start, outp
     return p;
 }
 
+static void add_grants(Group *out, const nrcsi_group *g, const candidates *c, arena *memory)
+{
+    out->grants = new_messages(DESCRIPTOR(grant), g->members, memory);
+    for (; out->grants && out->n_grants < g->members; out->n_grants++) {
+        const size_t m = out->n_grants;
+        const nrcsi_config *config =
+            nrcsi_plan_config(nrcsi_report_plan(c->report[g->candidates[m]]));
+        SET(out->grants[m], rnti, out->rntis[m]);
+        SET(out->grants[m], layers, g->layers[m]);
+        SET(out->grants[m], sinr_db, g->grants[m].sinr_db);
+        SET(out->grants[m], mcs, g->grants[m].mcs);
+        SET(out->grants[m], efficiency,
+            nrcsi_mcs_rate(config->mcs_table, g->grants[m].mcs)->efficiency);
+    }
+}
+
+static Reason reason_for(nrcsi_exclusion exclusion)
+{
+    static const Reason reasons[] = {[NRCSI_NO_PRECODER] = REASON(NO_CSI),
+                                     [NRCSI_OTHER_CARRIER] = REASON(OTHER_CARRIER),
+                                     [NRCSI_OTHER_PORTS] = REASON(OTHER_PORTS),
+                                     [NRCSI_OTHER_CRI] = REASON(OTHER_CRI),
+                                     [NRCSI_NO_CQI] = REASON(NO_CQI),
+                                     [NRCSI_FILLED_PRECODER] = REASON(FILLED),
+                                     [NRCSI_OUTSIDE_ALLOCATION] = REASON(OUTSIDE_ALLOCATION)};
+    return reasons[exclusion];
+}
+
 static void fill_group(Group *out, const nrcsi_group *g, const PairRequest *r, const candidates *c,
                        output how, arena *memory)
 {
@@ -74,6 +102,8 @@ static void fill_group(Group *out, const nrcsi_group *g, const PairRequest *r, c
     SET(out, sum_rate, (float)g->sum_rate);
     SET(out, weighted_rate, (float)g->weighted_rate);
     SET(out, single_user_rate, (float)g->single_user_rate);
+    if (g->grants)
+        add_grants(out, g, c, memory);
 }
 
 PairAnswer *pair_answer(const nrcsi_pairing *pairing, const PairRequest *r, const candidates *c,
@@ -99,7 +129,7 @@ PairAnswer *pair_answer(const nrcsi_pairing *pairing, const PairRequest *r, cons
             continue;
         Exclusion *excluded = answer->excluded[answer->n_excluded++];
         SET(excluded, rnti, r->rntis[i]);
-        SET(excluded, reason, c->report[i] ? (Reason)reason : c->reason[i]);
+        SET(excluded, reason, c->report[i] ? reason_for(reason) : c->reason[i]);
     }
     return memory->failed ? NULL : answer;
 }

@@ -43,7 +43,8 @@ static selection *copy(const configured *config, const SelectRequest *r)
                      config->plan,
                      r->lsb_first,
                      {sizeof s->channel, s->h, c->n_shape == 4 ? c->shape[0] : 1, last[0], last[1],
-                      last[2], r->noise}};
+                      last[2], r->noise, r->implementation_loss_db,
+                      .receiver = (nrcsi_receiver)r->receiver}};
     if (c->n_h)
         memcpy(s->h, c->h, c->n_h * sizeof *c->h);
     plan_hold(s->owner);

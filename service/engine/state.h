@@ -16,12 +16,15 @@ typedef enum grade { NO_PRECODER, FILLED, REPORTED } grade;
 /* A report that a UE sent, and when. */
 typedef struct kept {
     nrcsi_report *report;
+    /* Of a REPORTED one, the one that it replaced, or NULL. Grants judge its ageing by that. */
+    nrcsi_report *previous;
+    uint32_t previous_frame, previous_slot;
     struct spelling *owner;
     uint64_t sequence; /* grows with every report that the engine keeps */
     int64_t arrival_ns;
     uint32_t number, frame, slot;
     unsigned warnings;
-    bool has_slot, part2_failed;
+    bool has_slot, previous_has_slot, part2_failed;
     uint8_t grade, place;
     uint8_t order; /* its place among the CSIs that came, if a trigger left some out */
 } kept;
@@ -39,7 +42,8 @@ typedef struct ue {
     report_list reports; /* empty if it uses the defaults */
     kept *csi;           /* oldest first; per CSI, at most one of each grade */
     size_t csi_count;
-    origin origin; /* of `reports` */
+    origin origin;          /* of `reports` */
+    nrcsi_margins *margins; /* NULL until its first outcome */
 } ue;
 
 /* Where each raw field of a report lies in the schema, found by name. */
@@ -138,7 +142,7 @@ bool refuse_unknown_ue(uint32_t cell, uint32_t rnti, problem *why);
 /* Keeps the reports in e->uci as the UE's latest. */
 bool ue_keep(engine *e, ue *u, const report_list *list, const UciRequest *request, problem *why);
 /* False without memory. */
-bool kept_copy(kept *to, const kept *from);
+bool kept_copy(kept *to, const kept *from, bool with_previous);
 void kept_free(engine *e, const kept *k);
 
 /* payload.c: the library's view of two parts, either of which may be NULL. */

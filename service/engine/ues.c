@@ -45,12 +45,16 @@ static kept take_csi(ue *u, size_t index)
     return taken;
 }
 
-bool kept_copy(kept *to, const kept *from)
+bool kept_copy(kept *to, const kept *from, bool with_previous)
 {
+    with_previous &= from->previous != NULL;
     *to = *from;
     to->report = nrcsi_report_keep(NULL, from->report);
-    if (!to->report)
+    to->previous = with_previous && to->report ? nrcsi_report_keep(NULL, from->previous) : NULL;
+    if (!to->report || (with_previous && !to->previous)) {
+        nrcsi_report_free(to->report);
         return false;
+    }
     plan_hold(to->owner);
     return true;
 }
@@ -58,6 +62,7 @@ bool kept_copy(kept *to, const kept *from)
 void kept_free(engine *e, const kept *k)
 {
     nrcsi_report_free(k->report);
+    nrcsi_report_free(k->previous);
     plan_release(e, k->owner);
 }
 
@@ -86,6 +91,7 @@ void ue_delete(engine *e, ue *u)
 {
     prune_csi(e, u, &(report_list){0});
     free(u->csi);
+    free(u->margins);
     list_free(e, &u->reports);
     shards_delete(&e->ues, &u->entry);
 }
@@ -129,33 +135,58 @@ static size_t place_of(const nrcsi_report *report)
 }
 
 /* One of the same plan has just the room needed, which spares a call to the allocator. */
-static nrcsi_report *keep_report(const kept *replaced, const nrcsi_report *report)
+static nrcsi_report *keep_report(nrcsi_report *storage, const nrcsi_report *report)
 {
-    if (!replaced || nrcsi_report_plan(replaced->report) != nrcsi_report_plan(report))
-        return nrcsi_report_keep(replaced ? replaced->report : NULL, report);
-    nrcsi_report_copy(replaced->report, report);
-    return replaced->report;
+    if (!storage || nrcsi_report_plan(storage) != nrcsi_report_plan(report))
+        return nrcsi_report_keep(storage, report);
+    nrcsi_report_copy(storage, report);
+    return storage;
 }
 
-/* Puts a copy last in the list: in the storage of the one that it replaces, or in new. */
+/* A whole precoder that is replaced stays as the previous one, and the one before it goes. */
+static bool replace(kept *k, const nrcsi_report *report)
+{
+    const bool keeps_previous = k->grade == REPORTED;
+    nrcsi_report *copy = keep_report(keeps_previous ? k->previous : k->report, report);
+    if (!copy)
+        return false;
+    k->previous = keeps_previous ? k->report : NULL;
+    k->previous_frame = k->frame;
+    k->previous_slot = k->slot;
+    k->previous_has_slot = k->has_slot;
+    k->report = copy;
+    return true;
+}
+
+static kept *append_csi(ue *u, const configured *config, const nrcsi_report *report, grade has)
+{
+    kept *grown = realloc(u->csi, (u->csi_count + 1) * sizeof *grown);
+    u->csi = grown ? grown : u->csi;
+    nrcsi_report *copy = grown ? nrcsi_report_keep(NULL, report) : NULL;
+    if (!copy)
+        return NULL;
+    plan_hold(config->owner);
+    grown[u->csi_count] = (kept){copy, .owner = config->owner, .number = config->number,
+                                 .grade = (uint8_t)has, .place = (uint8_t)place_of(report)};
+    return &grown[u->csi_count++];
+}
+
+/* Puts a copy last in the list, in place of any earlier one of its kind. NULL without memory. */
 static kept *keep_last(ue *u, const configured *config, const nrcsi_report *report, grade has)
 {
     size_t i = 0;
     while (i < u->csi_count && (u->csi[i].number != config->number || u->csi[i].grade != has ||
                                 u->csi[i].place != place_of(report)))
         i++;
-    const bool is_new = i == u->csi_count;
-    kept *grown = is_new ? realloc(u->csi, (u->csi_count + 1) * sizeof *grown) : u->csi;
-    u->csi = grown ? grown : u->csi;
-    nrcsi_report *copy = grown ? keep_report(is_new ? NULL : &grown[i], report) : NULL;
-    if (!copy)
+    if (i == u->csi_count)
+        return append_csi(u, config, report, has);
+    if (!replace(&u->csi[i], report))
         return NULL;
-    if (is_new)
-        plan_hold(config->owner);
-    struct spelling *owner = is_new ? config->owner : take_csi(u, i).owner;
-    grown[u->csi_count] = (kept){copy, owner, .number = config->number, .grade = (uint8_t)has,
-                                 .place = (uint8_t)place_of(report)};
-    return &grown[u->csi_count++];
+    if (i + 1 < u->csi_count) {
+        const kept moved = take_csi(u, i);
+        u->csi[u->csi_count++] = moved;
+    }
+    return &u->csi[u->csi_count - 1];
 }
 
 bool ue_keep(engine *e, ue *u, const report_list *list, const UciRequest *request, problem *why)

@@ -137,3 +137,22 @@ def test_the_examples_draw_their_plots(tmp_path):
         if not more:
             type1, type2, _ = (float(line.split()[-1]) for line in out.splitlines())
             assert type2 > 1.2 * type1
+
+
+def test_an_mmse_receivers_cqi_is_what_numpy_gets_for_it():
+    efficiencies = [.1523, .377, .877, 1.4766, 1.9141, 2.4063, 2.7305, 3.3223, 3.9023, 4.5234, 5.1152, 5.5547,
+                    6.2266, 6.9141, 7.4063]
+    config = {"id": 0, "type": "aperiodic", "quantity": "cri-RI-PMI-CQI", "cqi_table": 2, "ranks": [4],
+              "codebook": {"type": "typeI-SinglePanel", "n1": 4, "n2": 1}}
+    with nrcsi.Session() as s:
+        s.configure(1, [config])
+        for seed in range(8):
+            h = np.random.default_rng(seed).normal(size=(6, 4, 8, 2)) @ [1, 1j]
+            bound = s.decode(1, *s.select(1, h, 0.03)).reports[0]
+            report = s.decode(1, *s.select(1, h, 0.03, receiver="mmse", implementation_loss_db=2)).reports[0]
+            y = h @ report.w[0].T
+            sinr = 1 / np.diagonal(np.linalg.inv(np.eye(4) + y.conj().transpose(0, 2, 1) @ y / 0.03), 0, 1, 2).real - 1
+            assert report.cqi == [np.searchsorted(efficiencies, np.log2(1 + sinr / 10 ** 0.2).mean(), "right")]
+            assert report.cqi < bound.cqi
+        with pytest.raises(nrcsi.Error, match="implementation_loss_db is -1"):
+            s.select(1, h, 0.03, implementation_loss_db=-1)

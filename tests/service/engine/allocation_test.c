@@ -50,6 +50,9 @@ static const char *const script[] = {
     "{'batch': {'ucis': [{'rnti': 2, 'part1': '00100001111'}, {'part1': '00100001111', "
     "'configs': " CONFIG "}]}}",
     "{'pair': {'rntis': [1, 2]}}",
+    "{'uci': {'rnti': 1, 'part1': '00001001111'}}",
+    "{'pair': {'rntis': [1, 2], 'target_bler': 0.1, 'outcomes': [{'rnti': 1, 'layers': 1, "
+    "'group_layers': 1, 'ack': true}, {'rnti': 3, 'layers': 1, 'group_layers': 1, 'ack': true}]}}",
     "{'fetch': {'rnti': 1}}",
     "{'sizing': {'rnti': 1, 'part1': '00000001111'}}",
     "{'encode': {'rnti': 1, 'reports': [{'rank': 1, 'cqi': [3], 'pmi': {'i2': [1]}}]}}",
