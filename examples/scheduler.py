@@ -1,4 +1,4 @@
-"""A small MU-MIMO scheduler. It subscribes to a cell, and asks for a group whenever CSI arrives.
+"""A small MU-MIMO scheduler. It subscribes to a cell, and asks for grants whenever CSI arrives.
 
 protoc -Iproto --python_out=. nrcsi/v1/nrcsi.proto
 PYTHONPATH=. python3 examples/scheduler.py /path/to/nrcsi.sock
@@ -27,10 +27,7 @@ class Daemon:
         header = self.stream.read(4)
         if len(header) < 4:
             sys.exit("the daemon closed the connection")
-        response = pb.Response.FromString(self.stream.read(struct.unpack(">I", header)[0]))
-        if response.status != pb.STATUS_OK:
-            sys.exit(response.message)
-        return response
+        return pb.Response.FromString(self.stream.read(struct.unpack(">I", header)[0]))
 
     def call(self, request: pb.Request) -> pb.Response:
         body = request.SerializeToString()
@@ -39,21 +36,28 @@ class Daemon:
         return self.receive()
 
 
+def checked(response: pb.Response) -> pb.Response:
+    if response.status != pb.STATUS_OK:
+        sys.exit(response.message)
+    return response
+
+
 def best_group(daemon: Daemon, csi: pb.Csi, served: dict[int, float]) -> pb.Group | None:
     """Proportional fair: a UE weighs the more, the less it has been served."""
     rntis = sorted(served, key=served.__getitem__)[:MAX_CANDIDATES]
     weights = [1 / (0.1 + served[rnti]) for rnti in rntis]
     pair = pb.PairRequest(cell=csi.cell, rntis=rntis, weights=weights, frame=csi.frame, slot=csi.slot, max_groups=1)
+    pair.target_bler = 0.1  # a real scheduler also tells each HARQ result, in pair.outcomes
     pair.skip_correlation = True
     pair.output.format = pb.WEIGHTS_Q15
-    groups = daemon.call(pb.Request(pair=pair)).pair.groups
+    groups = checked(daemon.call(pb.Request(pair=pair))).pair.groups
     return groups[0] if groups else None
 
 
 def describe(group: pb.Group) -> str:
-    members = ", ".join(f"{rnti:#06x} x{layers}" for rnti, layers in zip(group.rntis, group.layers))
+    members = ", ".join(f"{grant.rnti:#06x} x{grant.layers} at MCS {grant.mcs}" for grant in group.grants)
     weights = list(struct.iter_unpack("<hh", group.precoders.w))  # by band, layer and port
-    return f"{members}; MCS {list(group.mcs[0].values)}; {group.sum_rate:.1f} bits per RE; {len(weights)} weights"
+    return f"{members}; {group.sum_rate:.1f} bits per RE; {len(weights)} weights"
 
 
 def main() -> None:
@@ -65,7 +69,7 @@ def main() -> None:
 
     # Two connections, so that pushes never come between a request and its answer.
     feed, control = Daemon(args.socket), Daemon(args.socket)
-    feed.call(pb.Request(subscribe=pb.SubscribeRequest(cell=args.cell, output=pb.Output(indices_only=True))))
+    checked(feed.call(pb.Request(subscribe=pb.SubscribeRequest(cell=args.cell, output=pb.Output(indices_only=True)))))
     print("subscribed", file=sys.stderr, flush=True)
 
     served: dict[int, float] = {}
@@ -75,9 +79,9 @@ def main() -> None:
         group = best_group(control, csi, served)
         if group is None:
             continue
-        layers = dict(zip(group.rntis, group.layers))
+        rates = {grant.rnti: grant.layers * grant.efficiency for grant in group.grants}
         for rnti in served:
-            served[rnti] += FORGETTING * (layers.get(rnti, 0) - served[rnti])
+            served[rnti] += FORGETTING * (rates.get(rnti, 0) - served[rnti])
         print(f"{csi.frame}.{csi.slot}: {describe(group)}", flush=True)
         args.groups -= 1
 

@@ -37,14 +37,16 @@ def draw_channels(ues: int, rx: int = 1, paths: int = 12, seed: int = 1, columns
 
 
 def sum_rate(h: Channels, group: nrcsi.Record, noise: float) -> float:
-    """The Shannon rate on the true channels, with the other members as interference."""
+    """What the grants deliver. A block arrives if the capacity that the other members leave it carries its MCS."""
     w = np.repeat(group.w, group.precoders.prb_count, axis=0)
     total = 0.0
-    for layer, rnti in enumerate(group.rntis):
-        y = np.einsum("frp,flp->frl", h[rnti - 1], w)
+    for layer, grant in enumerate(group.grants):
+        y = np.einsum("frp,flp->frl", h[grant.rnti - 1], w)
+        capacity = 0.0
         for sign, heard in ((1, y), (-1, np.delete(y, layer, axis=2))):
             covariance = np.eye(h.shape[2]) + heard @ heard.conj().transpose(0, 2, 1) / noise
-            total += sign * float(np.log2(np.linalg.det(covariance).real).mean())
+            capacity += sign * float(np.log2(np.linalg.det(covariance).real).mean())
+        total += grant.efficiency if capacity >= grant.efficiency else 0
     return total
 
 
@@ -55,7 +57,7 @@ def simulate(h: Channels, codebook: dict[str, object], noise: float) -> float:
             s.configure(rnti=rnti, reports=[{**REPORT, "codebook": {**codebook, "n1": 4, "n2": 4}}])
             part1, part2 = s.select(rnti=rnti, channel=h[rnti - 1], noise=noise)
             s.decode(rnti=rnti, part1=part1, part2=part2)
-        groups = s.pair(rntis=rntis, max_layers=8, max_groups=1).groups
+        groups = s.pair(rntis=rntis, max_layers=8, max_groups=1, target_bler=0.1).groups
     return sum_rate(h, groups[0], noise) if groups else 0.0
 
 
@@ -66,7 +68,7 @@ def main(plot: str, channels: str | None = None) -> None:
         print(f"{name:18}", *(f"{rate:5.1f}" for rate in rates))
         plt.plot(SNRS_DB, rates, marker="o", label=name)
     plt.xlabel("SNR, dB")
-    plt.ylabel("Sum rate of the best group, bits per RE")
+    plt.ylabel("Delivered by the best group, bits per RE")
     plt.grid(True)
     plt.legend()
     plt.savefig(plot)

@@ -14,7 +14,9 @@
 /* Of a slot, for pairing. The rest is for the way there and back. */
 #define DEADLINE_SHARE 0.7
 
-enum { DEFAULT_UES = 64, EXIT_INTERRUPTED = 130 };
+enum { EXIT_INTERRUPTED = 130 };
+/* In real time and in closed loop, which takes longer for each UE and slot. */
+static const uint64_t default_ues[2] = {64, 16}, default_slots[2] = {2000, 1200};
 
 typedef struct campaign {
     load_options given;
@@ -33,6 +35,23 @@ typedef struct campaign {
     bool any_wrong;
 } campaign;
 
+/* By the names of their options. */
+static json_t *settings_of(const load *l)
+{
+    const load_options *o = l->options;
+    json_t *json = json_pack(
+        "{sI sI sI sf sI sI sI sI sI sf sf sI}", "cells", (json_int_t)o->cells, "ues",
+        (json_int_t)o->ues, "rx", (json_int_t)l->model.rx, "snr", o->snr_db, "slots",
+        (json_int_t)o->slots, "period", (json_int_t)o->period, "delay", (json_int_t)o->delay,
+        "candidates", (json_int_t)o->candidates, "max-layers", (json_int_t)o->max_layers,
+        "target-bler", o->target_bler, "loss-db", o->loss_db, "seed", (json_int_t)o->seed);
+    json_object_set_new(json, o->channels ? "channels" : "speed-kmh",
+                        o->channels ? json_text(o->channels->path) : json_real(o->speed_kmh));
+    if (o->closed_loop)
+        json_object_set_new(json, "harq-delay", json_integer((json_int_t)o->harq_delay));
+    return json;
+}
+
 static void take_run(const load *l, void *context)
 {
     campaign *c = context;
@@ -47,20 +66,23 @@ static void take_run(const load *l, void *context)
                                                   (int)nrcsi_plan_config(l->phone->plan)->codebook)
                                             .text
                                       : c->preset));
+    json_object_set_new(json, "settings", settings_of(l));
     if (c->sweep.count)
         json_object_set(json, "sweep", c->values);
     if (c->as_json) {
         json_print_line(json_incref(json), stdout);
     } else if (c->sweep.count || c->finds_capacity) {
         if (!json_array_size(c->runs))
-            print_results_heading(width);
+            print_results_heading(l, width);
         print_results_row(l, label, width);
     } else {
         print_results(l);
     }
     fflush(stdout);
     json_array_append_new(c->runs, json);
-    c->any_wrong |= l->results.wrong != 0;
+    if (*l->results.first_fault)
+        complain("the first wrong answer to a pair request: %s", l->results.first_fault);
+    c->any_wrong |= l->results.wrong || (l->builtin && l->builtin->wrong);
 }
 
 static void print_capacity(const campaign *c, const load_options *o, const capacity *found)
@@ -92,7 +114,7 @@ static bool simulate(campaign *c, load_options *o, problem *why)
         return NO_MEMORY(why);
     const bool ok = load_prepare(l, o, why) &&
                     (c->finds_capacity ? find_capacity(l, o, &c->server, take_run, c, &found, why)
-                                       : load_drive(l, &c->server, why));
+                                       : load_run(l, &c->server, why));
     progress_hide();
     if (ok && c->finds_capacity)
         print_capacity(c, o, &found);
@@ -101,6 +123,22 @@ static bool simulate(campaign *c, load_options *o, problem *why)
     load_free(l);
     free(l);
     return ok;
+}
+
+static bool check_options(const campaign *c, const load_options *o, problem *why)
+{
+    const size_t most = o->closed_loop ? MAX_DISTINCT : MAX_SIMULATED;
+    if (o->target_bler > 0 ? o->target_bler < 1e-5 : o->closed_loop)
+        return REFUSE(why, BAD_REQUEST, "target-bler",
+                      "--target-bler is %g; expected 1e-5 to 0.5%s", o->target_bler,
+                      o->closed_loop ? ", since --closed-loop sends grants" : ", or 0");
+    if (c->finds_capacity && (o->closed_loop || o->pair_server))
+        return REFUSE(why, BAD_REQUEST, "capacity",
+                      "--capacity comes with --%s; expected one or the other",
+                      o->closed_loop ? "closed-loop" : "pair-server");
+    return o->cells * o->ues <= most ||
+           REFUSE(why, BAD_REQUEST, "ues", "--cells times --ues is %zu; expected at most %zu",
+                  (size_t)(o->cells * o->ues), most);
 }
 
 /* The options of one run, in memory that lasts as long as the configuration. */
@@ -124,12 +162,14 @@ static bool settle(campaign *c, load_options *o, problem *why)
     o->config = config;
     if (c->combination && codebook->param_combination)
         codebook->param_combination = (uint32_t)c->combination;
-    o->ues = o->ues ? o->ues : o->channels ? MIN(o->channels->shape[AXIS_UE], 40000) : DEFAULT_UES;
+    o->ues = o->ues        ? o->ues
+             : o->channels ? MIN(o->channels->shape[AXIS_UE], 40000)
+                           : default_ues[o->closed_loop];
+    o->slots = o->slots ? o->slots : default_slots[o->closed_loop];
     if (o->deadline_us == UINT64_MAX)
-        o->deadline_us = c->server.address ? (uint64_t)ceil(DEADLINE_SHARE * o->slot_us) : 0;
-    return o->cells * o->ues <= MAX_SIMULATED ||
-           REFUSE(why, BAD_REQUEST, "ues", "--cells times --ues is %zu; expected at most %d",
-                  (size_t)(o->cells * o->ues), MAX_SIMULATED);
+        o->deadline_us =
+            c->server.address && !o->closed_loop ? (uint64_t)ceil(DEADLINE_SHARE * o->slot_us) : 0;
+    return check_options(c, o, why);
 }
 
 /* The first pass only checks, so that a mistake in the last run does not wait for the others. */
@@ -190,7 +230,6 @@ static const load_options defaults = {
     .seed = 1,
     .cells = 1,
     .rx = 4,
-    .slots = 2000,
     .period = 20,
     .delay = 8,
     .pair_every = 4,
@@ -198,6 +237,9 @@ static const load_options defaults = {
     .max_layers = 8,
     .omit_groups = 1,
     .deadline_us = UINT64_MAX,
+    .harq_delay = 8,
+    .target_bler = 0.1,
+    .loss_db = 2,
     .slot_us = 500,
     .snr_db = 10,
     .carrier_ghz = 3.5,
@@ -218,8 +260,12 @@ static const load_options defaults = {
          .max = 9},                                                                                \
         {"seed", "N", "(1)", .number = &(o)->seed, .max = 1e19},                                   \
         {"cells", "N", "(1)", .number = &(o)->cells, .min = 1, .max = MAX_CELLS},                  \
-        {"ues",    "N",         "per cell (64, or all in --channels)", .number = &(o)->ues,        \
-         .min = 1, .max = 40000},                                                                  \
+        {"ues",                                                                                    \
+         "N",                                                                                      \
+         "per cell (64; 16 in closed loop; or all in --channels)",                                 \
+         .number = &(o)->ues,                                                                      \
+         .min = 1,                                                                                 \
+         .max = 40000},                                                                            \
         {"rx", "N", "receive antennas per UE (4)", .number = &(o)->rx, .min = 1, .max = MAX_RX},   \
         {"snr",      "DB",     "the mean SNR before beamforming (10)", .real = &(o)->snr_db,       \
          .min = -30, .max = 50},                                                                   \
@@ -231,13 +277,32 @@ static const load_options defaults = {
             .text = &(c)->channels                                                                 \
     }
 
+#define GRANT_OPTIONS(o)                                                                           \
+    {"target-bler", "X", "of the grants; 0 takes the reports as exact (0.1)",                      \
+     .real = &(o)->target_bler, .max = 0.5},                                                       \
+        {"loss-db", "DB", "by which the UEs' MMSE receivers fall short (2)",                       \
+         .real = &(o)->loss_db, .max = 20},                                                        \
+        {"closed-loop", NULL, "send the grants in simulated time, and report the goodput",         \
+         .flag = &(o)->closed_loop},                                                               \
+        {"harq-delay",                                                                             \
+         "SLOTS",                                                                                  \
+         "from a grant to its outcome, in closed loop (8)",                                        \
+         .number = &(o)->harq_delay,                                                               \
+         .min = 1,                                                                                 \
+         .max = 1000},                                                                             \
+    {                                                                                              \
+        "pair-server", "ADDRESS", "your own program, to answer the pair requests as well",         \
+            .text = &(o)->pair_server                                                              \
+    }
+
 int run_load(int argc, char **argv)
 {
     campaign c = {defaults, .preset = "type2", .report = ANY_REPORT};
     load_options *o = &c.given;
     const option_spec options[] = {
         UE_OPTIONS(&c, o),
-        {"slots", "N", "the length of the run (2000)", .number = &o->slots, .min = 1, .max = 1e9},
+        {"slots", "N", "the length of the run (2000; 1200 in closed loop)", .number = &o->slots,
+         .min = 1, .max = 1e9},
         {"slot-us", "US", "the length of a slot (500)", .real = &o->slot_us, .min = 1, .max = 1e6},
         {"period", "SLOTS", "between one UE's reports (20)", .number = &o->period, .min = 1,
          .max = 10240},
@@ -249,13 +314,14 @@ int run_load(int argc, char **argv)
          .max = 3},
         {"pair-every", "SLOTS", "between a cell's pair requests; 0 for none (4)",
          .number = &o->pair_every, .max = 1e9},
-        {"candidates", "N", "drawn at random for each (16)", .number = &o->candidates, .min = 1,
-         .max = MAX_CANDIDATES},
+        {"candidates", "N", "for each: at random, or by fairness in closed loop (16)",
+         .number = &o->candidates, .min = 1, .max = MAX_CANDIDATES},
         {"deadline-us", "US", "for each; 0 for none (with --server, 70% of a slot)",
          .number = &o->deadline_us, .max = 1e9},
         {"max-layers", "N", "(8)", .number = &o->max_layers, .min = 1, .max = MAX_GROUP},
         {"max-correlation", "X", "(0.5)", .real = &o->max_correlation, .max = 1},
         {"regularization", "X", "(0)", .real = &o->regularization, .max = 1e6},
+        GRANT_OPTIONS(o),
         {"sweep", "KEY=A,B,C",
          "a run for each value of codebook or a numeric option; may be repeated", .list = &c.swept},
         {"capacity", NULL, "find the most cells that --server, or a new daemon, holds",

@@ -34,7 +34,7 @@ bool find_capacity(load *l, load_options *o, const server_options *server,
         o->cells = too_many ? (out->cells + too_many) / 2 : MIN(MAX(2 * out->cells, 1), most);
         verdict v = FAILED;
         for (int attempt = 0; attempt < ATTEMPTS && v != HELD; attempt++) {
-            if (!load_drive(l, server, why))
+            if (!load_run(l, server, why))
                 return false;
             each(l, context);
             v = judge_run(&l->results);

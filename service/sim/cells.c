@@ -7,42 +7,6 @@
 
 #define LIGHT_SPEED 299792458.0
 
-/* Rates are judged on every so many PRBs: finer than any subband, so that their width costs. */
-enum { JUDGE_STEP = 4 };
-
-double rate_on_bands(const load *l, const snapshot *s, const Precoders *p, size_t first,
-                     size_t count)
-{
-    double sum = 0, points = 0;
-    for (size_t b = 0; b < p->n_prb_start; b++) {
-        const nrcsi_complex *w = (const nrcsi_complex *)p->w.data + b * p->layers * p->ports;
-        const size_t end = p->prb_start[b] + (p->prb_count[b] ? p->prb_count[b] : l->phone->prbs);
-        for (size_t prb = p->prb_start[b]; prb < MIN(end, l->phone->prbs); prb += JUDGE_STEP) {
-            const size_t width = MIN(JUDGE_STEP, MIN(end, l->phone->prbs) - prb);
-            sum += (double)width * achievable_rate(s, prb + width / 2, w, p->layers, first, count);
-            points += (double)width;
-        }
-    }
-    return points > 0 ? sum / points : 0;
-}
-
-double rate_alone(const load *l, const snapshot *s, const nrcsi_report *report, unsigned interval)
-{
-    uint32_t starts[MAX_PIECES], counts[MAX_PIECES];
-    const Precoders p = {.layers = nrcsi_report_rank(report),
-                         .ports = (uint32_t)l->phone->ports,
-                         .n_prb_start = nrcsi_precoder_count(report) / l->phone->intervals,
-                         .prb_start = starts,
-                         .prb_count = counts,
-                         .w.data = (uint8_t *)l->w};
-    for (size_t b = 0; b < p.n_prb_start; b++) {
-        starts[b] = nrcsi_precoder_band(report, b).prb_start;
-        counts[b] = nrcsi_precoder_band(report, b).prb_count;
-    }
-    nrcsi_precoders_in(report, interval, l->w, MAX_WEIGHTS, NULL);
-    return rate_on_bands(l, s, &p, 0, p.layers);
-}
-
 /* The levels that stay when the last `groups` that have any bits go. */
 static unsigned levels_without(const nrcsi_uci *uci, uint64_t groups)
 {
@@ -87,7 +51,10 @@ static bool prepare_ue(load *l, size_t index, problem *why)
 {
     const load_options *o = l->options;
     sim_ue *ue = &l->ues[index];
-    ue->channel = (channel){&l->model, l->phone->plan, rng_for(o->seed, CHANNELS, index), index};
+    ue->channel =
+        (channel){&l->model, l->phone->plan, rng_for(o->seed, CHANNELS, index), .index = index};
+    if (o->closed_loop && !channel_keep_paths(&ue->channel))
+        return NO_MEMORY(why);
     if (!(ue->variants = arena_zeroed(&l->memory, l->measurements, sizeof *ue->variants)))
         return NO_MEMORY(why);
     for (size_t k = 0; k < l->measurements; k++) {
@@ -125,6 +92,19 @@ static bool check_file(const load_options *o, problem *why)
                   f->path, slots, needed);
 }
 
+/* How many reports each UE has. It sends them in turn, and its channel goes back with them. */
+static size_t count_measurements(const load_options *o, size_t ues)
+{
+    const size_t slots = o->channels ? o->channels->shape[AXIS_SLOT] : 0;
+    const size_t in_closed_loop =
+        MIN(MAX(CLOSED_LOOP_REPORTS / MAX(ues, 1), 8), o->slots / o->period + 2);
+    if (o->closed_loop && slots > 1)
+        return MIN((slots - o->delay - 1) / o->period, in_closed_loop);
+    if (o->speed_kmh == 0)
+        return 1;
+    return o->closed_loop ? in_closed_loop : MAX(MOVING_REPORTS / MAX(ues, 1), 2);
+}
+
 bool load_prepare(load *l, const load_options *o, problem *why)
 {
     const channel_file *file = o->channels;
@@ -134,11 +114,12 @@ bool load_prepare(load *l, const load_options *o, problem *why)
                                o->speed_kmh / 3.6 * o->carrier_ghz * 1e9 / LIGHT_SPEED,
                                o->delay_spread_ns * 1e-9,
                                o->slot_us * 1e-6,
-                               file};
+                               file,
+                               o->loss_db};
     l->distinct = MIN(o->cells * o->ues, file ? file->shape[AXIS_UE] : MAX_DISTINCT);
-    l->measurements = o->speed_kmh > 0 ? MAX(MOVING_REPORTS / MAX(l->distinct, 1), 2) : 1;
     if ((file && !check_file(o, why)) || !(l->phone = phone_new(o->config, &l->model, why)))
         return false;
+    l->measurements = count_measurements(o, l->distinct);
     l->ues = calloc(l->distinct, sizeof *l->ues);
     l->w = calloc(MAX_WEIGHTS, sizeof *l->w);
     for (size_t i = 0; l->ues && i < l->distinct; i++)
@@ -153,6 +134,8 @@ void load_free(load *l)
     for (size_t i = 0; l->ues && i < l->distinct; i++)
         for (size_t k = 0; l->ues[i].variants && k < 2 * l->measurements; k++)
             nrcsi_report_free(l->ues[i].variants[k / 2][k % 2].report);
+    for (size_t i = 0; l->ues && i < l->distinct; i++)
+        free(l->ues[i].channel.paths);
     free(l->ues);
     free(l->w);
     free(l->rntis);

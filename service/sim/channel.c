@@ -1,6 +1,7 @@
 #include "sim/channel.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 #define DEGREES (M_PI / 180)
@@ -43,7 +44,7 @@ static const double ray_offsets[RAYS / 2] = {0.0447, 0.1413, 0.2492, 0.3715, 0.5
 /* One TRP, as one UE sees it. */
 typedef struct site {
     const nrcsi_config *config;
-    size_t first_port;
+    const channel_model *model;
     double azimuth, tilt, facing, heading; /* the last two are the UE's */
     double amplitude;                      /* of a ray in a cluster of 0 dB */
 } site;
@@ -91,26 +92,29 @@ static void steer(const nrcsi_config *c, double u, double v, cf *out)
     }
 }
 
-/* 7.5 step 11. Even receive antennas have one polarization, and odd ones the other. */
-static void add_ray(const site *at, const double angle[ANGLES], cf gain, rng *random,
-                    const snapshot *s, cf *taps)
+/* Of one polarization of one panel. */
+static size_t elements_of(const nrcsi_config *c)
 {
-    const nrcsi_config *c = at->config;
-    const float cross = powf(10, -(float)CROSS_POLAR_DB / 20), norm = 1 / sqrtf(1 + cross * cross);
-    const size_t elements = c->n1 ? (size_t)c->n1 * c->n2 : c->ports / 2;
-    const cf next_pair = turn(sin(angle[AOA]) * sin(angle[ZOA]) / 2);
-    cf steering[MAX_PORTS / 2], coupling[4];
-    steer(c, sin(angle[AOD]) * sin(angle[ZOD]), cos(angle[ZOD]), steering);
-    for (size_t i = 0; i < 4; i++)
-        coupling[i] = (i % 3 ? cross : 1) * norm * (float)M_SQRT2 * turn(rng_uniform(random));
-    for (size_t r = 0; r < s->rx; gain = r++ % 2 ? times(gain, next_pair) : gain)
-        for (size_t k = 0; k * elements < c->ports; k++)
-            add_times(taps + r * s->ports + at->first_port + k * elements,
-                      times(gain, coupling[r % 2 * 2 + k % 2]), steering + k / 2 * elements,
-                      elements);
+    return c->n1 ? (size_t)c->n1 * c->n2 : c->ports / 2;
 }
 
-static void add_cluster(const site *at, size_t n, double seconds, rng *random, snapshot *s)
+/* 7.5 step 11. Even receive antennas have one polarization, and odd ones the other. */
+static void draw_ray(const site *at, const double angle[ANGLES], cf gain, rng *random, ray *out)
+{
+    const float cross = powf(10, -(float)CROSS_POLAR_DB / 20), norm = 1 / sqrtf(1 + cross * cross);
+    const cf next_pair = turn(sin(angle[AOA]) * sin(angle[ZOA]) / 2);
+    cf coupling[4];
+    steer(at->config, sin(angle[AOD]) * sin(angle[ZOD]), cos(angle[ZOD]), out->steering);
+    for (size_t i = 0; i < 4; i++)
+        coupling[i] = (i % 3 ? cross : 1) * norm * (float)M_SQRT2 * turn(rng_uniform(random));
+    for (size_t r = 0; r < at->model->rx; gain = r++ % 2 ? times(gain, next_pair) : gain)
+        for (size_t pol = 0; pol < 2; pol++)
+            out->gain[r][pol] = times(gain, coupling[r % 2 * 2 + pol]);
+    out->doppler_hz =
+        at->model->doppler_hz * sin(angle[ZOA]) * cos(angle[AOA] - at->heading * DEGREES);
+}
+
+static void draw_cluster(const site *at, size_t n, rng *random, ray rays[RAYS])
 {
     const float amplitude = (float)(at->amplitude * pow(10, clusters[n].db / 20));
     /* Step 8: the rays' angles are coupled at random. */
@@ -129,36 +133,76 @@ static void add_cluster(const site *at, size_t n, double seconds, rng *random, s
                                       (a[AOA] + at->facing) * DEGREES,
                                       (a[ZOD] - MEAN_ZOD + 90 + at->tilt) * DEGREES,
                                       a[ZOA] * DEGREES};
-        const double hz =
-            s->of->model->doppler_hz * sin(angle[ZOA]) * cos(angle[AOA] - at->heading * DEGREES);
-        add_ray(at, angle, amplitude * turn(hz * seconds), random, s, s->taps[n]);
+        draw_ray(at, angle, amplitude, random, &rays[m]);
     }
 }
 
-void channel_at(const channel *c, double slot, snapshot *out)
+static size_t sites_of(const channel *c)
+{
+    return nrcsi_plan_get(c->plan, NRCSI_PLAN_PORTS, 0) / nrcsi_plan_config(c->plan)->ports;
+}
+
+static void draw_paths(const channel *c, paths *out)
 {
     const channel_model *m = c->model;
-    const nrcsi_config *config = nrcsi_plan_config(c->plan);
     rng random = c->random;
-    out->of = c;
-    out->rx = m->rx;
-    out->ports = nrcsi_plan_get(c->plan, NRCSI_PLAN_PORTS, 0);
-    out->slot = (size_t)slot;
     double total = 0;
-    for (size_t n = 0; n < CLUSTERS; n++) {
+    for (size_t n = 0; n < CLUSTERS; n++)
         total += RAYS * pow(10, clusters[n].db / 10);
-        memset(out->taps[n], 0, out->rx * out->ports * sizeof(cf));
-    }
-    for (size_t k = 0; !m->file && k * config->ports < out->ports; k++) {
-        site at = {config, k * config->ports, .azimuth = SECTOR * (rng_uniform(&random) - 0.5)};
+    for (size_t k = 0; k < sites_of(c); k++) {
+        site at = {nrcsi_plan_config(c->plan), m, .azimuth = SECTOR * (rng_uniform(&random) - 0.5)};
         at.tilt = TILT_RANGE * (rng_uniform(&random) - 0.5);
         at.facing = 360 * rng_uniform(&random);
         at.heading = 360 * rng_uniform(&random);
         at.amplitude = sqrt(pow(10, (m->snr_db + SHADOWING_DB * gaussian(&random)) / 10) / total);
         const double late = k ? SITE_DELAY * rng_uniform(&random) : 0;
         for (size_t n = 0; n < CLUSTERS; n++) {
-            out->delay[k][n] = late + clusters[n].delay * m->delay_spread;
-            add_cluster(&at, n, slot * m->slot_seconds, &random, out);
+            out[k].delay[n] = late + clusters[n].delay * m->delay_spread;
+            draw_cluster(&at, n, &random, out[k].rays[n]);
+        }
+    }
+}
+
+bool channel_keep_paths(channel *c)
+{
+    if (c->model->file)
+        return true;
+    if ((c->paths = malloc(sites_of(c) * sizeof *c->paths)))
+        draw_paths(c, c->paths);
+    return c->paths != NULL;
+}
+
+/* `taps` begins at the first port of the ray's TRP. */
+static void add_ray(const snapshot *s, const nrcsi_config *config, const ray *from, double seconds,
+                    cf *taps)
+{
+    const size_t elements = elements_of(config);
+    const cf phase = turn(from->doppler_hz * seconds);
+    for (size_t r = 0; r < s->rx; r++)
+        for (size_t k = 0; k * elements < config->ports; k++)
+            add_times(taps + r * s->ports + k * elements, times(phase, from->gain[r][k % 2]),
+                      from->steering + k / 2 * elements, elements);
+}
+
+void channel_at(const channel *c, double slot, snapshot *out)
+{
+    const nrcsi_config *config = nrcsi_plan_config(c->plan);
+    out->of = c;
+    out->rx = c->model->rx;
+    out->ports = nrcsi_plan_get(c->plan, NRCSI_PLAN_PORTS, 0);
+    out->slot = (size_t)slot;
+    if (c->model->file)
+        return;
+    if (!c->paths)
+        draw_paths(c, out->drawn);
+    for (size_t n = 0; n < CLUSTERS; n++) {
+        memset(out->taps[n], 0, out->rx * out->ports * sizeof(cf));
+        for (size_t k = 0; k < sites_of(c); k++) {
+            const paths *from = c->paths ? &c->paths[k] : &out->drawn[k];
+            out->delay[k][n] = from->delay[n];
+            for (size_t m = 0; m < RAYS; m++)
+                add_ray(out, config, &from->rays[n][m], slot * c->model->slot_seconds,
+                        out->taps[n] + k * config->ports);
         }
     }
 }

@@ -13,14 +13,28 @@ typedef struct channel_model {
     double snr_db; /* the mean per receive antenna, before any beamforming */
     double doppler_hz, delay_spread, slot_seconds;
     const channel_file *file; /* or NULL */
+    double loss_db;           /* of the UEs' receivers */
 } channel_model;
 
-/* It holds only the seed, so that many UEs take little memory. */
+typedef struct ray {
+    double doppler_hz;
+    cf gain[MAX_RX][2]; /* by receive antenna and the polarization that sends */
+    cf steering[MAX_PORTS / 2];
+} ray;
+
+/* From one TRP to a UE. */
+typedef struct paths {
+    double delay[CLUSTERS]; /* seconds */
+    ray rays[CLUSTERS][RAYS];
+} paths;
+
+/* Unless it has `paths`, it holds only the seed, so that many UEs take little memory. */
 typedef struct channel {
     const channel_model *model;
     const nrcsi_plan *plan;
     rng random;
     size_t index; /* in the file */
+    paths *paths; /* by TRP, or NULL */
 } channel;
 
 /* The channel at one time, scaled so that transmit power and noise power are both 1. */
@@ -29,8 +43,11 @@ typedef struct snapshot {
     size_t rx, ports, slot;
     double delay[MAX_SITES][CLUSTERS]; /* seconds */
     cf taps[CLUSTERS][MAX_RX * MAX_PORTS];
+    paths drawn[MAX_SITES]; /* of a channel that keeps none */
 } snapshot;
 
+/* Draws its paths now, for a channel that is needed in every slot. False without memory. */
+bool channel_keep_paths(channel *c);
 void channel_at(const channel *c, double slot, snapshot *out);
 /* Writes h[rx][ports]. */
 void snapshot_on(const snapshot *s, size_t prb, cf *h);

@@ -1,8 +1,6 @@
 /* Sends each slot's requests at its time, whether or not earlier answers have come. */
 #include "sim/echo.h"
 #include "sim/load.h"
-#include "text/json.h"
-#include "text/progress.h"
 
 #include <poll.h>
 #include <stdlib.h>
@@ -17,7 +15,7 @@ enum { MAX_ECHO_SLOTS = 20000 };
 typedef struct driver {
     load *load;
     problem *why;
-    backend *backend[ROLES]; /* both the same, for an engine in this process */
+    connections to;
     bool is_echo;
     load_results *tally;
     timing *timing;
@@ -32,100 +30,28 @@ static int64_t due_ns(const driver *d, uint64_t slot)
     return d->start_ns + (int64_t)((double)slot * d->load->options->slot_us * 1000);
 }
 
-static bool send_request(driver *d, Request *request)
-{
-    const load_options *o = d->load->options;
-    const bool is_pair = request->body_case == REQUEST(PAIR);
-    if (o->record && !d->is_echo)
-        json_print_line(message_to_json(&request->base), o->record);
-    /* A recording has no deadlines, so that it plays back alike on any machine. */
-    if (is_pair && o->deadline_us)
-        SET(request->pair, deadline_us, (uint32_t)o->deadline_us);
-    return backend_send(d->backend[is_pair], request, d->why);
-}
-
-static UciRequest *uci_of(driver *d, size_t index, const variant *v)
-{
-    UciRequest *uci = arena_alloc(&d->memory, sizeof *uci);
-    if (!uci)
-        return NULL;
-    *uci = (UciRequest)INIT(UCI_REQUEST);
-    SET(uci, rnti, d->load->rntis[index]);
-    uci->part1 = (Bits *)&v->part1;
-    uci->part2 = (Bits *)&v->part2;
-    return uci;
-}
-
-static bool expect_ok(driver *d, Request *request)
-{
-    const Response *answer =
-        send_request(d, request) ? backend_await(d->backend[PHY], d->why) : NULL;
-    return answer &&
-           (is_ok(answer) ||
-            REFUSE(d->why, BAD_REQUEST, "", "setting up a UE was refused: %s", message_of(answer)));
-}
-
-/* Before the clock starts, each UE is configured and has reported once. */
-static bool set_up(driver *d, size_t cell, size_t index)
-{
-    const load_options *o = d->load->options;
-    ConfigureRequest configure = INIT(CONFIGURE_REQUEST);
-    ReportConfig *config = (ReportConfig *)o->config;
-    SET(&configure, cell, (uint32_t)cell);
-    SET(&configure, rnti, d->load->rntis[index]);
-    configure.reports = &config;
-    configure.n_reports = 1;
-    arena_reset(&d->memory);
-    UciRequest *uci = uci_of(d, index, ue_at(d->load, cell, index)->variants[0]);
-    if (!uci)
-        return NO_MEMORY(d->why);
-    SET(uci, cell, (uint32_t)cell);
-    return expect_ok(d, &REQUEST_WITH(CONFIGURE, configure, &configure)) &&
-           expect_ok(d, &REQUEST_WITH(UCI, uci, uci));
-}
-
 static bool send_scheduled(driver *d, Request *request, ticket t)
 {
     SET(request, id, id_of(d->load, t));
     d->sent++;
-    return send_request(d, request);
+    return send_request(d->load, d->to.of[t.is_pair], request, d->why);
 }
 
 static bool send_batch(driver *d, ticket t)
 {
-    const load_options *o = d->load->options;
-    BatchRequest batch = INIT(BATCH_REQUEST);
-    SET(&batch, cell, (uint32_t)t.cell);
-    SET(&batch, frame, (uint32_t)(t.slot / SLOTS_PER_FRAME % 1024));
-    SET(&batch, slot, (uint32_t)(t.slot % SLOTS_PER_FRAME));
     arena_reset(&d->memory);
-    Output first_interval = INIT(OUTPUT);
-    SET(&first_interval, interval, 0);
-    batch.output = d->load->phone->intervals > 1 ? &first_interval : NULL;
-    size_t step, u = first_reporter(d->load, t, &step);
-    batch.ucis = arena_zeroed(&d->memory, o->ues / step + 1, sizeof(UciRequest *));
-    for (; batch.ucis && u < o->ues; u += step)
-        batch.ucis[batch.n_ucis++] = uci_of(d, u, sent_at(d->load, t, u));
-    if (d->memory.failed)
+    BatchRequest *batch = batch_request(d->load, t, &d->memory);
+    if (!batch)
         return NO_MEMORY(d->why);
-    return !batch.n_ucis || send_scheduled(d, &REQUEST_WITH(BATCH, batch, &batch), t);
+    return !batch->n_ucis || send_scheduled(d, &REQUEST_WITH(BATCH, batch, batch), t);
 }
 
 static bool send_pair(driver *d, ticket t)
 {
-    const load_options *o = d->load->options;
     uint32_t rntis[MAX_CANDIDATES];
-    PairRequest pair = INIT(PAIR_REQUEST);
-    SET(&pair, cell, (uint32_t)t.cell);
-    SET(&pair, max_layers, (uint32_t)o->max_layers);
-    SET(&pair, max_correlation, o->max_correlation);
-    SET(&pair, regularization, o->regularization);
-    SET(&pair, max_groups, 1);
-    SET(&pair, skip_correlation, true);
+    PairRequest pair = pair_request(d->load, t);
     pair.rntis = rntis;
     pair.n_rntis = candidates_at(d->load, t, rntis);
-    if (d->load->phone->intervals > 1)
-        SET(&pair, interval, interval_at(d->load, t));
     for (size_t i = 0; i < pair.n_rntis; i++)
         rntis[i] = d->load->rntis[rntis[i]];
     return send_scheduled(d, &REQUEST_WITH(PAIR, pair, &pair), t);
@@ -139,10 +65,10 @@ static bool keep_for_judging(driver *d)
     rng random = rng_for(o->seed, JUDGED, d->pairs_seen++);
     if (rng_below(&random, o->slots * o->cells / o->pair_every + 1) >= MAX_JUDGED)
         return true;
-    set_frame_length(header, d->backend[SCHEDULER]->frame_size);
+    set_frame_length(header, d->to.of[SCHEDULER]->frame_size);
     buffer *kept = &d->load->pair_answers;
     return (buffer_append(kept, header, sizeof header) &&
-            buffer_append(kept, d->backend[SCHEDULER]->frame, d->backend[SCHEDULER]->frame_size)) ||
+            buffer_append(kept, d->to.of[SCHEDULER]->frame, d->to.of[SCHEDULER]->frame_size)) ||
            NO_MEMORY(d->why);
 }
 
@@ -163,7 +89,7 @@ static void time_answer(driver *d, ticket t, bool in_vain)
 static bool keep_sample(driver *d, ticket t, const Response *answer)
 {
     sample *s = &d->load->samples[t.is_pair];
-    const backend *from = d->backend[t.is_pair];
+    const backend *from = d->to.of[t.is_pair];
     const bool is_whole = is_ok(answer) && !(t.is_pair && answer->pair->cut_short);
     if (s->bytes.size && (s->ticket.slot != UINT64_MAX || !is_whole))
         return true;
@@ -201,16 +127,16 @@ static bool take_answers(driver *d, int64_t until_ns)
 {
     struct pollfd sockets[ROLES];
     for (size_t role = 0; role < ROLES; role++) {
-        const nrcsi_client *client = d->backend[role]->client;
+        const nrcsi_client *client = d->to.of[role]->client;
         sockets[role] = (struct pollfd){client ? nrcsi_client_fd(client) : -1, POLLIN, 0};
     }
     for (int waited = 0; waited < 2; waited++) {
         const uint64_t before = d->answered;
         for (size_t role = 0; role < ROLES; role++)
-            for (bool more = sockets[role].revents; more || backend_has_answer(d->backend[role]);
+            for (bool more = sockets[role].revents; more || backend_has_answer(d->to.of[role]);
                  more = false) {
                 const Response *answer;
-                if (!backend_receive(d->backend[role], 0, &answer, d->why) ||
+                if (!backend_receive(d->to.of[role], 0, &answer, d->why) ||
                     (answer && !take_answer(d, answer)))
                     return false;
             }
@@ -268,24 +194,14 @@ static bool keep_schedule(driver *d)
 /* Connects, runs the slots, and unless it is the echo, brings the UEs and takes them away. */
 static bool drive(driver *d, const server_options servers[ROLES])
 {
-    const load_options *o = d->load->options;
-    backend backends[ROLES] = {0};
-    d->backend[PHY] = &backends[PHY];
-    d->backend[SCHEDULER] = &backends[servers[PHY].address ? SCHEDULER : PHY];
-    d->missed = calloc(d->timing->slots / 8 + 1, 1);
-    bool ok =
-        (d->missed || NO_MEMORY(d->why)) && backend_open(&backends[PHY], &servers[PHY], d->why) &&
-        (!servers[PHY].address || backend_open(&backends[SCHEDULER], &servers[SCHEDULER], d->why));
     size_t count = 0;
-    ok = ok && (d->is_echo || pick_rntis(d->load, d->backend[PHY], d->why));
-    for (; ok && !d->is_echo && count < o->cells * o->ues; count++)
-        ok = set_up(d, count / o->ues, count % o->ues) &&
-             load_goes_on((double)count / (double)(o->cells * o->ues), count, "UEs set up", d->why);
-    ok = ok && keep_schedule(d);
+    d->missed = calloc(d->timing->slots / 8 + 1, 1);
+    bool ok = connections_open(&d->to, servers, d->why) && (d->missed || NO_MEMORY(d->why)) &&
+              (d->is_echo || set_up_ues(d->load, d->to.of[PHY], &count, d->why)) &&
+              keep_schedule(d);
     problem later;
-    ok &= release_ues(d->load, d->backend[PHY], count, ok ? d->why : &later);
-    for (size_t role = 0; role < ROLES; role++)
-        backend_close(&backends[role]);
+    ok &= release_ues(d->load, d->to.of[PHY], count, ok ? d->why : &later);
+    connections_close(&d->to);
     arena_free(&d->memory);
     free(d->missed);
     return ok;
@@ -302,6 +218,7 @@ bool load_drive_echo(load *l, const server_options *server, problem *why)
         ok &= echo_start(&echoes[role], &l->samples[role].bytes, on_tcp, why);
         servers[role] = (server_options){.address = echoes[role].address};
     }
+    l->record = NULL;
     driver d = {l, why, .is_echo = true, tally, &l->results.echo};
     *d.timing = (timing){.slots = MIN(l->options->slots, MAX_ECHO_SLOTS)};
     ok = ok && (tally || NO_MEMORY(why)) && drive(&d, servers);
@@ -311,13 +228,12 @@ bool load_drive_echo(load *l, const server_options *server, problem *why)
     return ok;
 }
 
-bool load_drive(load *l, const server_options *server, problem *why)
+bool load_drive(load *l, const server_options servers[ROLES], problem *why)
 {
     driver d = {l, why, .tally = &l->results, &l->results.daemon};
     l->results = (load_results){.daemon.slots = l->options->slots};
     l->pair_answers.size = l->samples[PHY].bytes.size = l->samples[SCHEDULER].bytes.size = 0;
-    const bool ok = drive(&d, (server_options[ROLES]){*server, *server}) &&
-                    (!server->address || load_drive_echo(l, server, why)) && judge_groups(l, why);
-    progress_hide();
-    return ok;
+    return drive(&d, servers) &&
+           (!servers[PHY].address || load_drive_echo(l, &servers[PHY], why)) &&
+           judge_groups(l, why);
 }

@@ -47,18 +47,47 @@ uint64_t check_batch(const load *l, ticket t, const Response *answer, load_resul
     return wrong;
 }
 
+static bool has_sound_members(const load *l, const Group *g)
+{
+    const unsigned table = nrcsi_plan_config(l->phone->plan)->mcs_table;
+    const bool has_grants = l->options->target_bler > 0;
+    if (g->n_rntis < (has_grants ? 1U : 2U) || g->n_rntis > MAX_GROUP ||
+        g->n_layers != g->n_rntis || (has_grants && g->n_grants != g->n_rntis))
+        return false;
+    for (size_t m = 0; m < g->n_rntis; m++) {
+        const Grant *grant = has_grants ? g->grants[m] : NULL;
+        if (index_of(l, g->rntis[m]) == SIZE_MAX || g->layers[m] < 1 ||
+            g->layers[m] > (grant && g->n_rntis > 1 ? 4U : 8U))
+            return false;
+        if (grant && (grant->rnti != g->rntis[m] || grant->layers != g->layers[m] ||
+                      !nrcsi_mcs_rate(table, grant->mcs)))
+            return false;
+        for (size_t earlier = 0; earlier < m; earlier++)
+            if (g->rntis[earlier] == g->rntis[m])
+                return false;
+    }
+    return true;
+}
+
+static bool has_sound_bands(const Precoders *p)
+{
+    uint64_t next = 0;
+    for (size_t b = 0; b < p->n_prb_start && p->n_prb_count == p->n_prb_start; b++) {
+        if (p->prb_start[b] < next || (!p->prb_count[b] && p->n_prb_start > 1))
+            return false;
+        next = (uint64_t)p->prb_start[b] + p->prb_count[b];
+    }
+    return p->n_prb_count == p->n_prb_start && next <= 275;
+}
+
 static bool is_sound(const load *l, const Group *g)
 {
     const Precoders *p = g->precoders;
-    if (!p || g->n_rntis < 2 || g->n_rntis > MAX_GROUP || g->n_layers != g->n_rntis ||
-        p->n_prb_count != p->n_prb_start)
+    if (!p || !has_sound_members(l, g) || !has_sound_bands(p))
         return false;
     size_t layers = 0;
-    for (size_t m = 0; m < g->n_rntis; m++) {
-        if (index_of(l, g->rntis[m]) == SIZE_MAX)
-            return false;
+    for (size_t m = 0; m < g->n_rntis; m++)
         layers += g->layers[m];
-    }
     const size_t count = p->n_prb_start * layers * p->ports;
     if (layers != p->layers || layers > l->options->max_layers || p->ports != l->phone->ports ||
         p->w.len != count * sizeof(nrcsi_complex))
@@ -72,34 +101,31 @@ static bool is_sound(const load *l, const Group *g)
     return fabsf(power / (float)p->n_prb_start - 1) < 1e-3F;
 }
 
+static uint64_t count_wrong(load_results *tally, const char *fault)
+{
+    if (!*tally->first_fault)
+        snprintf(tally->first_fault, sizeof tally->first_fault, "%s", fault);
+    return 1;
+}
+
 uint64_t check_pair(const load *l, const Response *answer, load_results *tally)
 {
     if (answer->status == STATUS(EXPIRED) && l->options->deadline_us) {
         tally->expired++;
         return 0;
     }
-    if (!is_ok(answer) || answer->body_case != RESPONSE(PAIR))
-        return 1;
+    if (!is_ok(answer))
+        return count_wrong(tally, message_of(answer));
+    if (answer->body_case != RESPONSE(PAIR))
+        return count_wrong(tally, "the answer has no pair");
     const Group *best = answer->pair->n_groups ? answer->pair->groups[0] : NULL;
     if (best && !is_sound(l, best))
-        return 1;
+        return count_wrong(tally, "its group cannot be sent; expected simulated UEs, once each and "
+                                  "each with its grant, and float32 weights of power 1");
     tally->cut_short += answer->pair->cut_short != 0;
     tally->group_sizes[best ? best->n_rntis : 0]++;
     tally->layers += best ? best->precoders->layers : 0;
     return 0;
-}
-
-static const snapshot *channel_when_sent(const load *l, ticket t, size_t u)
-{
-    channel_at(&ue_at(l, t.cell, u)->channel, report_in_force(l, t, u).sent_in, &l->phone->now);
-    return &l->phone->now;
-}
-
-static double promised_rate(const nrcsi_report *report)
-{
-    const nrcsi_rate *rate = nrcsi_cqi_rate(nrcsi_plan_config(nrcsi_report_plan(report))->cqi_table,
-                                            (unsigned)nrcsi_report_cqi(report, 0));
-    return rate ? rate->efficiency * (double)nrcsi_report_rank(report) : 0;
 }
 
 /* What the candidate whose report promises the most would get alone. */
@@ -112,8 +138,10 @@ static double best_alone(const load *l, ticket t)
         if (promised_rate(report_in_force(l, t, indices[i]).report) >
             promised_rate(report_in_force(l, t, best).report))
             best = indices[i];
-    return rate_alone(l, channel_when_sent(l, t, best), report_in_force(l, t, best).report,
-                      interval_at(l, t));
+    own_precoders own;
+    const Precoders *p =
+        precoders_of(l, report_in_force(l, t, best).report, interval_at(l, t), &own);
+    return rate_on_bands(l, channel_when_sent(l, t, best), p, 0, p->layers);
 }
 
 static double group_rate(const load *l, ticket t, const Group *g)

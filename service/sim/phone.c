@@ -55,8 +55,15 @@ void phone_free(phone *p)
 
 bool phone_report(phone *p, const channel *c, double slot, double step, problem *why)
 {
-    const nrcsi_channel measured = {
-        sizeof measured, (nrcsi_complex *)p->h, p->intervals, p->prbs, p->model->rx, p->ports, 1};
+    const nrcsi_channel measured = {sizeof measured,
+                                    (nrcsi_complex *)p->h,
+                                    p->intervals,
+                                    p->prbs,
+                                    p->model->rx,
+                                    p->ports,
+                                    1,
+                                    p->model->loss_db,
+                                    .receiver = NRCSI_RECEIVER_MMSE};
     for (size_t i = 0; i < p->intervals; i++) {
         channel_at(c, slot + (double)i * step, &p->now);
         for (size_t prb = 0; prb < p->prbs; prb++)

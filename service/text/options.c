@@ -10,7 +10,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_OPTIONS = 40, FIRST_CODE = 256 };
+enum { MAX_OPTIONS = 64, FIRST_CODE = 256 };
 
 static const char *command_name = "nrcsi";
 

@@ -32,7 +32,7 @@ class Manual(Case):
             os.killpg(group, signal.SIGTERM)
 
     def test_every_block_runs(self):
-        for name in ("configs", "examples", "tests"):
+        for name in ("configs", "examples", "proto", "tests"):
             (self.folder / name).symlink_to(ROOT / name)
         (self.folder / "build").symlink_to(BUILD)
         blocks = [(page.name, *block) for page in PAGES for block in re.findall(r"^```(sh|python|console)\n(.*?)^```", page.read_text(), re.S | re.M)]

@@ -102,4 +102,4 @@ class Programs(WithDaemon):
     def test_the_example_scheduler_pairs_the_ues_that_report(self):
         scheduler = self.start(sys.executable, "-B", ROOT / "examples" / "scheduler.py", self.server.path, "--groups", "1", env=os.environ | {"PYTHONPATH": str(BUILD / "python")})
         self.phy.call(batch={"frame": 5, "slot": 1, "ucis": [uci(1, "00000001111"), uci(2, "00100001111")]})
-        self.assertEqual(scheduler.communicate(timeout=60)[0], "5.1: 0x0001 x1, 0x0002 x1; MCS [24, 24]; 9.2 bits per RE; 8 weights\n")
+        self.assertEqual(scheduler.communicate(timeout=60)[0], "5.1: 0x0001 x1 at MCS 24; 4.5 bits per RE; 4 weights\n")

@@ -87,14 +87,27 @@ class Pages(Case):
         self.assertRegex(self.all("tbody")[0].text, "</script><b>1<!--.*<img src=x")
         self.assertEqual(self.all("b, img"), [])
 
-    def test_the_load_page(self):
-        self.show("load", "--ues", 8, "--slots", 40, "--sweep", "codebook=type1,etype2", "--sweep", "speed-kmh=0,30", "--sweep", "cells=1,2")
-        self.assertEqual([h.text.split(",")[0] for h in self.all("h3")],
-                         ["Sum rate against speed", "Sum rate against feedback bits", "Latency against load"])
+    def titles(self):
+        return [h.text.split(",")[0] for h in self.all("h3")]
+
+    def test_the_load_page_of_one_run_has_its_settings_and_bars(self):
+        self.show("load", "--closed-loop", "--ues", 4, "--slots", 60, "--snr", 7)
+        self.assertRegex(self.all(".settings")[0].text, "In closed loop, with codebook=type2, .*ues=4, .*snr=7,")
+        self.assertEqual([bar.text for bar in self.all(".rate span")], ["type2, MU-MIMO", "type2, one UE at a time"])
+
+    def test_the_load_page_plots_against_what_was_swept(self):
+        small = "load", "--ues", 4, "--slots", 40
+        self.show(*small, "--closed-loop", "--sweep", "snr=0,20")
+        self.assertEqual(self.titles(), ["Goodput against SNR"])
+        self.assertNotIn("snr", self.all(".settings")[0].text)
+        self.show(*small, "--closed-loop", "--codebook", "etype2", "--sweep", "combination=1,6")
+        self.assertEqual(self.titles(), ["Goodput against feedback bits"])
+        self.show(*small, "--sweep", "codebook=type1,etype2", "--sweep", "snr=0,30", "--sweep", "cells=1,2")
+        self.assertEqual([title.split(" against ")[1] for title in self.titles()], ["SNR", "cells", "load"])
         self.assertEqual(len(self.all("tbody tr")), 8)
         plot = self.all(".plot")[0]
         ActionChains(self.browser).move_to_element_with_offset(plot, 200, 0).perform()
-        self.assertRegex(self.all(".hover")[0].text, r"at 30:.*type1 cells=1 \d")
+        self.assertRegex(self.all(".hover")[0].text, r"at 30:.*type1 cells=1, MU-MIMO \d.*type1 cells=1, one UE at a time \d")
         ticks = plot.text
         self.drag(plot)
         self.assertNotEqual(plot.text, ticks)

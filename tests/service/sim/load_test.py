@@ -23,7 +23,7 @@ class Load(Case):
                 self.assertGreater(result["sum_rate"]["single_user"], 10)
 
     def test_type_2_pairs_better_than_type_1(self):
-        rates = {book: json.loads(nrcsi("load", *SMALL, "--rx", 1, "--codebook", book).out)["sum_rate"] for book in ("type1", "type2", "etype2")}
+        rates = {book: json.loads(nrcsi("load", *SMALL, "--rx", 1, "--target-bler", 0, "--codebook", book).out)["sum_rate"] for book in ("type1", "type2", "etype2")}
         self.assertGreater(min(rates["type2"]["multi_user"], rates["etype2"]["multi_user"]), 1.1 * rates["type1"]["multi_user"])
         self.assertGreater(rates["type2"]["gain"], 1.5)
 
