@@ -37,9 +37,14 @@ static cached_report *evict(report_cache *cache)
 /* Bytes that are equal just when two reports, and the intervals taken of them, are. */
 typedef struct report_key {
     size_t size;
-    uint64_t hash;
+    uint64_t hash, order;
     uint8_t bytes[MAX_REPORT_KEY + 1 + sizeof(uint64_t)];
 } report_key;
+
+static uint64_t mix(uint64_t hash, uint64_t word)
+{
+    return (hash ^ hash >> 29 ^ word) * 0x9e3779b97f4a7c15;
+}
 
 static void make_key(report_key *key, const nrcsi_report *report, unsigned interval)
 {
@@ -47,11 +52,15 @@ static void make_key(report_key *key, const nrcsi_report *report, unsigned inter
     key->size = nrcsi_report_key(report, key->bytes);
     key->bytes[key->size++] = (uint8_t)interval;
     memset(key->bytes + key->size, 0, sizeof word);
-    key->hash = 0;
+    const nrcsi_config *c = &report->plan->config;
+    key->order = mix(mix(mix(mix(c->codebook, c->n1), c->bwp_start), c->bwp_size), c->subband_size);
     for (size_t at = 0; at < key->size; at += sizeof word) {
         memcpy(&word, key->bytes + at, sizeof word);
-        key->hash = (key->hash ^ key->hash >> 29 ^ word) * 0x9e3779b97f4a7c15;
+        key->order = mix(key->order, word);
     }
+    memcpy(key->bytes + key->size, &report->plan->serial, sizeof word);
+    key->size += sizeof word;
+    key->hash = mix(key->order, report->plan->serial);
 }
 
 uint64_t nrcsi_report_hash(const nrcsi_report *report)
@@ -72,6 +81,7 @@ static cached_report *add(report_cache *cache, const report_key *key, const nrcs
     memcpy(c->key, key->bytes, key->size);
     c->change = NAN;
     c->hash = key->hash;
+    c->order = key->order;
     c->born = ++cache->births;
     c->next = *bucket_of(cache, c->hash);
     return *bucket_of(cache, c->hash) = c;

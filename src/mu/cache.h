@@ -28,6 +28,7 @@ typedef struct report_rows {
 typedef struct cached_report {
     struct cached_report *next; /* in the same bucket */
     uint64_t hash;
+    uint64_t order; /* a hash that is the same in every process, to order two reports by */
     uint64_t born, last_call; /* `born` is never 0, and never repeats */
     bool used;                /* since the clock's hand last passed */
     size_t place, key_size;

@@ -12,7 +12,7 @@ static layer_run all_layers(const nrcsi_pairing *p, size_t u)
 /* Neither the order of the two UEs nor the way that others cut the band changes a bit of it. */
 static float compute(nrcsi_pairing *p, size_t u, size_t v)
 {
-    const bool swaps = p->ue[u].cached->hash > p->ue[v].cached->hash;
+    const bool swaps = p->ue[u].cached->order > p->ue[v].cached->order;
     const layer_run a = all_layers(p, swaps ? v : u), b = all_layers(p, swaps ? u : v);
     nrcsi_products(p, p->products, a, b);
     return kernels()->mean_peak(p->products, (size_t)a.count * b.count, p->grid.width,

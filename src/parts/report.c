@@ -61,9 +61,8 @@ size_t nrcsi_report_key(const nrcsi_report *r, uint8_t *key)
 {
     const size_t first = offsetof(nrcsi_report, count),
                  scalars = offsetof(nrcsi_report, cqi) - first;
-    memcpy(key, &r->plan->serial, sizeof r->plan->serial);
-    memcpy(key + sizeof r->plan->serial, (const char *)r + first, scalars);
-    size_t size = sizeof r->plan->serial + scalars;
+    memcpy(key, (const char *)r + first, scalars);
+    size_t size = scalars;
     for (nrcsi_field f = 0; (unsigned)f < FIELDS; f++)
         if (r->count[f] && field_info[f].stride == field_info[f].size) {
             memcpy(key + size, field_at(r, f, 0), (size_t)r->count[f] * field_info[f].size);

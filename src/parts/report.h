@@ -192,7 +192,7 @@ static inline bool has_group(const nrcsi_report *r, unsigned group)
     return !(r->omitted & ((2U << group) - 1));
 }
 
-/* Writes bytes that are equal for two reports just when the reports are. Returns how many. */
+/* Writes bytes that are equal for two reports of one plan just when they are. Returns how many. */
 enum { MAX_REPORT_KEY = sizeof(nrcsi_report) };
 size_t nrcsi_report_key(const nrcsi_report *r, uint8_t *key);
 
