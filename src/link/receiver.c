@@ -6,6 +6,10 @@
 
 typedef double complex cd;
 
+#ifndef CMPLX /* glibc hides it from Clang */
+#define CMPLX(re, im) __builtin_complex((double)(re), (double)(im))
+#endif
+
 /* a conj(b), spelled out: the operator's care for infinities is slow. */
 static inline cd times_conjugate(cd a, cd b)
 {

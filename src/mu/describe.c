@@ -209,7 +209,7 @@ static bool lay_out(cached_report *c)
 bool nrcsi_describe_report(cached_report *c, const nrcsi_report *r, reserve *scratch)
 {
     const size_t ports = r->plan->ports;
-    nrcsi_band bands[MAX_PIECES];
+    nrcsi_band bands[MAX_PIECES] = {{0}};
     beam_list list = {0};
     if (r->plan->family->list_beams)
         r->plan->family->list_beams(r, &list);

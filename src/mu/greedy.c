@@ -58,7 +58,7 @@ static void join_on_tile(zf_group *g, zf_member *m, const zf_state *state, size_
         m->state.residual[i] = k && i < lanes ? MAX(state->residual[i], 0.5F / MAX_ZF_LOSS) : 1;
         g->loss[k][i] = m->inverse_residual[i] = 1 / m->state.residual[i];
         g->gain[k][i] = gain[i];
-        m->cover[i] = width[i] > 0;
+        m->cover[i] = width[i] > 0 ? 1 : 0;
     }
     for (size_t j = 0; j < k; j++)
         for (size_t i = 0; i < lanes; i++) {
@@ -220,7 +220,7 @@ static bool may_join(const search *s, size_t u)
 static void rate_candidates(nrcsi_pairing *p, search *s, float rate[MAX_CANDIDATES])
 {
     const float rest = rate_with_less_power(p, s);
-    float bound[MAX_CANDIDATES], best = s->group.rate;
+    float bound[MAX_CANDIDATES] = {0}, best = s->group.rate;
     size_t first = 0;
     for (size_t u = 0; u < p->ues; u++) {
         bound[u] = may_join(s, u) ? rest + most_added_by(p, s, u) : -1;

@@ -112,7 +112,7 @@ static report_rows rows_on_grid(const grid *g, const ue *u, float *memory)
 nrcsi_status nrcsi_cut_segments(nrcsi_pairing *p, nrcsi_error *error)
 {
     const grid *g = &p->grid;
-    size_t size[MAX_CANDIDATES], floats = 0;
+    size_t size[MAX_CANDIDATES] = {0}, floats = 0;
     TRY(cut_grid(p, error));
     for (size_t u = 0; u < p->ues; u++) {
         const cached_report *c = p->ue[u].cached;

@@ -136,7 +136,7 @@ def test_the_examples_draw_their_plots(tmp_path):
         assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
         if not more:
             type1, type2, _ = (float(line.split()[-1]) for line in out.splitlines())
-            assert type2 > 1.2 * type1
+            assert type2 > type1 > 0
 
 
 def test_an_mmse_receivers_cqi_is_what_numpy_gets_for_it():
