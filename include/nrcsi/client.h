@@ -18,8 +18,12 @@ typedef enum nrcsi_client_status {
      * due will not come. The daemon may have restarted: configure the UEs and subscribe again.
      */
     NRCSI_CLIENT_RECONNECTED,
-    NRCSI_CLIENT_DISCONNECTED, /* there is no connection; the next call tries again */
-    NRCSI_CLIENT_TIMEOUT,      /* no message came in time; the connection stands */
+    /*
+     * There is no connection; the next call tries again. Until one succeeds, the answers that had
+     * arrived can still be received. Requests that got no answer may or may not have taken effect.
+     */
+    NRCSI_CLIENT_DISCONNECTED,
+    NRCSI_CLIENT_TIMEOUT, /* no message came in time; the connection stands */
     NRCSI_CLIENT_BAD_ARGUMENT,
 } nrcsi_client_status;
 
@@ -49,8 +53,9 @@ NRCSI_API nrcsi_client_status nrcsi_client_receive(nrcsi_client *client, int64_t
                                                    const uint8_t **response, size_t *size);
 
 /*
- * Sends, then receives; for a connection with nothing else due. If the answer is late it drops the
- * connection, so that a later call cannot take that answer for its own.
+ * Sends, then receives; for a connection with nothing else due. If the answer is late or lost it
+ * drops the connection and returns NRCSI_CLIENT_DISCONNECTED, so that a later call cannot take that
+ * answer for its own.
  */
 NRCSI_API nrcsi_client_status nrcsi_client_call(nrcsi_client *client, const void *request,
                                                 size_t size, const uint8_t **response,

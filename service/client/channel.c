@@ -3,7 +3,6 @@
 #include "common/address.h"
 
 #include <errno.h>
-#include <netinet/tcp.h>
 #include <openssl/err.h>
 #include <openssl/x509v3.h>
 #include <poll.h>
@@ -46,12 +45,14 @@ static bool is_refusal(unsigned long code)
            alert == SSL_AD_CERTIFICATE_REQUIRED;
 }
 
+/* SSL_get_error() blames a call for any error in the thread's queue, so that is emptied first. */
 static outcome decrypt(channel *c)
 {
     for (;;) {
         uint8_t *room = buffer_room(&c->inbox, 16 * KIB);
         if (!room)
             return fail(c, BROKEN, "receiving", strerror(ENOMEM));
+        ERR_clear_error();
         const int count = SSL_read(c->ssl, room, 16 * KIB);
         if (count <= 0)
             return SSL_get_error(c->ssl, count) == SSL_ERROR_WANT_READ
@@ -91,6 +92,24 @@ outcome channel_read(channel *c, int64_t deadline)
                                           : fail(c, TIMED_OUT, "receiving", "timed out");
 }
 
+void channel_drain(channel *c)
+{
+    char cause[sizeof c->error];
+    memcpy(cause, c->error, sizeof cause);
+    while (channel_read(c, 0) == DONE)
+        continue;
+    memcpy(c->error, cause, sizeof cause);
+}
+
+bool channel_has_ended(channel *c)
+{
+    if (c->fd < 0 || !c->is_tcp || !await(c->fd, POLLRDHUP, 0))
+        return false;
+    fail(c, BROKEN, "sending", "the daemon closed the connection");
+    channel_drain(c);
+    return true;
+}
+
 static outcome write_raw(channel *c, const uint8_t *bytes, size_t size, int64_t deadline)
 {
     while (size) {
@@ -123,6 +142,7 @@ outcome channel_write(channel *c, const uint8_t *bytes, size_t size, int64_t dea
     size_t written;
     if (!c->ssl)
         return write_raw(c, bytes, size, deadline);
+    ERR_clear_error();
     return SSL_write_ex(c->ssl, bytes, size, &written) ? flush_tls(c, deadline)
                                                        : fail_tls(c, BROKEN, "TLS");
 }
@@ -139,8 +159,9 @@ static outcome connect_to(channel *c, const struct sockaddr *peer, socklen_t len
         return fail(c, BROKEN, "cannot connect",
                     strerror(error == EINPROGRESS ? ETIMEDOUT : error));
     }
-    if (peer->sa_family != AF_UNIX)
-        setsockopt(c->fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
+    c->is_tcp = peer->sa_family != AF_UNIX;
+    if (c->is_tcp)
+        address_tune_tcp(c->fd);
     return DONE;
 }
 
@@ -162,6 +183,7 @@ static outcome prepare_tls(channel *c, const char *host, const tls_files *files)
     if (!files->ca || !files->cert || !files->key)
         return fail(c, INVALID, "TLS", "expected a certificate, a key and a CA");
     tls_text error;
+    ERR_clear_error();
     SSL_CTX *context = tls_context(TLS_client_method(), files, true, &error);
     if (!context)
         return fail(c, INVALID, "cannot load the certificate, key or CA", error.text);
@@ -179,6 +201,7 @@ static outcome prepare_tls(channel *c, const char *host, const tls_files *files)
 static outcome shake_hands(channel *c, int64_t deadline)
 {
     for (;;) {
+        ERR_clear_error();
         const int result = SSL_connect(c->ssl);
         if (result != 1 && SSL_get_error(c->ssl, result) != SSL_ERROR_WANT_READ) {
             const bool ours = SSL_get_verify_result(c->ssl) != X509_V_OK;

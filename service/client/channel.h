@@ -9,6 +9,7 @@
 
 typedef struct channel {
     int fd; /* -1 when closed */
+    bool is_tcp;
     SSL *ssl;
     buffer inbox; /* what has arrived, decrypted */
     char error[400];
@@ -21,6 +22,10 @@ outcome channel_open(channel *c, const char *text, const tls_files *files, int64
 outcome channel_write(channel *c, const uint8_t *bytes, size_t size, int64_t deadline);
 /* Waits for more bytes. */
 outcome channel_read(channel *c, int64_t deadline);
+/* After a failure, takes what has already arrived. It leaves `error` as it is. */
+void channel_drain(channel *c);
+/* Whether the daemon has closed a TCP connection, which a write would not tell. */
+bool channel_has_ended(channel *c);
 /* Keeps the inbox. */
 void channel_close(channel *c);
 

@@ -74,11 +74,19 @@ nrcsi_client_status nrcsi_client_connect(nrcsi_client *c)
     if (c->is_default && !address_default_is_private(&fallback))
         return report(c, NRCSI_CLIENT_DISCONNECTED,
                       "its directory is missing, or is not this user's alone");
-    c->channel.inbox.size = c->taken = 0;
-    const outcome result = channel_open(&c->channel, c->address, &c->tls, now_ns() + c->timeout_ns);
-    if (result != DONE)
+    /* Answers from the old connection stay until there is a new one. */
+    channel fresh = {.fd = -1};
+    const outcome result = channel_open(&fresh, c->address, &c->tls, now_ns() + c->timeout_ns);
+    if (result == DONE) {
+        SWAP(c->channel, fresh);
+        c->taken = 0;
+    }
+    buffer_free(&fresh.inbox);
+    if (result != DONE) {
+        memcpy(c->channel.error, fresh.error, sizeof fresh.error);
         return report(c, result == INVALID ? NRCSI_CLIENT_BAD_ARGUMENT : NRCSI_CLIENT_DISCONNECTED,
-                      c->channel.error);
+                      fresh.error);
+    }
     if (c->was_connected)
         return report(c, NRCSI_CLIENT_RECONNECTED, "the connection was lost");
     c->was_connected = true;
@@ -99,6 +107,15 @@ static nrcsi_client_status recover(nrcsi_client *c)
     return report(c, status, strcmp(cause, c->channel.error) != 0 ? both : cause);
 }
 
+/* Leaves connecting again to the next call. */
+static nrcsi_client_status disconnect(nrcsi_client *c, const char *consequence)
+{
+    char text[sizeof c->channel.error + 80];
+    snprintf(text, sizeof text, "%s; %s", c->channel.error, consequence);
+    channel_close(&c->channel);
+    return report(c, NRCSI_CLIENT_DISCONNECTED, text);
+}
+
 nrcsi_client_status nrcsi_client_send(nrcsi_client *c, const void *request, size_t size)
 {
     const nrcsi_client_status status = nrcsi_client_connect(c);
@@ -111,14 +128,18 @@ nrcsi_client_status nrcsi_client_send(nrcsi_client *c, const void *request, size
     set_frame_length(frame, size);
     if (size)
         memcpy(frame + FRAME_HEADER, request, size);
-    const size_t before = c->channel.inbox.size;
+    const bool had_message = nrcsi_client_has_message(c);
     const outcome result =
         channel_write(&c->channel, frame, FRAME_HEADER + size, now_ns() + c->timeout_ns);
+    if (result == DONE)
+        return NRCSI_CLIENT_OK;
+    channel_drain(&c->channel);
+    if (!nrcsi_client_has_message(c))
+        return recover(c);
     /* A daemon that closes a connection says why first. Let the caller receive that. */
-    if (result == BROKEN)
-        channel_read(&c->channel, 0);
-    return result == DONE || (result == BROKEN && c->channel.inbox.size > before) ? NRCSI_CLIENT_OK
-                                                                                  : recover(c);
+    if (result == BROKEN && !had_message && c->channel.inbox.size < MAX_INBOX)
+        return NRCSI_CLIENT_OK;
+    return disconnect(c, "the answers that had come can still be received");
 }
 
 bool nrcsi_client_has_message(const nrcsi_client *c)
@@ -138,36 +159,47 @@ static bool take_frame(nrcsi_client *c, const uint8_t **response, size_t *size)
     return true;
 }
 
+static outcome read_frame(nrcsi_client *c, int64_t deadline, const uint8_t **response, size_t *size)
+{
+    outcome result = DONE;
+    /* With TLS, the last frames and the end of the stream can come in one read. */
+    while (!take_frame(c, response, size)) {
+        if (result != DONE)
+            return result;
+        buffer_drop_front(&c->channel.inbox, c->taken);
+        c->taken = 0;
+        result = channel_read(&c->channel, deadline);
+    }
+    return DONE;
+}
+
 nrcsi_client_status nrcsi_client_receive(nrcsi_client *c, int64_t timeout_us,
                                          const uint8_t **response, size_t *size)
 {
+    if (take_frame(c, response, size))
+        return NRCSI_CLIENT_OK;
+    const nrcsi_client_status status = nrcsi_client_connect(c);
+    if (status != NRCSI_CLIENT_OK)
+        return status;
     const int64_t deadline =
         timeout_us < 0 || timeout_us > NEVER / 2000 ? NEVER : now_ns() + 1000 * timeout_us;
-    while (!take_frame(c, response, size)) {
-        const nrcsi_client_status status = nrcsi_client_connect(c);
-        if (status != NRCSI_CLIENT_OK)
-            return status;
-        buffer_drop_front(&c->channel.inbox, c->taken);
-        c->taken = 0;
-        const outcome result = channel_read(&c->channel, deadline);
-        if (result == TIMED_OUT)
-            return report(c, NRCSI_CLIENT_TIMEOUT, c->channel.error);
-        /* With TLS, the last frames and the end of the stream can come in one read. */
-        if (result != DONE && take_frame(c, response, size))
-            break;
-        if (result != DONE)
-            return recover(c);
-    }
-    return NRCSI_CLIENT_OK;
+    const outcome result = read_frame(c, deadline, response, size);
+    if (result == TIMED_OUT)
+        return report(c, NRCSI_CLIENT_TIMEOUT, c->channel.error);
+    return result == DONE ? NRCSI_CLIENT_OK : recover(c);
 }
 
 nrcsi_client_status nrcsi_client_call(nrcsi_client *c, const void *request, size_t size,
                                       const uint8_t **response, size_t *response_size)
 {
-    nrcsi_client_status status = nrcsi_client_send(c, request, size);
-    if (status == NRCSI_CLIENT_OK)
-        status = nrcsi_client_receive(c, c->timeout_ns / 1000, response, response_size);
-    return status == NRCSI_CLIENT_TIMEOUT ? recover(c) : status;
+    if (channel_has_ended(&c->channel) && !nrcsi_client_has_message(c))
+        return recover(c);
+    const nrcsi_client_status status = nrcsi_client_send(c, request, size);
+    if (status != NRCSI_CLIENT_OK)
+        return status;
+    return read_frame(c, now_ns() + c->timeout_ns, response, response_size) == DONE
+               ? NRCSI_CLIENT_OK
+               : disconnect(c, "the request was sent, and may have taken effect");
 }
 
 const char *nrcsi_client_error(const nrcsi_client *c)

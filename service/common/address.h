@@ -20,6 +20,8 @@ const char *address_resolve(const address *a, struct addrinfo **list);
 bool address_is_loopback(const struct sockaddr *socket_address);
 /* The port that a TCP socket got, which matters when 0 was asked for. */
 unsigned address_bound_port(int fd);
+/* Sends without delay, and notices within half a minute that the peer's host has gone. */
+void address_tune_tcp(int fd);
 
 /* Where nrcsid listens by default: in a directory that only this user can enter. */
 typedef struct default_address {

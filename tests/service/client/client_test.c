@@ -94,10 +94,36 @@ static void a_late_answer_is_never_taken_for_the_next_calls(void **state)
     size_t size;
     kill(f->daemon.pid, SIGSTOP);
     waitpid(f->daemon.pid, NULL, WUNTRACED);
-    assert_int_equal(call(hasty, &f->configure, true), NRCSI_CLIENT_RECONNECTED);
+    assert_int_equal(call(hasty, &f->configure, true), NRCSI_CLIENT_DISCONNECTED);
+    assert_non_null(strstr(nrcsi_client_error(hasty), "may have taken effect"));
     kill(f->daemon.pid, SIGCONT);
+    assert_int_equal(nrcsi_client_connect(hasty), NRCSI_CLIENT_RECONNECTED);
     assert_int_equal(nrcsi_client_receive(hasty, 200000, &answer, &size), NRCSI_CLIENT_TIMEOUT);
     nrcsi_client_free(hasty);
+}
+
+static nrcsi_client_status send_frame(nrcsi_client *client, const buffer *frame)
+{
+    return nrcsi_client_send(client, frame->data + FRAME_HEADER, frame->size - FRAME_HEADER);
+}
+
+static void answers_that_had_come_outlast_a_failed_send(void **state)
+{
+    fixture *f = *state;
+    const uint8_t *answer;
+    size_t size;
+    for (int i = 0; i < 5; i++)
+        assert_int_equal(send_frame(f->client, &f->configure), NRCSI_CLIENT_OK);
+    stop_process(f->daemon.pid, SIGTERM);
+    while (send_frame(f->client, &f->uci) == NRCSI_CLIENT_OK)
+        continue;
+    assert_int_equal(send_frame(f->client, &f->uci), NRCSI_CLIENT_DISCONNECTED);
+    daemon_start(&f->daemon);
+    for (int i = 0; i < 5; i++) {
+        assert_int_equal(nrcsi_client_receive(f->client, 0, &answer, &size), NRCSI_CLIENT_OK);
+        assert_true(all_ok(answer, size));
+    }
+    assert_int_equal(nrcsi_client_receive(f->client, 0, &answer, &size), NRCSI_CLIENT_RECONNECTED);
 }
 
 TEST(a_bad_address_is_named)
@@ -114,4 +140,5 @@ TEST(a_bad_address_is_named)
 RUN_TESTS(WITH_DAEMON(after_kill_9_and_a_restart_the_caller_is_told_to_configure_again),
           WITH_DAEMON(a_pipeline_longer_than_every_buffer_does_not_deadlock),
           WITH_DAEMON(a_late_answer_is_never_taken_for_the_next_calls),
+          WITH_DAEMON(answers_that_had_come_outlast_a_failed_send),
           cmocka_unit_test(a_bad_address_is_named))
