@@ -44,7 +44,7 @@ def checked(response: pb.Response) -> pb.Response:
 
 def best_group(daemon: Daemon, csi: pb.Csi, served: dict[int, float]) -> pb.Group | None:
     """Proportional fair: a UE weighs the more, the less it has been served."""
-    rntis = sorted(served, key=served.__getitem__)[:MAX_CANDIDATES]
+    rntis = sorted(list(served)[-MAX_CANDIDATES:], key=served.__getitem__)  # those that reported last
     weights = [1 / (0.1 + served[rnti]) for rnti in rntis]
     pair = pb.PairRequest(cell=csi.cell, rntis=rntis, weights=weights, frame=csi.frame, slot=csi.slot, max_groups=1)
     pair.target_bler = 0.1  # a real scheduler also tells each HARQ result, in pair.outcomes
@@ -69,13 +69,17 @@ def main() -> None:
 
     # Two connections, so that pushes never come between a request and its answer.
     feed, control = Daemon(args.socket), Daemon(args.socket)
-    checked(feed.call(pb.Request(subscribe=pb.SubscribeRequest(cell=args.cell, output=pb.Output(indices_only=True)))))
+    subscription = pb.SubscribeRequest(cell=args.cell, roster=True, output=pb.Output(indices_only=True))
+    checked(feed.call(pb.Request(subscribe=subscription)))
     print("subscribed", file=sys.stderr, flush=True)
 
     served: dict[int, float] = {}
     while args.groups:
-        csi = feed.receive().push
-        served.setdefault(csi.rnti, 0.0)
+        csi = checked(feed.receive()).push
+        if csi.released:
+            served.pop(csi.rnti, None)
+            continue
+        served[csi.rnti] = served.pop(csi.rnti, 0.0)
         group = best_group(control, csi, served)
         if group is None:
             continue

@@ -16,7 +16,7 @@ nrcsi_library(nrcsi_client client LINK ssl crypto)
 # The engine and the text formats, which both programs use.
 add_library(nrcsi_service STATIC
     common/arena.c common/schema.c common/table.c
-    engine/answer.c engine/candidates.c engine/compile.c engine/port_maps.c engine/report.c engine/encode.c engine/engine.c engine/feed.c engine/glance.c engine/load.c engine/outcomes.c engine/pair.c
+    engine/answer.c engine/candidates.c engine/compile.c engine/port_maps.c engine/report.c engine/encode.c engine/engine.c engine/feed.c engine/fetch.c engine/glance.c engine/load.c engine/outcomes.c engine/pair.c
     engine/pair_answer.c engine/payload.c engine/plans.c engine/request.c engine/select.c engine/sizing.c engine/uci.c engine/ues.c
     text/config_file.c text/describe.c text/json_print.c text/json_read.c text/json_write.c text/options.c
     text/progress.c text/scan.c text/source.c text/input.c text/written.c text/yaml.c)
@@ -25,8 +25,8 @@ target_include_directories(nrcsi_service SYSTEM PUBLIC ${UTHASH_INCLUDE})
 target_link_libraries(nrcsi_service PUBLIC nrcsi_static nrcsi_client_static nrcsi_proto PkgConfig::text m)
 
 add_executable(nrcsid
-    daemon/answers.c daemon/certificates.c daemon/connection.c daemon/listener.c daemon/log.c daemon/loop.c
-    daemon/main.c daemon/metrics.c daemon/outbox.c daemon/pool.c daemon/reload.c daemon/requests.c
+    daemon/answers.c daemon/budget.c daemon/certificates.c daemon/connection.c daemon/listener.c daemon/log.c daemon/loop.c
+    daemon/main.c daemon/notify.c daemon/pending.c daemon/metrics.c daemon/outbox.c daemon/pool.c daemon/reload.c daemon/requests.c
     daemon/stream.c daemon/threads.c daemon/ue_metrics.c)
 nrcsi_service_target(nrcsid)
 target_link_libraries(nrcsid PRIVATE nrcsi_service PkgConfig::libevent PkgConfig::openssl Threads::Threads)

@@ -54,7 +54,10 @@ typedef struct nrcsi_pair_options {
     unsigned max_groups;    /* (as many as can be formed) */
     double max_correlation; /* between any two members (0.5); DBL_MIN admits only orthogonal UEs */
     double regularization;  /* 0 is plain zero forcing */
-    /* Unless NULL, asked every few tens of microseconds. False ends the work with what is found. */
+    /*
+     * Unless NULL, asked every few tens of microseconds. False ends the work with what is found.
+     * Once there are groups, it may read them and the other results so far.
+     */
     bool (*keep_going)(void *context);
     void *context;
     unsigned interval; /* of Doppler reports; one that has fewer gives its last */

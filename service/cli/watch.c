@@ -20,6 +20,8 @@ static int print_pushes(backend *b, SubscribeRequest *subscription, uint64_t cou
             return usage_error("%s", why.message);
         json_print_line(message_to_json(&answer->base), stdout);
         fflush(stdout);
+        if (!is_ok(answer))
+            return EXIT_REFUSED;
     }
     return EXIT_SUCCESS;
 }
@@ -28,11 +30,13 @@ int run_watch(int argc, char **argv)
 {
     server_options server = {.address = "default"};
     const char *rnti_text = NULL, *weights = NULL;
-    uint64_t cell = 0, count = UINT64_MAX;
-    bool indices_only = false;
+    uint64_t cell = UINT64_MAX, count = UINT64_MAX;
+    bool indices_only = false, roster = false;
     const option_spec options[] = {
-        {"cell", "N", "the cell (0)", .number = &cell, .max = UINT32_MAX},
-        {"rnti", "N,N...", "only these UEs (the whole cell)", .text = &rnti_text},
+        {"cell", "N", "only this cell (all)", .number = &cell, .max = UINT32_MAX},
+        {"rnti", "N,N...", "only these UEs (all)", .text = &rnti_text},
+        {"roster", NULL, "begin with the UEs that have CSI, and print each UE that leaves",
+         .flag = &roster},
         {"indices-only", NULL, "leave the matrices out", .flag = &indices_only},
         {"weights", "NAME", "float32, q15, q15_unit_ports, float16, oran or oran_bfp",
          .text = &weights},
@@ -53,7 +57,11 @@ int run_watch(int argc, char **argv)
         return EXIT_USAGE;
     SET(&output, indices_only, indices_only);
     SET(&output, format, (Nrcsi__V1__WeightFormat)format);
-    SET(&subscription, cell, (uint32_t)cell);
+    if (cell == UINT64_MAX)
+        SET(&subscription, all_cells, true);
+    else
+        SET(&subscription, cell, (uint32_t)cell);
+    SET(&subscription, roster, roster);
     subscription.rntis = rntis;
     subscription.output = &output;
 

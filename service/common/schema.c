@@ -86,7 +86,11 @@ void *message_new(const ProtobufCMessageDescriptor *type, arena *memory)
 
 bool message_frame(const ProtobufCMessage *message, buffer *out)
 {
-    const size_t size = protobuf_c_message_get_packed_size(message);
+    return message_frame_sized(message, protobuf_c_message_get_packed_size(message), out);
+}
+
+bool message_frame_sized(const ProtobufCMessage *message, size_t size, buffer *out)
+{
     uint8_t *frame = buffer_room(out, FRAME_HEADER + size);
     if (!frame)
         return false;

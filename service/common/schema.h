@@ -111,6 +111,8 @@ void *message_unpack(const ProtobufCMessageDescriptor *type, const uint8_t *byte
 void *message_new(const ProtobufCMessageDescriptor *type, arena *memory);
 /* Appends a frame. False without memory. */
 bool message_frame(const ProtobufCMessage *message, buffer *out);
+/* The same, for a caller that has its packed size. */
+bool message_frame_sized(const ProtobufCMessage *message, size_t size, buffer *out);
 
 /* An enum value as JSON spells it; "?" if there is no such value. */
 typedef struct enum_text {

@@ -5,76 +5,42 @@
 /* Pair requests that may wait: of one client, and of all before each is held to one. */
 enum { PAIRS_PER_CLIENT = 64, PAIRS_IN_ALL = 256 };
 
+/* The place of a pair request's answer, and what waits behind it. */
 typedef struct awaited {
-    job job;
-    server *server;
-    answers *answers; /* NULL once the client has gone */
+    answers *answers;
     TAILQ_ENTRY(awaited) link;
-    enum { WAITING, SUBMITTED, ANSWERED } state;
-    pair_job *pair;
+    pending *request; /* NULL once it is answered */
+    bool is_selection, submitted;
     buffer answer;   /* empty if memory ran out */
     outbox after;    /* the answers up to the next pair request */
     buffer arrivals; /* of all those requests */
 } awaited;
 
-static void on_timer(int fd, short events, void *context)
+void answers_open(answers *a, server *s, turn *owner)
 {
-    (void)fd, (void)events;
-    const answers *a = context;
-    loop_schedule(a->server, a->owner, URGENT);
-}
-
-bool answers_open(answers *a, server *s, turn *owner)
-{
-    *a = (answers){s, owner, .timer = evtimer_new(s->base, on_timer, a)};
+    *a = (answers){.server = s, .owner = owner};
     TAILQ_INIT(&a->pairs);
-    return a->timer != NULL;
 }
 
 static void free_awaited(awaited *w)
 {
-    w->server->counters.pairs_waiting--;
-    pair_job_free(w->server->engine, w->pair);
     buffer_free(&w->answer);
     outbox_clear(&w->after);
     buffer_free(&w->arrivals);
     free(w);
 }
 
-/* False if a worker has it. */
-static bool take_back(awaited *w)
-{
-    if (w->state != SUBMITTED)
-        return true;
-    if (!pool_withdraw(w->server->pairing, &w->job))
-        return false;
-    w->state = WAITING;
-    w->answers->submitted--;
-    return true;
-}
-
 void answers_drop(answers *a)
 {
     for (awaited *w = TAILQ_FIRST(&a->pairs), *next; w; w = next) {
         next = TAILQ_NEXT(w, link);
-        a->server->counters.pairs_abandoned += w->state != ANSWERED;
-        if (take_back(w)) {
-            free_awaited(w);
-        } else {
-            pair_job_hurry(w->pair, 0);
-            w->answers = NULL;
-        }
+        a->server->counters.pairs_abandoned += w->request != NULL;
+        if (w->request)
+            pending_cancel(w->request);
+        free_awaited(w);
     }
-    TAILQ_INIT(&a->pairs);
-    a->pair_count = a->submitted = a->held = 0;
     outbox_clear(&a->ready);
-}
-
-void answers_close(answers *a)
-{
-    answers_drop(a);
-    if (a->timer)
-        event_free(a->timer);
+    answers_open(a, a->server, a->owner);
 }
 
 static void count_latency(counters *c, int64_t arrival_ns)
@@ -112,28 +78,15 @@ bool answers_add_pushes(answers *a, buffer *frames)
     return w ? hold(a, w, frames) : outbox_add(&a->ready, frames);
 }
 
-static void run_pair(job *j, size_t worker)
+static void on_answer(void *context, buffer *answer)
 {
-    awaited *w = (awaited *)j;
-    pair_job_run(w->pair, &w->server->pair_rooms[worker], &w->answer);
-}
-
-static void mark_answered(awaited *w)
-{
-    w->state = ANSWERED;
-    w->answers->held += w->answer.size;
-}
-
-static void finish_pair(job *j)
-{
-    awaited *w = (awaited *)j;
-    if (!w->answers) {
-        free_awaited(w);
-        return;
-    }
-    mark_answered(w);
-    w->answers->submitted--;
-    loop_schedule(w->server, w->answers->owner, URGENT);
+    awaited *w = context;
+    answers *a = w->answers;
+    w->request = NULL;
+    SWAP(w->answer, *answer);
+    a->held += w->answer.size;
+    a->submitted[w->is_selection] -= w->submitted;
+    loop_schedule(a->server, a->owner, URGENT);
 }
 
 bool answers_add_pair(answers *a, pair_job *pair, int64_t arrival_ns)
@@ -143,46 +96,21 @@ bool answers_add_pair(answers *a, pair_job *pair, int64_t arrival_ns)
         pair_job_free(a->server->engine, pair);
         return false;
     }
-    *w = (awaited){{.run = run_pair, .finish = finish_pair}, a->server, a, .pair = pair};
+    *w = (awaited){a, .is_selection = pair_job_is_selection(pair)};
+    w->request = pending_new(a->server, pair, on_answer, w);
     TAILQ_INSERT_TAIL(&a->pairs, w, link);
     a->pair_count++;
-    a->server->counters.pairs_waiting++;
-    return buffer_append(&w->arrivals, &arrival_ns, sizeof arrival_ns);
-}
-
-static void expire_overdue(answers *a)
-{
-    const int64_t now = now_ns();
-    int64_t next = NEVER;
-    awaited *w;
-    TAILQ_FOREACH (w, &a->pairs, link) {
-        pair_job_hurry(w->pair, a->server->last_pair_ns);
-        if (w->state == ANSWERED)
-            continue;
-        if (pair_job_deadline(w->pair) > now) {
-            next = MIN(next, pair_job_deadline(w->pair));
-        } else if (take_back(w)) {
-            pair_job_expire(w->pair, &w->answer);
-            mark_answered(w);
-        }
-    }
-    /* libevent's clock is coarse: a shorter wait could end at once, again and again. */
-    if (next != NEVER)
-        set_timer(a->timer, MAX(next - now, 1000000));
+    return w->request && buffer_append(&w->arrivals, &arrival_ns, sizeof arrival_ns);
 }
 
 bool answers_release(answers *a)
 {
-    a->has_groups &= a->ready.size != 0;
-    if (a->pair_count)
-        expire_overdue(a);
-    for (awaited *w = TAILQ_FIRST(&a->pairs), *next; w && w->state == ANSWERED; w = next) {
+    for (awaited *w = TAILQ_FIRST(&a->pairs), *next; w && !w->request; w = next) {
         next = TAILQ_NEXT(w, link);
         a->held -= w->answer.size + w->after.size;
         if (!w->answer.size || !outbox_add(&a->ready, &w->answer))
             return false;
         outbox_splice(&a->ready, &w->after);
-        a->has_groups = true;
         for (size_t i = 0; i < w->arrivals.size / sizeof(int64_t); i++)
             count_latency(&a->server->counters, ((const int64_t *)w->arrivals.data)[i]);
         TAILQ_REMOVE(&a->pairs, w, link);
@@ -203,13 +131,14 @@ void answers_submit(answers *a)
     awaited *w;
     TAILQ_FOREACH (w, &a->pairs, link) {
         const bool holds_all_up = w == TAILQ_FIRST(&a->pairs) && !a->ready.size;
-        if (a->submitted == a->server->settings.workers || (has_too_much(a) && !holds_all_up))
+        if (has_too_much(a) && !holds_all_up)
             return;
-        if (w->state != WAITING)
+        size_t *submitted = &a->submitted[w->is_selection];
+        if (!w->request || w->submitted || *submitted == a->server->settings.workers)
             continue;
-        w->state = SUBMITTED;
-        a->submitted++;
-        pool_submit(a->server->pairing, &w->job);
+        w->submitted = true;
+        ++*submitted;
+        pending_submit(w->request);
     }
 }
 

@@ -3,23 +3,20 @@
 #define SERVICE_DAEMON_ANSWERS_H
 
 #include "daemon/outbox.h"
-#include "daemon/server.h"
-#include "engine/pair.h"
+#include "daemon/pending.h"
 
 typedef struct answers {
     server *server;
-    turn *owner; /* is given a turn when a pair request ends or is overdue */
+    turn *owner; /* is given a turn when a pair request is answered */
     outbox ready;
-    bool has_groups; /* among what is ready */
     TAILQ_HEAD(pair_list, awaited) pairs;
-    size_t pair_count, submitted;
-    size_t held; /* bytes that wait behind pair requests */
-    struct event *timer;
+    size_t pair_count;
+    size_t submitted[2]; /* of pairings and of selections, which have workers of their own */
+    size_t held;         /* bytes that wait behind pair requests */
 } answers;
 
-/* Close it even if this fails. Here, false always means that memory ran out. */
-bool answers_open(answers *a, server *s, turn *owner);
-void answers_close(answers *a);
+/* Here, false always means that memory ran out. */
+void answers_open(answers *a, server *s, turn *owner);
 /* Forgets every answer, and stops the work on those that are due. */
 void answers_drop(answers *a);
 
@@ -29,7 +26,7 @@ bool answers_add_pushes(answers *a, buffer *frames);
 /* Takes over the job. */
 bool answers_add_pair(answers *a, pair_job *pair, int64_t arrival_ns);
 
-/* Expires what is overdue, and moves what no longer waits to `ready`. */
+/* Moves what no longer waits to `ready`. */
 bool answers_release(answers *a);
 /* Hands the next pair requests to the workers. */
 void answers_submit(answers *a);

@@ -5,26 +5,21 @@
 #include <unistd.h>
 
 #define READ_SIZE (64 * KIB)
-/* Beyond these another thread writes. A slot's reports are worth the loop's time; groups are not.
- */
-#define LOOP_SEND_SIZE MIB
-#define LOOP_GROUPS_SIZE (64 * KIB)
-/* An idle connection keeps buffers up to this size. */
-#define KEEP_SIZE (2 * MIB)
+/* Enough for a slot's answers, and little more than a slice of the loop's time. */
+#define WRITE_SIZE (512 * KIB)
 
 /* While stopping, so long without a backlog shows that the client has nothing more on the way. */
 #define QUIET_NS 50000000
-/* Other connections' chores wait meanwhile. */
-#define AWAY_NS 1000000
 #define LINGER_NS 1000000000
 
-static void connection_close(connection *c)
+void connection_close(connection *c)
 {
     server *s = c->server;
     LIST_REMOVE(c, link);
     loop_cancel(s, &c->turn);
     stream_close(&c->stream);
-    answers_close(&c->answers);
+    answers_drop(&c->answers);
+    s->counters.buffered -= c->buffered;
     session_free(c->task.session);
     task_free(s->engine, &c->task);
     if (c->timer)
@@ -145,7 +140,7 @@ static void reuse(connection *c, buffer emptied)
 {
     if (!emptied.data)
         return;
-    if (!c->draft.size && !c->answering && emptied.capacity <= KEEP_SIZE)
+    if (!c->draft.size && !c->answering && emptied.capacity <= budget_idle_size(c->server))
         SWAP(c->draft, emptied);
     dispose_of(c->server, &emptied);
 }
@@ -157,28 +152,20 @@ static void flush(connection *c, int64_t until_ns)
          first = false) {
         size_t size;
         const uint8_t *bytes = outbox_peek(ready, &size);
-        const ssize_t count = stream_write(&c->stream, bytes, size);
+        const ssize_t count = stream_write(&c->stream, bytes, MIN(size, WRITE_SIZE));
         c->unwritable = count < 0;
         c->broken = count == STREAM_BROKEN;
-        buffer emptied = count > 0 ? outbox_take(ready, (size_t)count) : (buffer){0};
-        if (c->away)
-            buffer_free(&emptied);
-        else
-            reuse(c, emptied);
+        if (count > 0)
+            reuse(c, outbox_take(ready, (size_t)count));
     }
-}
-
-static void flush_away(job *j, size_t worker)
-{
-    (void)worker;
-    flush(connection_of(j), now_ns() + AWAY_NS);
 }
 
 static bool collect_pushes(connection *c, int64_t until_ns)
 {
     answers *a = &c->answers;
     buffer pushes = {0};
-    c->more_pushes = c->state <= ENDING &&
+    /* A request's pushes come after its answer. */
+    c->more_pushes = c->state <= ENDING && !c->answering &&
                      session_collect(c->task.session, a->ready.size + a->held, until_ns, &pushes);
     const bool ok = !pushes.size || answers_add_pushes(a, &pushes);
     buffer_free(&pushes);
@@ -190,18 +177,13 @@ static bool send_answers(connection *c, int64_t until_ns)
     answers *a = &c->answers;
     if (!answers_release(a))
         return false;
-    const bool is_bulk = a->ready.size > (a->has_groups ? LOOP_GROUPS_SIZE : LOOP_SEND_SIZE);
-    if (!is_bulk)
-        flush(c, until_ns);
+    answers_submit(a);
+    flush(c, until_ns);
     /* While the client is not read, nothing else would tell that it has left. */
     if (c->broken || (a->pair_count && !wants_input(c) && stream_is_gone(&c->stream)))
         lose_client(c);
     answers_submit(a);
-    if (!collect_pushes(c, until_ns))
-        return false;
-    if (is_bulk && a->ready.size && !c->unwritable)
-        connection_send_away(c, flush_away);
-    return true;
+    return collect_pushes(c, until_ns);
 }
 
 static bool has_work(const connection *c)
@@ -246,6 +228,7 @@ static bool end_when_sent(connection *c)
 
 static bool wait_for_more(connection *c)
 {
+    budget_update(c);
     const bool blocked = has_frame(c) && !can_answer(c), reading = wants_input(c);
     c->server->counters.pushed_back += blocked && !c->blocked;
     if (blocked || c->blocked)
@@ -256,7 +239,8 @@ static bool wait_for_more(connection *c)
         connection_clear_timer(c);
     else if (!c->timing)
         start_timer(c, stall_ns(c));
-    if (c->taken == c->in.size && c->in.capacity > KEEP_SIZE) {
+    if (c->taken == c->in.size &&
+        c->in.capacity > MAX(budget_idle_size(c->server), 2 * READ_SIZE)) {
         dispose_of(c->server, &c->in);
         c->taken = 0;
     }
@@ -355,9 +339,9 @@ void connection_open(server *s, int fd, bool tls)
     log_line(LOG_DEBUG, "a connection opened; there are %zu", (size_t)s->counters.open);
     c->task.session = session_new(s->engine, wake, c);
     c->timer = evtimer_new(s->base, on_timeout, c);
-    const bool has_answers = answers_open(&c->answers, s, &c->turn);
-    if (stream_open(&c->stream, s->base, fd, tls ? s->tls : NULL, on_ready, c) && has_answers &&
-        c->task.session && c->timer && wait_for_more(c))
+    answers_open(&c->answers, s, &c->turn);
+    if (stream_open(&c->stream, s->base, fd, tls ? s->tls : NULL, on_ready, c) && c->task.session &&
+        c->timer && wait_for_more(c))
         return;
     log_line(LOG_ERROR, "out of memory for a connection");
     connection_close(c);

@@ -7,7 +7,7 @@
 
 typedef struct connection {
     turn turn;
-    job job; /* a step of the handshake, unpacking a large frame, or a long write */
+    job job; /* a step of the handshake, or unpacking a large frame */
     LIST_ENTRY(connection) link;
     server *server;
     stream stream;
@@ -20,6 +20,7 @@ typedef struct connection {
     task task;
     buffer draft; /* the answer being written */
     answers answers;
+    size_t buffered; /* its part of the server's count */
 
     enum {
         SERVING,
@@ -42,6 +43,14 @@ void connection_send_away(connection *c, void (*run)(job *j, size_t worker));
 /* Sends a last refusal after the answers that are due. */
 bool connection_refuse(connection *c, const problem *why);
 void connection_clear_timer(connection *c);
+void connection_close(connection *c);
+
+/* budget.c: counts the memory that it holds now. */
+void budget_update(connection *c);
+/* For its task: lower while all connections together hold much. */
+size_t budget_answer_limit(const server *s);
+/* The largest buffer that an idle connection keeps. */
+size_t budget_idle_size(const server *s);
 
 static inline connection *connection_of(job *j)
 {

@@ -4,7 +4,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <netinet/tcp.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -44,7 +43,7 @@ static void on_accept(struct evconnlistener *socket, int fd, struct sockaddr *pe
         return;
     }
     if (l->address.kind != ADDRESS_UNIX)
-        setsockopt(fd, IPPROTO_TCP, TCP_NODELAY, &(int){1}, sizeof(int));
+        address_tune_tcp(fd);
     else /* room for a slot's answers, so that they go in one write */
         setsockopt(fd, SOL_SOCKET, SO_SNDBUF, &(int){(int)MIB}, sizeof(int));
     connection_open(l->server, fd, l->address.kind == ADDRESS_TLS);
@@ -177,6 +176,8 @@ void listeners_stop(server *s)
             on_accept(l->socket, fd, NULL, 0, l);
         evconnlistener_set_cb(l->socket, NULL, NULL);
         evconnlistener_disable(l->socket);
+        /* This frees a TCP port. Closing must wait, since a paused listener has a timer. */
+        shutdown(evconnlistener_get_fd(l->socket), SHUT_RDWR);
         /* Another daemon may have taken the path since. */
         struct stat info;
         if (l->inode && lstat(l->address.local.sun_path, &info) == 0 && info.st_ino == l->inode)

@@ -3,8 +3,13 @@
 #include "text/options.h"
 #include "text/scan.h"
 
+#include <fcntl.h>
+#include <poll.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <unistd.h>
 
 /* Each level has its own allowance, so that a flood of warnings cannot hide an error. */
 enum { BURST = 50, PER_SECOND = 10 };
@@ -16,6 +21,32 @@ static struct {
 } levels[] = {{.name = "error"}, {.name = "warning"}, {.name = "info"}, {.name = "debug"}};
 
 static log_level threshold = LOG_INFO;
+
+static int log_fd = STDERR_FILENO;
+static bool is_socket;
+
+/* A pipe or a terminal is opened anew, since O_NONBLOCK would affect others who share it. */
+void log_open(void)
+{
+    struct stat info;
+    if (fstat(STDERR_FILENO, &info))
+        return;
+    is_socket = S_ISSOCK(info.st_mode);
+    if (!S_ISFIFO(info.st_mode) && !isatty(STDERR_FILENO))
+        return;
+    const int fd = open("/proc/self/fd/2", O_WRONLY | O_NONBLOCK | O_NOCTTY | O_CLOEXEC);
+    log_fd = fd >= 0 ? fd : STDERR_FILENO;
+}
+
+static bool write_at_once(const char *line, size_t length)
+{
+    if (is_socket)
+        return send(log_fd, line, length, MSG_DONTWAIT | MSG_NOSIGNAL) > 0;
+    /* Another user's pipe cannot be opened anew. One that is ready takes a line without waiting. */
+    if (log_fd == STDERR_FILENO && poll(&(struct pollfd){log_fd, POLLOUT, 0}, 1, 0) <= 0)
+        return false;
+    return write(log_fd, line, length) > 0;
+}
 
 bool log_set_level(const char *name)
 {
@@ -43,7 +74,7 @@ void log_line(log_level level, const char *format, ...)
 {
     if (level > threshold || !is_allowed(level))
         return;
-    char text[768], stamp[32], lost[64] = "";
+    char line[1024], text[768], stamp[32], lost[64] = "";
     va_list args;
     va_start(args, format);
     vsnprintf(text, sizeof text, format, args);
@@ -53,6 +84,8 @@ void log_line(log_level level, const char *format, ...)
     if (levels[level].suppressed)
         snprintf(lost, sizeof lost, " (%zu lines suppressed before this)",
                  (size_t)levels[level].suppressed);
-    levels[level].suppressed = 0;
-    fprintf(stderr, "%s %s: %s%s\n", stamp, levels[level].name, printable(text), lost);
+    const int length = snprintf(line, sizeof line, "%s %s: %s%s\n", stamp, levels[level].name,
+                                printable(text), lost);
+    const bool written = write_at_once(line, MIN((size_t)length, sizeof line - 1));
+    levels[level].suppressed = written ? 0 : levels[level].suppressed + 1;
 }

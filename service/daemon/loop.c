@@ -35,12 +35,10 @@ static void take_turns(server *s, urgency level)
     } while (!TAILQ_EMPTY(&s->turns[level]) && !is_past(until));
 }
 
-/* A worker runs only while its core is idle, so the loop must not spin there while one has a job.
- */
+/* Spinning would take half of the CPU from a worker that shares it. */
 static bool may_spin(const server *s)
 {
-    return s->settings.busy_poll &&
-           !(s->shares_cpu && (pool_load(s->pairing) || pool_load(s->reloading)));
+    return s->settings.busy_poll && !(s->shares_cpu && threads_are_busy(s));
 }
 
 bool loop_run(server *s)
@@ -51,8 +49,8 @@ bool loop_run(server *s)
             return false;
         take_turns(s, URGENT);
         take_turns(s, PATIENT);
-        busy = engine_fan_out(s->engine, now_ns() + SLICE_NS) || !TAILQ_EMPTY(&s->turns[URGENT]) ||
-               !TAILQ_EMPTY(&s->turns[PATIENT]);
+        connections_keep_budget(s);
+        busy = !TAILQ_EMPTY(&s->turns[URGENT]) || !TAILQ_EMPTY(&s->turns[PATIENT]);
     }
     return true;
 }

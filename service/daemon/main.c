@@ -1,6 +1,6 @@
 /* nrcsid: options, signals, and the life of the event loop. */
 #include "common/address.h"
-#include "daemon/server.h"
+#include "daemon/pending.h"
 #include "text/options.h"
 
 #include <fcntl.h>
@@ -28,10 +28,12 @@ static void on_stop_tick(int fd, short events, void *context)
 
 static void stop(server *s)
 {
+    notify_supervisor("STOPPING=1");
     listeners_stop(s);
+    metrics_stop_listening(s);
     s->stopping = true;
     s->stop_ns = now_ns();
-    s->last_pair_ns = s->stop_ns + PAIRING_GRACE_NS;
+    deadlines_limit(s, s->stop_ns + PAIRING_GRACE_NS);
     log_line(LOG_INFO, "stopping, with %zu connections to finish", (size_t)s->counters.open);
     on_stop_tick(-1, 0, s);
 }
@@ -94,17 +96,19 @@ static int serve(server *s, const text_list *addresses, const char *http)
         ok = ok && signals[i] && evsignal_add(signals[i], NULL) == 0;
     }
     ok = ok && start(s, addresses, http);
-    if (ok)
+    if (ok) {
         log_line(LOG_INFO, "nrcsid %s is ready, on %s", nrcsi_version(),
                  nrcsi_isa_name(nrcsi_isa_get()));
+        notify_supervisor("READY=1");
+    }
     ok = ok && loop_run(s);
     if (!s->stopping)
         listeners_stop(s);
     connections_close(s);
     listeners_close(s);
     metrics_close(s);
-    /* A file may take any time to read, and nothing of it is worth waiting for. */
-    if (s->reload)
+    /* Reading a file or selecting may take any time, and nobody waits for the result now. */
+    if (threads_are_busy(s))
         _exit(EXIT_SUCCESS);
     threads_stop(s);
     for (size_t i = 0; i < COUNT(signals) && signals[i]; i++)
@@ -143,16 +147,21 @@ static struct event_base *new_loop(void)
 static int run(server *s, engine_options limits, const text_list *addresses, const char *http)
 {
     signal(SIGPIPE, SIG_IGN);
+    log_open();
     event_set_log_callback(on_libevent_log);
     raise_descriptor_limit(s->settings.max_connections);
     TAILQ_INIT(&s->turns[URGENT]);
     TAILQ_INIT(&s->turns[PATIENT]);
-    s->last_pair_ns = NEVER;
+    struct timespec start;
+    clock_gettime(CLOCK_REALTIME, &start);
+    limits.instance = s->start_us = (uint64_t)(start.tv_sec * 1000000 + start.tv_nsec / 1000);
     s->spare_fd = open("/dev/null", O_RDONLY | O_CLOEXEC);
     s->base = new_loop();
     s->engine = engine_new(limits);
-    const int status = s->base && s->engine ? serve(s, addresses, http)
-                                            : usage_error("out of memory or file descriptors");
+    const int status = s->base && s->engine && deadlines_open(s)
+                           ? serve(s, addresses, http)
+                           : usage_error("out of memory or file descriptors");
+    deadlines_close(s);
     engine_free(s->engine);
     SSL_CTX_free(s->tls);
     if (s->base)
@@ -164,6 +173,7 @@ int main(int argc, char **argv)
 {
     server s = {.settings = {.max_frame = 4 * MIB,
                              .max_output = 4 * MIB,
+                             .max_buffered = 256 * MIB,
                              .max_connections = 1024,
                              .stall_timeout = 10}};
     settings *o = &s.settings;
@@ -180,7 +190,8 @@ int main(int argc, char **argv)
          .number = &s.ue_metrics, .max = 100000},
         {"http", "[HOST:]PORT", "serve /healthz and /metrics, on 127.0.0.1 by default",
          .text = &http},
-        {"workers", "N", "threads for pairing (one for each CPU but the loop's, up to 4)",
+        {"workers", "N",
+         "threads for pairing, and for selection (one for each CPU but the loop's, up to 4)",
          .number = &o->workers, .min = 1, .max = MAX_WORKERS},
         {"cpus", "LIST", "such as 2,4-6: pin the loop to the first, and the workers to the others",
          .text = &o->cpus},
@@ -199,6 +210,8 @@ int main(int argc, char **argv)
         {"max-ues", "N", "UEs at once (1000000)", .number = &max_ues, .min = 1, .max = 1 << 30},
         {"max-output", "BYTES", "unread answers at which a client is no longer read (4194304)",
          .number = &o->max_output, .min = 1, .max = 1 << 30},
+        {"max-buffered", "BYTES", "requests and answers held for all clients together (268435456)",
+         .number = &o->max_buffered, .min = 1 << 20, .max = 1e12},
         {"stall-timeout", "SECONDS", "the time to finish a frame or a TLS handshake (10)",
          .real = &o->stall_timeout, .min = 0.01, .max = 86400},
         {"log-level", "LEVEL", "error, warning, info or debug (info)", .text = &level},

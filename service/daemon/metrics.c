@@ -76,6 +76,9 @@ static void daemon_metrics(struct evbuffer *out, const counters *c)
     single(out, "connections_refused_total", "Connections turned away.", c->refused);
     single(out, "connections_timed_out_total",
            "Connections that stalled in a frame or a handshake.", c->timed_out);
+    single(out, "connections_evicted_total", "Connections closed to keep --max-buffered.",
+           c->evicted);
+    single(out, "buffered_bytes", "Requests and answers held for all clients.", c->buffered);
     single(out, "bad_frames_total", "Frames that were too large or cut off.", c->bad_frames);
     single(out, "pushbacks_total",
            "Times that a client had to wait, with too much unread or unanswered.", c->pushed_back);
@@ -94,6 +97,8 @@ static void on_request(struct evhttp_request *request, void *context)
         const engine_stats stats = engine_get_stats(s->engine);
         engine_metrics(out, &stats);
         daemon_metrics(out, &s->counters);
+        heading(out, "start_time_seconds", "gauge", "When the daemon started, since 1970.");
+        evbuffer_add_printf(out, "nrcsi_start_time_seconds %.6f\n", (double)s->start_us * 1e-6);
         if (s->ue_metrics && ue_metrics_begin(s, request))
             return;
         code = s->ue_metrics ? HTTP_INTERNAL : HTTP_OK;
@@ -121,7 +126,8 @@ static const char *serve(server *s, const address *a)
         evhttp_bind_socket_with_handle(s->http, a->host, (uint16_t)strtoul(a->port, NULL, 10));
     if (!bound)
         return strerror(errno);
-    evconnlistener_set_error_cb(evhttp_bound_socket_get_listener(bound), listener_pause);
+    s->http_listener = evhttp_bound_socket_get_listener(bound);
+    evconnlistener_set_error_cb(s->http_listener, listener_pause);
     log_line(LOG_INFO, "metrics on http://%s:%u/metrics", a->host,
              address_bound_port(evhttp_bound_socket_get_fd(bound)));
     return NULL;
@@ -137,6 +143,16 @@ bool metrics_open(server *s, const char *text)
     if (error)
         log_line(LOG_ERROR, "cannot serve HTTP on %s: %s", text, error);
     return !error;
+}
+
+/* Connections that are open are still answered. */
+void metrics_stop_listening(server *s)
+{
+    if (!s->http_listener)
+        return;
+    evconnlistener_set_cb(s->http_listener, NULL, NULL);
+    evconnlistener_disable(s->http_listener);
+    shutdown(evconnlistener_get_fd(s->http_listener), SHUT_RDWR);
 }
 
 void metrics_close(server *s)

@@ -1,7 +1,5 @@
 #include "daemon/pool.h"
 
-#include "daemon/log.h"
-
 #include <errno.h>
 #include <poll.h>
 #include <pthread.h>
@@ -10,11 +8,11 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <sys/eventfd.h>
+#include <sys/resource.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 #define STACK_SIZE (1 * MIB)
-/* A thread of idle priority that gets under a tenth of so long a time is starving. */
-#define WATCH_NS 20000000
 
 typedef struct worker {
     pool *pool;
@@ -22,21 +20,37 @@ typedef struct worker {
     sem_t wake;
     job *job; /* NULL when it is idle; woken without one, it ends */
     atomic_bool done;
-    int64_t cpu_ns; /* at the last watch; -1 if its job is newer */
-    bool raised;
 } worker;
 
 struct pool {
     TAILQ_HEAD(, job) queue;
     size_t load, threads;
     int done_fd;
-    struct event *on_done, *watch; /* `watch` is NULL unless the threads can starve */
+    struct event *on_done;
+    thread_priority priority;
     worker workers[MAX_WORKERS];
 };
+
+void set_thread_priority(thread_priority priority)
+{
+    /* struct sched_attr of sched_setattr(2), which older C libraries lack. */
+    struct {
+        uint32_t size, policy;
+        uint64_t flags;
+        int32_t nice;
+        uint32_t priority;
+        uint64_t runtime, deadline, period;
+    } attributes = {sizeof attributes, SCHED_OTHER, .runtime = priority.slice_ns};
+    if (sched_getscheduler(0) != SCHED_OTHER) /* the operator's choice */
+        return;
+    attributes.nice = getpriority(PRIO_PROCESS, 0) + priority.nice;
+    syscall(SYS_sched_setattr, 0, &attributes, 0);
+}
 
 static void *work(void *context)
 {
     worker *w = context;
+    set_thread_priority(w->pool->priority);
     for (;;) {
         while (sem_wait(&w->wake))
             continue;
@@ -48,36 +62,6 @@ static void *work(void *context)
     }
 }
 
-static bool set_policy(const worker *w, int policy)
-{
-    return pthread_setschedparam(w->thread, policy, &(struct sched_param){0}) == 0;
-}
-
-static void keep_watch(const pool *p)
-{
-    if (p->watch && p->load && !evtimer_pending(p->watch, NULL))
-        evtimer_add(p->watch, (&(struct timeval){0, WATCH_NS / 1000}));
-}
-
-/* Where no CPU is ever idle, a job would never end. So it gets an ordinary share until it has. */
-static void feed_the_starving(int fd, short events, void *context)
-{
-    (void)fd, (void)events;
-    pool *p = context;
-    for (worker *w = p->workers; w < p->workers + p->threads; w++) {
-        clockid_t clock;
-        struct timespec used;
-        if (!w->job || w->raised || pthread_getcpuclockid(w->thread, &clock) ||
-            clock_gettime(clock, &used))
-            continue;
-        const int64_t cpu_ns = used.tv_sec * 1000000000 + used.tv_nsec;
-        w->raised =
-            w->cpu_ns >= 0 && cpu_ns - w->cpu_ns < WATCH_NS / 10 && set_policy(w, SCHED_BATCH);
-        w->cpu_ns = cpu_ns;
-    }
-    keep_watch(p);
-}
-
 /* The first idle thread takes each job, so that what it has kept is used again. */
 static void hand_out(pool *p)
 {
@@ -87,27 +71,28 @@ static void hand_out(pool *p)
         w->job = TAILQ_FIRST(&p->queue);
         w->job->queued = false;
         TAILQ_REMOVE(&p->queue, w->job, link);
-        w->cpu_ns = -1;
         sem_post(&w->wake);
     }
-    keep_watch(p);
 }
 
-static void collect(int fd, short events, void *context)
+void pool_collect(pool *p)
 {
-    (void)events;
-    pool *p = context;
-    eventfd_read(fd, &(eventfd_t){0});
     for (worker *w = p->workers; w < p->workers + p->threads; w++) {
         if (!atomic_exchange(&w->done, false))
             continue;
         job *j = w->job;
         w->job = NULL;
-        w->raised = w->raised && !set_policy(w, SCHED_IDLE);
         p->load--;
         hand_out(p);
         j->finish(j);
     }
+}
+
+static void collect(int fd, short events, void *pool)
+{
+    (void)events;
+    eventfd_read(fd, &(eventfd_t){0});
+    pool_collect(pool);
 }
 
 void pool_submit(pool *p, job *j)
@@ -158,9 +143,6 @@ static int start_all(pool *p, pool_options o)
         if (error)
             return error;
         pthread_setname_np(w->thread, o.name);
-        if (!set_policy(w, o.policy))
-            log_line(LOG_WARNING, "the thread %s may not lower its priority to yield to the loop",
-                     o.name);
     }
     return 0;
 }
@@ -174,8 +156,7 @@ pool *pool_new(struct event_base *base, pool_options options)
     p->done_fd = eventfd(0, EFD_CLOEXEC | EFD_NONBLOCK);
     if (p->done_fd >= 0)
         p->on_done = event_new(base, p->done_fd, EV_READ | EV_PERSIST, collect, p);
-    if (options.policy == SCHED_IDLE)
-        p->watch = evtimer_new(base, feed_the_starving, p);
+    p->priority = options.priority;
     const int error =
         p->on_done && event_add(p->on_done, NULL) == 0 ? start_all(p, options) : EMFILE;
     if (!error)
@@ -205,8 +186,6 @@ void pool_free(pool *p)
     }
     if (p->on_done)
         event_free(p->on_done);
-    if (p->watch)
-        event_free(p->watch);
     if (p->done_fd >= 0)
         close(p->done_fd);
     free(p);

@@ -23,10 +23,20 @@ typedef struct job {
     bool queued;
 } job;
 
+/* Neither takes a privilege. Zeros leave a thread as it is. */
+typedef struct thread_priority {
+    int nice; /* added to the process's */
+    /* From Linux 6.12 on, a thread that wakes goes before a running one with a longer slice. */
+    uint64_t slice_ns;
+} thread_priority;
+
+/* Of the calling thread. The system may refuse, which costs only latency. */
+void set_thread_priority(thread_priority priority);
+
 typedef struct pool_options {
     const char *name;
     size_t threads;
-    int policy;            /* SCHED_IDLE, or SCHED_BATCH for work that a report may wait for */
+    thread_priority priority;
     const cpu_set_t *cpus; /* by thread, or NULL */
 } pool_options;
 
@@ -38,6 +48,8 @@ pool *pool_new(struct event_base *base, pool_options options);
 void pool_drain(pool *p);
 void pool_free(pool *p);
 
+/* Finishes the jobs that have been run, without waiting for the loop to notice them. */
+void pool_collect(pool *p);
 void pool_submit(pool *p, job *j);
 /* Takes a job back, unless it has been handed to a thread. */
 bool pool_withdraw(pool *p, job *j);

@@ -81,6 +81,7 @@ bool answer_frames(connection *c, int64_t until_ns)
             begin(c);
         if (c->away)
             break;
+        c->task.answer_limit = budget_answer_limit(c->server);
         const progress result = task_run(c->server->engine, &c->task, until_ns, &c->draft);
         if (result != TASK_UNFINISHED && !deliver(c, result)) {
             log_line(LOG_ERROR, "closing a connection: out of memory for its answer");

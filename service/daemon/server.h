@@ -15,7 +15,7 @@ typedef struct settings {
     const char *config, *cpus;
     tls_files tls;
     unsigned socket_mode;
-    uint64_t max_frame, max_output, max_connections, workers;
+    uint64_t max_frame, max_output, max_buffered, max_connections, workers;
     double stall_timeout; /* seconds */
     bool busy_poll;
 } settings;
@@ -24,7 +24,8 @@ typedef struct settings {
 enum { LATENCY_BUCKETS = 18 };
 
 typedef struct counters {
-    uint64_t open, accepted, refused, timed_out, bad_frames, pushed_back, failed_reloads;
+    uint64_t open, accepted, refused, timed_out, bad_frames, pushed_back, evicted, failed_reloads;
+    uint64_t buffered; /* bytes of requests and answers, over all connections */
     uint64_t pairs_waiting, pairs_abandoned;
     uint64_t latency[LATENCY_BUCKETS], latency_ns;
 } counters;
@@ -50,6 +51,8 @@ typedef struct server {
     engine *engine;
     SSL_CTX *tls;
     struct evhttp *http;
+    struct evconnlistener *http_listener;
+    uint64_t start_us;   /* since 1970 */
     uint64_t ue_metrics; /* the most UEs on /metrics */
     LIST_HEAD(, scrape) scrapes;
     LIST_HEAD(, listener) listeners;
@@ -58,7 +61,10 @@ typedef struct server {
 
     TAILQ_HEAD(, turn) turns[URGENCIES];
     int64_t woke_ns; /* when the loop found the sockets in hand ready; 0 until one asks */
-    pool *pairing, *chores, *reloading;
+    pool *pairing, *selecting, *chores, *reloading;
+    LIST_HEAD(, pending) pending;
+    struct event *deadline_timer;
+    int64_t next_deadline_ns; /* when that fires, or NEVER */
     pair_room pair_rooms[MAX_WORKERS];
     bool shares_cpu; /* the loop, with a worker */
     struct reload *reload;
@@ -75,6 +81,8 @@ bool set_timer(struct event *timer, int64_t ns);
 
 /* threads.c: starts the pools, and pins them and the loop. It logs what goes wrong. */
 bool threads_start(server *s);
+/* Whether a thread is still at work that may take any time. */
+bool threads_are_busy(const server *s);
 void threads_stop(server *s);
 /* Frees a buffer, on another thread if it is so large that this takes long. */
 void dispose_of(server *s, buffer *b);
@@ -86,7 +94,7 @@ void reload_start(server *s);
 
 /* listener.c */
 bool listener_open(server *s, const char *text);
-/* Takes no more connections, and removes the sockets' files. */
+/* Takes no more connections, and leaves the addresses free for another daemon. */
 void listeners_stop(server *s);
 void listeners_close(server *s);
 /* Stops accepting for a moment, where trying again at once would spin. */
@@ -97,9 +105,15 @@ void connection_open(server *s, int fd, bool tls);
 /* While stopping: has each look whether its client has sent all, answer that, and close. */
 void connections_finish(server *s);
 void connections_close(server *s);
+/* While all hold more than --max-buffered, closes the one that holds most. */
+void connections_keep_budget(server *s);
+
+/* notify.c: tells systemd, if that started the daemon, a state such as READY=1. */
+void notify_supervisor(const char *state);
 
 /* metrics.c */
 bool metrics_open(server *s, const char *text);
+void metrics_stop_listening(server *s);
 void metrics_close(server *s);
 
 /* ue_metrics.c: adds to the reply and sends it, unless it returns false. */

@@ -68,6 +68,23 @@ static size_t usual_workers(const cpu_list *list, size_t available)
                1);
 }
 
+/* On a shared CPU the loop goes first, then pairing, and last the work that has no deadline. */
+static bool start_pools(server *s, const cpu_set_t *each, const cpu_set_t *any)
+{
+    const thread_priority loop = {.slice_ns = 100000}, pairing = {.slice_ns = 500000},
+                          background = {.nice = 10};
+    const size_t workers = s->settings.workers;
+    const bool ok =
+        (s->pairing = pool_new(s->base, (pool_options){"nrcsid-pair", workers, pairing, each})) &&
+        (s->selecting =
+             pool_new(s->base, (pool_options){"nrcsid-select", workers, background, each})) &&
+        (s->chores = pool_new(s->base, (pool_options){"nrcsid-chores", 1, {0}, any})) &&
+        (s->reloading = pool_new(s->base, (pool_options){"nrcsid-reload", 1, background, any}));
+    if (ok)
+        set_thread_priority(loop);
+    return ok;
+}
+
 bool threads_start(server *s)
 {
     cpu_list list = {0};
@@ -88,19 +105,22 @@ bool threads_start(server *s)
     /* Unpinned, the other CPUs may all be taken, by a client that polls as well. */
     s->shares_cpu = !list.count || CPU_ISSET(list.cpu[0], &rest);
 
-    const cpu_set_t *pinned = list.count ? each : NULL, *others = list.count ? &rest : NULL;
-    if ((s->pairing = pool_new(
-             s->base, (pool_options){"nrcsid-pair", s->settings.workers, SCHED_IDLE, pinned})) &&
-        (s->chores = pool_new(s->base, (pool_options){"nrcsid-chores", 1, SCHED_BATCH, others})) &&
-        (s->reloading = pool_new(s->base, (pool_options){"nrcsid-reload", 1, SCHED_IDLE, others})))
+    if (start_pools(s, list.count ? each : NULL, list.count ? &rest : NULL))
         return true;
     log_line(LOG_ERROR, "cannot start a thread: %s", strerror(errno));
     return false;
 }
 
+bool threads_are_busy(const server *s)
+{
+    return s->reload || (s->pairing && pool_load(s->pairing)) ||
+           (s->selecting && pool_load(s->selecting));
+}
+
 void threads_stop(server *s)
 {
     pool_free(s->pairing);
+    pool_free(s->selecting);
     pool_free(s->chores);
     pool_free(s->reloading);
     for (size_t i = 0; i < COUNT(s->pair_rooms); i++)

@@ -3,6 +3,7 @@
 
 #include <event2/buffer.h>
 #include <event2/http.h>
+#include <math.h>
 #include <stdlib.h>
 
 static const struct gauge {
@@ -14,6 +15,8 @@ static const struct gauge {
     {"beam", "The best SSBRI or CRI, where there is a choice.", offsetof(ue_glance, beam)},
     {"i11", "The precoder's beam in the first dimension.", offsetof(ue_glance, i11)},
     {"i12", "The precoder's beam in the second dimension.", offsetof(ue_glance, i12)},
+    {"rsrp_dbm", "The best beam's L1-RSRP.", offsetof(ue_glance, rsrp_dbm)},
+    {"sinr_db", "The best beam's L1-SINR.", offsetof(ue_glance, sinr_db)},
     {"csi_age_seconds", "Since the latest report came.", 0},
 };
 
@@ -39,11 +42,11 @@ static void write_sample(struct evbuffer *out, const struct gauge *g, const ue_g
     if (is_first)
         evbuffer_add_printf(out, "# HELP nrcsi_ue_%s %s\n# TYPE nrcsi_ue_%s gauge\n", g->name,
                             g->help, g->name);
-    const double value = g->offset ? *(const int *)((const char *)u + g->offset)
-                                   : (double)(now_ns() - u->arrival_ns) * 1e-9;
-    if (value >= 0)
-        evbuffer_add_printf(out, "nrcsi_ue_%s{cell=\"%u\",rnti=\"%u\"} %.*f\n", g->name,
-                            (uint32_t)(u->key >> 32), (uint32_t)u->key, g->offset ? 0 : 3, value);
+    const double value = g->offset ? *(const float *)((const char *)u + g->offset)
+                                   : round((double)(now_ns() - u->arrival_ns) * 1e-6) / 1000;
+    if (!isnan(value))
+        evbuffer_add_printf(out, "nrcsi_ue_%s{cell=\"%u\",rnti=\"%u\"} %.9g\n", g->name,
+                            (uint32_t)(u->key >> 32), (uint32_t)u->key, value);
 }
 
 static void advance(evutil_socket_t fd, short what, void *context)

@@ -15,7 +15,7 @@ enum {
     UCI_PART2_FAILED
 };
 enum { BITS_DATA = 1, BITS_LENGTH, BITS_LSB_FIRST };
-enum { CSI_REPORTS = 5, CSI_MISSED, CSI_WARNINGS };
+enum { CSI_REPORTS = 5, CSI_MISSED, CSI_WARNINGS, CSI_RELEASED };
 
 /* Room enough for the fields around the reports. */
 enum { HEAD_ROOM = 128 + 4 * MAX_UCI_REPORTS };
@@ -80,6 +80,18 @@ bool answer_refusal(const Request *request, const problem *why, buffer *out)
     }
     answer_end(out, start);
     return true;
+}
+
+bool refuse_answer_size(size_t size, size_t limit, const char *field, problem *why)
+{
+    if (size > MAX_ANSWER || limit == MAX_ANSWER)
+        return REFUSE(why, BAD_REQUEST, field,
+                      "the answer would pass %zu MiB; ask for less at once, or for indices_only",
+                      MAX_ANSWER / MIB);
+    return REFUSE(why, EXHAUSTED, field,
+                  "the answer would pass %zu bytes, which is the limit while clients leave so much "
+                  "unread (--max-buffered); ask again later, or for less",
+                  limit);
 }
 
 size_t list_warnings(unsigned warnings, Warning list[MAX_WARNINGS])
@@ -164,29 +176,59 @@ static bool is_superseded(const ue *u, const kept *k)
     return false;
 }
 
-bool answer_csi(engine *e, buffer *out, unsigned body, const ue *u, uint64_t since, uint64_t missed,
-                output how)
+bool csi_begin(csi_body *b, buffer *out, unsigned field, const ue *u)
 {
     uint8_t *p = buffer_room(out, HEAD_ROOM);
     if (!p)
         return false;
-    p = open_nested(p, body);
-    const size_t start = commit(out, p);
+    p = open_nested(p, field);
+    b->start = commit(out, p);
     p = put_uint(put_uint(p, UE_CELL, u->entry.key >> 32), UE_RNTI, (uint32_t)u->entry.key);
     if (u->csi_count && u->csi[u->csi_count - 1].has_slot) {
         const kept *newest = &u->csi[u->csi_count - 1];
         p = put_uint(put_uint(p, UE_FRAME, newest->frame), UE_SLOT, newest->slot);
     }
-    commit(out, body == RESPONSE(PUSH) ? put_uint(p, CSI_MISSED, missed) : p);
+    commit(out, p);
+    return true;
+}
 
-    unsigned warnings = 0;
-    for (size_t i = 0; i < u->csi_count; i++) {
+bool csi_add_reports(engine *e, csi_body *b, buffer *out, const ue *u, size_t size)
+{
+    const size_t before = out->size;
+    for (size_t i = 0; i < u->csi_count && out->size - before < size; i++) {
         const kept *k = &u->csi[i];
-        if (k->sequence < since || is_superseded(u, k))
+        if (k->sequence < b->since)
             continue;
-        warnings |= k->warnings;
-        if (!write_report(e, out, CSI_REPORTS, k->report, k, how, &warnings))
+        b->since = k->sequence + 1;
+        if (is_superseded(u, k))
+            continue;
+        b->warnings |= k->warnings;
+        if (!write_report(e, out, CSI_REPORTS, k->report, k, b->how, &b->warnings))
             return false;
     }
-    return close_with_warnings(out, start, CSI_WARNINGS, warnings);
+    return true;
+}
+
+bool csi_add_missed(buffer *out, uint64_t missed, bool released)
+{
+    uint8_t *p = buffer_room(out, HEAD_ROOM);
+    if (!p)
+        return false;
+    p = put_uint(p, CSI_MISSED, missed);
+    commit(out, released ? put_uint(p, CSI_RELEASED, 1) : p);
+    return true;
+}
+
+bool csi_end(const csi_body *b, buffer *out)
+{
+    return close_with_warnings(out, b->start, CSI_WARNINGS, b->warnings);
+}
+
+size_t csi_size_bound(const ue *u, output how)
+{
+    size_t size = 2 * (size_t)HEAD_ROOM;
+    for (size_t i = 0; i < u->csi_count; i++)
+        if (u->csi[i].grade != REPORTED || !is_superseded(u, &u->csi[i]))
+            size += report_size_bound(u->csi[i].report, how);
+    return size;
 }

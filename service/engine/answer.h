@@ -28,15 +28,38 @@ bool answer_status(buffer *out, const problem *why);
 /* Its `uci` body. `uci` is NULL after a refusal. */
 bool answer_uci(engine *e, buffer *out, const UciRequest *request, const nrcsi_uci *uci,
                 output how);
-/* Its `fetch` or `push` body, with the UE's reports from sequence number `since` on. */
-bool answer_csi(engine *e, buffer *out, unsigned body, const ue *u, uint64_t since, uint64_t missed,
-                output how);
+
+/* Refuses an answer that would pass MAX_ANSWER, or the lower limit that holds for now. */
+bool refuse_answer_size(size_t size, size_t limit, const char *field, problem *why);
+
+/* A `fetch` or `push` body, which may be written in several steps. */
+typedef struct csi_body {
+    uint64_t since; /* the sequence number from which on reports are still to be written */
+    output how;
+    size_t start;
+    unsigned warnings;
+} csi_body;
+
+bool csi_begin(csi_body *b, buffer *out, unsigned field, const ue *u);
+/* Writes reports until they take `size` bytes or more. */
+bool csi_add_reports(engine *e, csi_body *b, buffer *out, const ue *u, size_t size);
+bool csi_add_missed(buffer *out, uint64_t missed, bool released);
+bool csi_end(const csi_body *b, buffer *out);
+/* No less than the bytes that all of its reports would take. */
+size_t csi_size_bound(const ue *u, output how);
+
+static inline bool has_reports_since(const ue *u, uint64_t since)
+{
+    return u->csi_count && u->csi[u->csi_count - 1].sequence >= since;
+}
 
 /* Writes the schema's values for a set of nrcsi_warning, and returns how many. */
 enum { MAX_WARNINGS = 5 };
 size_t list_warnings(unsigned warnings, Warning list[MAX_WARNINGS]);
 
-/* report.c. `when`, unless NULL, dates it. */
+/* report.c: no less than the bytes that write_report() would write. */
+size_t report_size_bound(const nrcsi_report *report, output how);
+/* `when`, unless NULL, dates it. */
 bool write_report(engine *e, buffer *out, unsigned field, const nrcsi_report *report,
                   const kept *when, output how, unsigned *warnings);
 

@@ -26,7 +26,7 @@ engine *engine_new(engine_options options)
     e->options = options;
     e->options.max_ues = options.max_ues ? options.max_ues : DEFAULT_MAX_UES;
     e->options.max_batch = options.max_batch ? options.max_batch : DEFAULT_MAX_BATCH;
-    STAILQ_INIT(&e->feed.news);
+    e->answer_limit = MAX_ANSWER;
     for (nrcsi_field f = 0; (size_t)f < RAW_FIELDS; f++)
         e->raw[f] = (raw_field){
             protobuf_c_message_descriptor_get_field_by_name(DESCRIPTOR(report),
@@ -44,7 +44,6 @@ void engine_free(engine *e)
 {
     if (!e)
         return;
-    engine_fan_out(e, NEVER);
     for (const table *part = e->ues.part; part < e->ues.part + SHARDS; part++)
         while (table_count(part))
             ue_delete(e, table_first(part));
@@ -75,6 +74,8 @@ static bool handle_info(engine *e, Response *response, problem *why)
     info->isa = (char *)nrcsi_isa_name(nrcsi_isa_get());
     SET(info, ues, (uint32_t)e->ues.count);
     SET(info, plans, (uint32_t)table_count(&e->plans));
+    if (e->options.instance)
+        SET(info, instance, e->options.instance);
     response->body_case = RESPONSE(INFO);
     response->info = info;
     return true;
@@ -148,18 +149,22 @@ static progress dispatch(engine *e, task *t, int64_t until_ns, buffer *out, prob
     if (!request)
         return (progress)refuse_bytes(t, why);
     if (request->body_case == REQUEST(UCI))
-        return (progress)(handle_uci(e, request->uci, out, &why->status) || NO_MEMORY(why));
+        return (progress)(handle_uci(e, request->uci, e->answer_limit, out, &why->status) ||
+                          NO_MEMORY(why));
     if (request->body_case == REQUEST(BATCH))
         return handle_batch(e, t, until_ns, out, why);
     if (request->body_case == REQUEST(FETCH))
-        return (progress)handle_fetch(e, request->fetch, out, why);
+        return handle_fetch(e, t, until_ns, out, why);
 
     Response response = INIT(RESPONSE);
     SET(&response, status, STATUS(OK));
     const progress result = handle_plain(e, t, until_ns, &response, why);
     if (result != TASK_ANSWERED)
         return result;
-    uint8_t *room = buffer_room(out, protobuf_c_message_get_packed_size(&response.base));
+    const size_t size = protobuf_c_message_get_packed_size(&response.base);
+    if (size > MAX_ANSWER)
+        return (progress)refuse_answer_size(size, MAX_ANSWER, "", why);
+    uint8_t *room = buffer_room(out, size);
     if (!room)
         return (progress)NO_MEMORY(why);
     out->size += protobuf_c_message_pack(&response.base, room);
@@ -182,6 +187,7 @@ progress task_run(engine *e, task *t, int64_t until_ns, buffer *out)
     }
     problem why;
     e->now_ns = t->arrival_ns;
+    e->answer_limit = t->answer_limit ? t->answer_limit : MAX_ANSWER;
     progress result = dispatch(e, t, until_ns, out, &why);
     arena_reset(&e->memory);
     t->begun = result == TASK_UNFINISHED;
@@ -217,6 +223,7 @@ void task_unpack(task *t, const uint8_t *bytes, size_t size)
 void task_free(engine *e, task *t)
 {
     list_free(e, &t->compiled);
+    long_fetch_end(e, t);
     arena_free(&t->memory);
 }
 
@@ -226,7 +233,6 @@ static bool answer_at_once(engine *e, session *s, buffer *out)
     t->session = s;
     t->arrival_ns = now_ns();
     const progress result = task_run(e, t, NEVER, out);
-    engine_fan_out(e, NEVER);
     if (result != TASK_PAIRS)
         return result == TASK_ANSWERED;
     const bool written = pair_job_run(t->pair, &e->pair_room, out);

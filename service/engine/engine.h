@@ -13,9 +13,12 @@ enum {
     DEFAULT_MAX_BATCH = 4096,
 };
 
+#define MAX_ANSWER (64 * MIB)
+
 typedef struct engine_options {
     size_t max_ues, max_batch; /* 0 for the default */
     bool forget_csi;           /* keep no latest CSI, for a caller that never asks for it */
+    uint64_t instance;         /* for `info`; 0 for none */
 } engine_options;
 
 typedef struct engine_stats {
@@ -36,7 +39,7 @@ engine_stats engine_get_stats(const engine *e);
 typedef struct ue_glance {
     uint64_t key;
     int64_t arrival_ns;
-    int rank, cqi, beam, i11, i12; /* or NRCSI_ABSENT */
+    float rank, cqi, beam, i11, i12, rsrp_dbm, sinr_db; /* NaN if not reported */
 } ue_glance;
 
 /* Goes on through the UEs that have CSI, from a cursor of 0 until it is SIZE_MAX. */
@@ -66,8 +69,8 @@ void session_free(session *s);
  * True if the time came before they were all made.
  */
 bool session_collect(session *s, size_t backlog, int64_t until_ns, buffer *out);
-/* With many subscribers, pushes are made apart from decoding. True while some are still to make. */
-bool engine_fan_out(engine *e, int64_t until_ns);
+/* The memory that its queue and its uncollected pushes take. */
+size_t session_size(const session *s);
 
 typedef struct pair_job pair_job;
 
@@ -87,6 +90,7 @@ typedef struct report_list {
 typedef struct task {
     session *session; /* or NULL */
     int64_t arrival_ns;
+    size_t answer_limit;    /* less than MAX_ANSWER while memory is short; else 0 */
     const Request *request; /* NULL if the bytes were none */
     size_t size;
     arena memory;
@@ -95,6 +99,7 @@ typedef struct task {
     bool begun;
     size_t frame, list, next; /* where its answer and that one's list begin; the next item */
     report_list compiled;
+    struct long_fetch *fetch;
 } task;
 
 /* The first two are false and true. */

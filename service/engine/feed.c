@@ -1,4 +1,7 @@
-/* Fetching the latest CSI, and pushing it to subscribers. */
+/*
+ * Subscriptions. Each has one queue, of the UEs that changed. A push is made from the UE's state
+ * when its entry leaves the queue, so no push can be older than one before it.
+ */
 #include "engine/answer.h"
 
 #include <stdlib.h>
@@ -8,23 +11,13 @@
 
 enum { MAX_QUEUE = 1 << 20, MAX_TOPICS = 1 << 17 };
 
-/* Up to so many subscribers get their pushes while the report is decoded. */
-enum { FEW_SUBSCRIBERS = 2 };
-/* Beyond so much news, the oldest waits in its subscribers' queues, as if they were slow. */
-enum { MAX_NEWS = 8192 };
+#define NO_REPORTS UINT64_MAX
 
-/* A UE's reports from one UCI. */
-typedef struct news {
-    STAILQ_ENTRY(news) link;
-    ue ue;
-    kept csi[];
-} news;
-
-/* A UE with reports that a slow subscriber has yet to get. */
-typedef struct waiting {
+typedef struct pending_push {
     table_entry entry;
-    uint64_t since;
-} waiting;
+    bool released;  /* the UE has left; any reports are of the RNTI's next holder */
+    uint64_t since; /* the sequence number of the first report to send, or NO_REPORTS */
+} pending_push;
 
 struct session {
     engine *engine;
@@ -34,29 +27,19 @@ struct session {
     bool subscribed;
 
     uint64_t id;
-    uint64_t first; /* the sequence number from which on reports are its concern */
     output how;
-    table cells, ues;
-    table queue; /* oldest first */
+    bool everything, roster;
+    table cells, ues, rntis; /* the last are followed in any cell */
+
+    size_t shards_left; /* of the UE table, whose UEs the roster has yet to list */
+    buffer listed;      /* keys from the last of those shards, still to be pushed */
+    table queue;        /* oldest first */
     size_t queue_limit;
+    bool overflowed;
     uint64_t missed;
     buffer pushes; /* apart from the answers, which may be half written when a push is */
     size_t backlog;
 };
-
-bool handle_fetch(engine *e, const FetchRequest *request, buffer *out, problem *why)
-{
-    output how;
-    if (!output_of(request->output, &how, why))
-        return false;
-    const ue *u = ue_find(e, request->cell, request->rnti);
-    if (!u && !e->defaults.count)
-        return refuse_unknown_ue(request->cell, request->rnti, why);
-    const ue silent = {.entry.key = ue_key(request->cell, request->rnti)};
-    return (answer_status(out, NULL) &&
-            answer_csi(e, out, RESPONSE(FETCH), u ? u : &silent, 0, 0, how)) ||
-           NO_MEMORY(why);
-}
 
 session *session_new(engine *e, void (*wake)(void *context), void *context)
 {
@@ -68,19 +51,15 @@ session *session_new(engine *e, void (*wake)(void *context), void *context)
 
 void session_unsubscribe(session *s)
 {
-    feed *f = &s->engine->feed;
-    if (s->subscribed) {
-        if (f->next == s)
-            f->next = LIST_NEXT(s, link);
+    if (s->subscribed)
         LIST_REMOVE(s, link);
-        f->subscriber_count--;
-    }
     table_clear(&s->cells, NULL);
     table_clear(&s->ues, NULL);
+    table_clear(&s->rntis, NULL);
     table_clear(&s->queue, NULL);
+    buffer_free(&s->listed);
     buffer_free(&s->pushes);
-    s->subscribed = false;
-    s->missed = 0;
+    *s = (session){.engine = s->engine, .wake = s->wake, .context = s->context};
 }
 
 void session_free(session *s)
@@ -90,12 +69,21 @@ void session_free(session *s)
     free(s);
 }
 
+size_t session_size(const session *s)
+{
+    return s->pushes.size + table_count(&s->queue) * sizeof(pending_push);
+}
+
 static bool check_subscription(const session *s, const SubscribeRequest *request, problem *why)
 {
+    const size_t topics = table_count(&s->cells) + table_count(&s->ues) + table_count(&s->rntis);
     if (request->queue < 1 || request->queue > MAX_QUEUE)
         return REFUSE(why, BAD_REQUEST, "queue", "queue is %u; expected 1-%d", request->queue,
                       MAX_QUEUE);
-    if (table_count(&s->cells) + table_count(&s->ues) + MAX(request->n_rntis, 1) > MAX_TOPICS)
+    if (request->all_cells && request->has_cell)
+        return REFUSE(why, BAD_REQUEST, "cell", "cell is %u; expected none, with all_cells",
+                      request->cell);
+    if (topics + MAX(request->n_rntis, 1) > MAX_TOPICS)
         return REFUSE(why, BAD_REQUEST, "rntis",
                       "the subscription would pass %d cells and UEs; subscribe to whole cells",
                       MAX_TOPICS);
@@ -114,21 +102,37 @@ progress handle_subscribe(task *t, int64_t until_ns, problem *why)
         return (progress)NO_MEMORY(why);
     while (t->next < request->n_rntis) {
         const uint64_t key = ue_key(request->cell, request->rntis[t->next++]);
-        if (!table_obtain(&s->ues, key, sizeof(table_entry)))
+        if (!table_obtain(request->all_cells ? &s->rntis : &s->ues, key, sizeof(table_entry)))
             return (progress)NO_MEMORY(why);
         if (t->next % 64 == 0 && is_past(until_ns))
             return TASK_UNFINISHED;
     }
-    if (!s->subscribed) {
-        LIST_INSERT_HEAD(&s->engine->feed.subscribers, s, link);
-        s->engine->feed.subscriber_count++;
-        s->first = s->engine->sequence;
-    }
+    if (!s->subscribed)
+        LIST_INSERT_HEAD(&s->engine->subscribers, s, link);
     s->subscribed = true;
     s->id = t->request->id;
     s->how = how;
     s->queue_limit = request->queue;
+    s->everything |= request->all_cells && !request->n_rntis;
+    s->roster |= request->roster != 0;
+    s->shards_left = request->roster ? SHARDS : s->shards_left;
     return TASK_ANSWERED;
+}
+
+static bool follows(const session *s, uint64_t key)
+{
+    return s->everything || table_find(&s->cells, key >> 32) || table_find(&s->ues, key) ||
+           table_find(&s->rntis, (uint32_t)key);
+}
+
+static bool has_room(const session *s)
+{
+    return s->backlog + s->pushes.size < PUSH_WINDOW;
+}
+
+static bool is_listing(const session *s)
+{
+    return s->shards_left || s->listed.size;
 }
 
 static void miss(session *s)
@@ -137,134 +141,162 @@ static void miss(session *s)
     s->engine->stats.missed++;
 }
 
-static void push(session *s, const ue *u, uint64_t since)
+/* Writes the UE's reports from `*since` on, up to a window's worth, and moves `*since` past them.
+ */
+static bool write_push(session *s, const ue *u, uint64_t *since, bool released)
 {
-    const size_t start = s->pushes.size;
-    const bool has_news = u && u->csi_count && u->csi[u->csi_count - 1].sequence >= since;
-    if (has_news && answer_begin(&s->pushes, true, s->id) && answer_status(&s->pushes, NULL) &&
-        answer_csi(s->engine, &s->pushes, RESPONSE(PUSH), u, since, s->missed, s->how)) {
-        answer_end(&s->pushes, start);
-        s->missed = 0;
-        s->engine->stats.pushes++;
-    } else {
-        s->pushes.size = start;
-        miss(s);
+    buffer *out = &s->pushes;
+    const size_t start = out->size;
+    csi_body body = {.since = *since, .how = s->how};
+    if (!answer_begin(out, true, s->id) || !answer_status(out, NULL) ||
+        !csi_begin(&body, out, RESPONSE(PUSH), u) || !csi_add_missed(out, s->missed, released) ||
+        !csi_add_reports(s->engine, &body, out, u, PUSH_WINDOW) || !csi_end(&body, out)) {
+        out->size = start;
+        s->overflowed |= s->roster;
+        return false;
     }
+    answer_end(out, start);
+    *since = body.since;
+    s->missed = 0;
+    s->engine->stats.pushes++;
+    return true;
 }
 
-static void enqueue(session *s, const ue *u, uint64_t since)
+/* Makes an entry's next push. True if that was its last, and the entry is gone. */
+static bool push(session *s, pending_push *p)
 {
-    if (table_find(&s->queue, u->entry.key)) {
-        miss(s); /* the push that is already due will carry the newer reports */
-        return;
+    const ue *u = shards_find(&s->engine->ues, p->entry.key);
+    if (p->released) {
+        write_push(s, &(ue){.entry.key = p->entry.key}, &(uint64_t){0}, true);
+        p->released = false;
+    } else if (!u || !has_reports_since(u, p->since) || !write_push(s, u, &p->since, false)) {
+        miss(s);
+        p->since = NO_REPORTS;
     }
-    for (; table_count(&s->queue) >= s->queue_limit; miss(s))
+    if (u && has_reports_since(u, p->since))
+        return false;
+    table_delete(&s->queue, &p->entry);
+    return true;
+}
+
+/*
+ * The UE's entry, or NULL. A roster must lose no UE, so its queue may hold all of them; only those
+ * that have come and gone can overflow it.
+ */
+static pending_push *enqueue(session *s, uint64_t key)
+{
+    pending_push *p = table_find(&s->queue, key);
+    if (p)
+        return p;
+    while (table_count(&s->queue) >= s->queue_limit && has_room(s) && !is_listing(s))
+        push(s, table_first(&s->queue));
+    for (; !s->roster && table_count(&s->queue) >= s->queue_limit; miss(s))
         table_delete(&s->queue, table_first(&s->queue));
-    waiting *w = table_obtain(&s->queue, u->entry.key, sizeof *w);
-    if (w)
-        w->since = since;
-    else
-        miss(s);
-}
-
-static bool has_room(const session *s)
-{
-    return s->backlog + s->pushes.size < PUSH_WINDOW;
-}
-
-static void offer(session *s, const ue *u, uint64_t since, bool may_push)
-{
-    if (since < s->first ||
-        (!table_find(&s->cells, u->entry.key >> 32) && !table_find(&s->ues, u->entry.key)))
-        return;
-    if (may_push && has_room(s) && !table_count(&s->queue))
-        push(s, u, since);
-    else
-        enqueue(s, u, since);
+    if (table_count(&s->queue) < s->queue_limit + s->engine->most_ues)
+        p = table_obtain(&s->queue, key, sizeof *p);
+    if (p)
+        p->since = NO_REPORTS;
+    s->overflowed |= !p && s->roster;
     if (s->backlog < PUSH_WINDOW)
         s->wake(s->context);
+    return p;
 }
 
-static void free_news(engine *e, news *n)
+void feed_flush(engine *e, const ue *u)
 {
-    for (size_t i = 0; i < n->ue.csi_count; i++)
-        kept_free(e, &n->csi[i]);
-    free(n);
-}
-
-/* Goes on with the oldest news, to its last subscriber or until the time has come. */
-static void spread_oldest(engine *e, int64_t until_ns, bool may_push)
-{
-    feed *f = &e->feed;
-    news *n = STAILQ_FIRST(&f->news);
-    if (!f->midway)
-        f->next = LIST_FIRST(&f->subscribers);
-    for (size_t count = 1; f->next; count++) {
-        session *s = f->next;
-        f->next = LIST_NEXT(s, link);
-        offer(s, &n->ue, n->csi[0].sequence, may_push);
-        if (count % 4 == 0 && is_past(until_ns))
-            break;
-    }
-    f->midway = f->next != NULL;
-    if (f->midway)
-        return;
-    STAILQ_REMOVE_HEAD(&f->news, link);
-    f->news_count--;
-    free_news(e, n);
-}
-
-bool engine_fan_out(engine *e, int64_t until_ns)
-{
-    for (bool first = true; e->feed.news_count && (first || !is_past(until_ns)); first = false)
-        spread_oldest(e, until_ns, true);
-    return e->feed.news_count != 0;
-}
-
-/* False without memory. */
-static bool add_news(engine *e, const ue *u, uint64_t since)
-{
-    size_t first = u->csi_count - 1;
-    while (first && u->csi[first - 1].sequence >= since)
-        first--;
-    news *n = calloc(1, sizeof *n + (u->csi_count - first) * sizeof(kept));
-    if (!n)
-        return false;
-    n->ue = (ue){.entry.key = u->entry.key, .csi = n->csi};
-    for (; first < u->csi_count; first++, n->ue.csi_count++)
-        if (!kept_copy(&n->csi[n->ue.csi_count], &u->csi[first], false)) {
-            free_news(e, n);
-            return false;
-        }
-    STAILQ_INSERT_TAIL(&e->feed.news, n, link);
-    if (++e->feed.news_count > MAX_NEWS)
-        spread_oldest(e, NEVER, false);
-    return true;
+    session *s;
+    LIST_FOREACH (s, &e->subscribers, link)
+        while (has_room(s) && !is_listing(s) && table_find(&s->queue, u->entry.key))
+            push(s, table_first(&s->queue));
 }
 
 void feed_publish(engine *e, const ue *u, uint64_t since)
 {
-    const bool at_once = e->feed.subscriber_count <= FEW_SUBSCRIBERS && !e->feed.news_count;
-    if (!at_once && add_news(e, u, since))
-        return;
     session *s;
-    LIST_FOREACH (s, &e->feed.subscribers, link)
-        offer(s, u, since, at_once);
+    LIST_FOREACH (s, &e->subscribers, link) {
+        if (!follows(s, u->entry.key))
+            continue;
+        pending_push *p = enqueue(s, u->entry.key);
+        if (p && p->since == NO_REPORTS)
+            p->since = since;
+        else
+            miss(s); /* the push that is already due will carry the newer reports */
+    }
+}
+
+void feed_release(engine *e, const ue *u)
+{
+    feed_flush(e, u);
+    session *s;
+    LIST_FOREACH (s, &e->subscribers, link) {
+        pending_push *p = s->roster && follows(s, u->entry.key) ? enqueue(s, u->entry.key) : NULL;
+        if (!p)
+            continue;
+        if (p->since != NO_REPORTS)
+            miss(s);
+        p->released = true;
+        p->since = NO_REPORTS;
+    }
+}
+
+static void list_shard(session *s)
+{
+    const table *shard = &s->engine->ues.part[--s->shards_left];
+    for (const ue *u = table_first(shard); u; u = table_next(&u->entry))
+        if (u->csi_count && follows(s, u->entry.key) &&
+            !buffer_append(&s->listed, &u->entry.key, sizeof u->entry.key))
+            s->overflowed = true;
+}
+
+/* A UE of the roster goes before the queue, and with all that its entry there had. */
+static void push_listed(session *s)
+{
+    uint64_t key;
+    s->listed.size -= sizeof key;
+    memcpy(&key, s->listed.data + s->listed.size, sizeof key);
+    const ue *u = shards_find(&s->engine->ues, key);
+    pending_push *p = u && u->csi_count ? enqueue(s, key) : NULL;
+    if (!p)
+        return;
+    p->since = 0;
+    while (!push(s, p) && has_room(s))
+        continue;
+}
+
+/* A roster with a gap would mislead, so the subscription ends. */
+static void end_overflowed(session *s, buffer *out)
+{
+    problem why;
+    problem_set(&why, STATUS(EXHAUSTED), "queue",
+                "the subscription has ended, since more UEs came and went than its queue holds; "
+                "subscribe again, and read faster");
+    answer_refusal(&(Request){.has_id = true, .id = s->id}, &why, out);
+    session_unsubscribe(s);
+}
+
+static bool can_push(const session *s)
+{
+    return has_room(s) && (is_listing(s) || table_count(&s->queue));
 }
 
 bool session_collect(session *s, size_t backlog, int64_t until_ns, buffer *out)
 {
     s->backlog = backlog;
-    while (has_room(s) && table_count(&s->queue)) {
-        waiting *w = table_first(&s->queue);
-        push(s, shards_find(&s->engine->ues, w->entry.key), w->since);
-        table_delete(&s->queue, &w->entry);
-        if (is_past(until_ns))
+    for (size_t steps = 1; can_push(s); steps++) {
+        if (s->listed.size)
+            push_listed(s);
+        else if (s->shards_left)
+            list_shard(s);
+        else
+            push(s, table_first(&s->queue));
+        if (steps % 4 == 0 && is_past(until_ns))
             break;
     }
     if (s->pushes.size) {
         s->backlog += s->pushes.size;
         SWAP(s->pushes, *out);
     }
-    return has_room(s) && table_count(&s->queue);
+    if (s->overflowed)
+        end_overflowed(s, out);
+    return can_push(s);
 }

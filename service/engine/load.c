@@ -7,30 +7,43 @@
 typedef struct filed {
     table_entry entry;
     report_list list;
-    report_list copy; /* for the UE, made beforehand so that putting it in force cannot fail */
+    bool changed;     /* since the file in force */
+    report_list copy; /* for the UE, if it has changed */
 } filed;
 
 struct loading {
     const Configuration *file;
-    enum { COMPILING, APPLYING, SWEEPING, FINISHED } phase;
+    enum { COMPILING, COUNTING, APPLYING, SWEEPING, FINISHED } phase;
     size_t next; /* a report, then a UE, of the file; later a shard */
+    size_t joining, leaving;
     bool failed;
     problem why;
     report_list defaults;
     shards *ues; /* the new file's, until they change places with the old one's */
 };
 
-static bool compile_ue(engine *e, shards *ues, const ConfigureRequest *entry, problem *why)
+static void forget_entry(engine *e, shards *ues, filed *f)
+{
+    list_free(e, &f->list);
+    list_free(e, &f->copy);
+    shards_delete(ues, &f->entry);
+}
+
+static bool compile_ue(engine *e, loading *l, const ConfigureRequest *entry, problem *why)
 {
     const uint64_t key = ue_key(entry->cell, entry->rnti);
-    if (!entry->has_rnti || shards_find(ues, key))
+    if (!entry->has_rnti || shards_find(l->ues, key))
         return REFUSE(why, BAD_CONFIG, "rnti", "rnti is %s; expected one of its own for each UE",
                       entry->has_rnti ? "repeated" : "missing");
-    filed *f = shards_obtain(ues, key, sizeof *f);
+    filed *f = shards_obtain(l->ues, key, sizeof *f);
     if (!f)
         return NO_MEMORY(why);
-    return list_compile(e, entry->reports, entry->n_reports, "reports", &f->list, why) &&
-           list_copy(&f->copy, &f->list, why) && ue_obtain(e, entry->cell, entry->rnti, why);
+    if (!list_compile(e, entry->reports, entry->n_reports, "reports", &f->list, why))
+        return false;
+    const filed *before = e->filed ? shards_find(e->filed, key) : NULL;
+    f->changed = !before || !list_equal(&before->list, &f->list);
+    l->joining += f->changed && !shards_find(&e->ues, key);
+    return !f->changed || list_copy(&f->copy, &f->list, why);
 }
 
 static void compile_next(engine *e, loading *l)
@@ -41,26 +54,55 @@ static void compile_next(engine *e, loading *l)
         l->failed =
             !list_extend(e, file->reports, file->n_reports, "reports", &l->defaults, &l->why);
     } else if (ue_index < file->n_ues) {
-        l->failed = !compile_ue(e, l->ues, file->ues[ue_index], &l->why);
+        l->failed = !compile_ue(e, l, file->ues[ue_index], &l->why);
         if (l->failed)
             problem_within(&l->why, "ues", ue_index);
     }
     if (l->failed || index == file->n_reports + file->n_ues) {
-        l->phase = l->failed ? SWEEPING : APPLYING;
+        l->phase = l->failed ? SWEEPING : COUNTING;
         l->next = 0;
     }
 }
 
-/* A client's own configuration stands until the file changes what it says of that UE. */
+/* Whether a UE has a configuration of its own once that file is in force. */
+static bool has_own_reports(const ue *u, const shards *file)
+{
+    const filed *f = file ? shards_find(file, u->entry.key) : NULL;
+    return u->origin == FROM_CLIENT || (f && (f->changed || u->origin == FROM_FILE));
+}
+
+/* The limit applies to the UEs that there will be, though for a moment there are old and new. */
+static void count_next(engine *e, loading *l)
+{
+    const bool may_pass = l->joining && e->ues.count + l->joining > e->options.max_ues;
+    for (const ue *u = table_first(&e->ues.part[l->next]); may_pass && u; u = table_next(&u->entry))
+        l->leaving += !has_own_reports(u, l->ues) && !ue_keeps_csi(u, &l->defaults);
+    if (may_pass && ++l->next < SHARDS)
+        return;
+    const size_t count = e->ues.count + l->joining - MIN(l->leaving, e->ues.count);
+    if (may_pass && count > e->options.max_ues)
+        l->failed = !REFUSE(&l->why, EXHAUSTED, "ues",
+                            "there would be %zu UEs; expected at most %zu (--max-ues)", count,
+                            e->options.max_ues);
+    l->phase = l->failed ? SWEEPING : APPLYING;
+    l->next = 0;
+}
+
+/* What a client did, by `configure` or `release`, stands until the file changes that UE's entry. */
 static void apply_shard(engine *e, loading *l, size_t shard)
 {
-    for (filed *f = table_first(&l->ues->part[shard]); f; f = table_next(&f->entry)) {
-        const filed *before = e->filed ? shards_find(e->filed, f->entry.key) : NULL;
-        ue *u = shards_find(&e->ues, f->entry.key); /* gone if it was released meanwhile */
-        if (u && (u->origin != FROM_CLIENT || !before || !list_equal(&before->list, &f->list)))
+    for (filed *f = table_first(&l->ues->part[shard]), *next; f; f = next) {
+        next = table_next(&f->entry);
+        ue *u = f->changed ? shards_obtain(&e->ues, f->entry.key, sizeof *u) : NULL;
+        if (u) {
             ue_give_list(e, u, &f->copy, FROM_FILE);
-        list_free(e, &f->copy);
+            f->changed = false;
+        } else if (f->changed) { /* the next reload will try it again */
+            l->failed = !NO_MEMORY(&l->why);
+            forget_entry(e, l->ues, f);
+        }
     }
+    e->most_ues = MAX(e->most_ues, e->ues.count);
 }
 
 static void apply_next(engine *e, loading *l)
@@ -76,11 +118,8 @@ static void apply_next(engine *e, loading *l)
 
 static void free_shard(engine *e, shards *ues, size_t shard)
 {
-    for (filed *f; ues && (f = table_first(&ues->part[shard]));) {
-        list_free(e, &f->list);
-        list_free(e, &f->copy);
-        shards_delete(ues, &f->entry);
-    }
+    for (filed *f; ues && (f = table_first(&ues->part[shard]));)
+        forget_entry(e, ues, f);
 }
 
 /* Drops what the file in force no longer has, and the entries that hold nothing. */
@@ -88,12 +127,14 @@ static void sweep_next(engine *e, loading *l)
 {
     for (ue *u = table_first(&e->ues.part[l->next]), *next; u; u = next) {
         next = table_next(&u->entry);
-        if (u->origin == FROM_FILE && !shards_find(e->filed, u->entry.key))
+        if (has_own_reports(u, e->filed)) {
+            if (!u->reports.count)
+                ue_give_list(e, u, &(report_list){0}, u->origin);
+        } else if (ue_keeps_csi(u, &e->defaults)) {
             ue_give_list(e, u, &(report_list){0}, FROM_DEFAULTS);
-        else if (!u->reports.count)
-            ue_give_list(e, u, &(report_list){0}, u->origin);
-        if (!u->reports.count && !u->csi_count && u->origin != FROM_CLIENT)
+        } else {
             ue_delete(e, u);
+        }
     }
     free_shard(e, l->ues, l->next);
     if (++l->next == SHARDS)
@@ -118,6 +159,8 @@ bool loading_advance(engine *e, loading *l, int64_t until_ns)
     do {
         if (l->phase == COMPILING)
             compile_next(e, l);
+        else if (l->phase == COUNTING)
+            count_next(e, l);
         else if (l->phase == APPLYING)
             apply_next(e, l);
         else if (l->phase == SWEEPING)

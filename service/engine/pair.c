@@ -9,6 +9,11 @@
 #include <stdatomic.h>
 #include <stdlib.h>
 
+typedef struct verdict {
+    Status status; /* 0 until there is an answer */
+    bool cut_short;
+} verdict;
+
 struct pair_job {
     Request head;         /* for its id */
     selection *selection; /* in place of a pairing */
@@ -25,8 +30,16 @@ struct pair_job {
     kept copies[MAX_PAIRED];
     int64_t arrival_ns;
     _Atomic int64_t deadline_ns;
-    Status status; /* 0 until it is answered */
-    bool cut_short;
+    size_t answer_limit;
+
+    /* Of the thread that runs it: */
+    pair_room *room;
+    size_t interim_groups;
+    int64_t packing_ns; /* to be left for packing the answer */
+    verdict ran;
+
+    _Atomic(buffer *) interim; /* an answer with the groups found so far, or NULL */
+    verdict given_up;          /* of the engine's thread */
 };
 
 static bool check_request(const PairRequest *r, problem *why)
@@ -106,10 +119,7 @@ static bool copy_csi(const engine *e, pair_job *job, const kept *const *chosen, 
     return true;
 }
 
-static bool has_time(void *job)
-{
-    return !is_past(pair_job_deadline(job));
-}
+static bool keep_going(void *context);
 
 static void copy_request(pair_job *job, const PairRequest *r)
 {
@@ -127,7 +137,7 @@ static void copy_request(pair_job *job, const PairRequest *r)
         .max_groups = r->max_groups,
         .max_correlation = r->max_correlation == 0 ? DBL_MIN : r->max_correlation,
         .regularization = r->regularization,
-        .keep_going = has_time,
+        .keep_going = keep_going,
         .context = job,
         .interval = r->has_interval || !job->how.one_interval ? r->interval : job->how.interval,
         .target_bler = r->target_bler,
@@ -155,6 +165,13 @@ static bool take_pairing(engine *e, pair_job *job, const PairRequest *r, problem
            outcomes_count(e, r, &job->unknown_outcomes, why) && copy_csi(e, job, chosen, why);
 }
 
+static void count_answer(engine *e, verdict v)
+{
+    if (v.status)
+        e->stats.requests[v.status]++;
+    e->stats.cut_short += v.cut_short;
+}
+
 pair_job *pair_job_new(engine *e, const Request *request, problem *why)
 {
     pair_job *job = malloc(sizeof *job);
@@ -167,8 +184,11 @@ pair_job *pair_job_new(engine *e, const Request *request, problem *why)
     job->request.has_deadline_us = false;
     job->held = 0;
     job->unknown_outcomes = (buffer){0};
-    job->cut_short = false;
-    job->status = STATUS(UNSPECIFIED);
+    job->ran = job->given_up = (verdict){0};
+    job->interim_groups = 0;
+    job->packing_ns = 0;
+    job->answer_limit = e->answer_limit;
+    atomic_init(&job->interim, NULL);
     job->arrival_ns = e->now_ns;
     atomic_init(&job->deadline_ns, NEVER);
     if (request->body_case == REQUEST(SELECT)
@@ -179,11 +199,18 @@ pair_job *pair_job_new(engine *e, const Request *request, problem *why)
     return NULL;
 }
 
+static void free_interim(buffer *interim)
+{
+    if (interim)
+        buffer_free(interim);
+    free(interim);
+}
+
 void pair_job_free(engine *e, pair_job *job)
 {
-    if (job->status)
-        e->stats.requests[job->status]++;
-    e->stats.cut_short += job->cut_short;
+    if (!job->given_up.status)
+        count_answer(e, job->ran);
+    free_interim(job->interim);
     for (size_t i = 0; i < job->held; i++)
         kept_free(e, &job->copies[i]);
     if (job->selection)
@@ -209,29 +236,97 @@ void pair_job_hurry(pair_job *job, int64_t deadline_ns)
         atomic_store_explicit(&job->deadline_ns, deadline_ns, memory_order_relaxed);
 }
 
-static bool refuse(pair_job *job, const problem *why, buffer *out)
+bool pair_job_is_selection(const pair_job *job)
 {
-    job->status = why->status;
-    return answer_refusal(&job->head, why, out);
+    return job->selection != NULL;
 }
 
-bool pair_job_expire(pair_job *job, buffer *out)
+static bool refuse_as_expired(const pair_job *job, problem *why)
 {
     const long waited = (now_ns() - job->arrival_ns) / 1000;
-    problem why;
-    if (job->request.has_deadline_us && waited >= job->request.deadline_us)
-        problem_set(&why, STATUS(EXPIRED), "deadline_us",
-                    "deadline_us is %u, and pairing had not begun after %ld us; expected fewer "
-                    "requests, or more --workers",
-                    job->request.deadline_us, waited);
-    else
-        problem_set(&why, STATUS(EXPIRED), "", "the daemon is stopping, and pairing had not begun");
-    return refuse(job, &why, out);
+    if (!job->request.has_deadline_us || waited < job->request.deadline_us)
+        return REFUSE(why, EXPIRED, "", "the daemon is stopping, and the work was not done");
+    return REFUSE(why, EXPIRED, "deadline_us",
+                  "deadline_us is %u, and no worker had found a group after %ld us; expected fewer "
+                  "requests, or more --workers",
+                  job->request.deadline_us, waited);
 }
 
-static bool pair(pair_job *job, pair_room *room, Response response, buffer *out, problem *why)
+bool pair_job_give_up(engine *e, pair_job *job, buffer *out)
+{
+    problem why;
+    pair_job_hurry(job, 0);
+    buffer *interim = atomic_exchange(&job->interim, NULL);
+    job->given_up = interim ? (verdict){STATUS(OK), true} : (verdict){STATUS(EXPIRED), false};
+    count_answer(e, job->given_up);
+    if (!interim)
+        return refuse_as_expired(job, &why) || answer_refusal(&job->head, &why, out);
+    SWAP(*out, *interim);
+    free_interim(interim);
+    return true;
+}
+
+static Response response_to(const pair_job *job)
+{
+    Response response = INIT(RESPONSE);
+    response.has_id = job->head.has_id;
+    response.id = job->head.id;
+    SET(&response, status, STATUS(OK));
+    return response;
+}
+
+static bool write_groups(const pair_job *job, bool cut_short, buffer *out, problem *why)
+{
+    pair_room *room = job->room;
+    Response response = response_to(job);
+    arena_reset(&room->memory);
+    response.body_case = RESPONSE(PAIR);
+    response.pair =
+        pair_answer(room->pairing, &job->request, &job->candidates, job->how, &room->memory);
+    if (!response.pair)
+        return NO_MEMORY(why);
+    if (cut_short)
+        SET(response.pair, cut_short, true);
+    response.pair->unknown_outcomes = (uint32_t *)job->unknown_outcomes.data;
+    response.pair->n_unknown_outcomes = job->unknown_outcomes.size / sizeof(uint32_t);
+    const size_t size = protobuf_c_message_get_packed_size(&response.base);
+    if (size > job->answer_limit)
+        return refuse_answer_size(size, job->answer_limit, "max_groups", why);
+    return message_frame_sized(&response.base, size, out) || NO_MEMORY(why);
+}
+
+/* For the engine's thread to send, should this one lose its CPU. */
+static void leave_interim_answer(pair_job *job)
+{
+    const int64_t start_ns = now_ns();
+    problem why;
+    buffer *interim = calloc(1, sizeof *interim);
+    if (interim && write_groups(job, true, interim, &why))
+        interim = atomic_exchange(&job->interim, interim);
+    free_interim(interim);
+    job->packing_ns = 2 * (now_ns() - start_ns); /* by then there may be twice the groups */
+}
+
+/* Interim answers are made at 1, 2, 4... groups, so all of them cost no more than two final ones.
+ */
+static bool keep_going(void *context)
+{
+    pair_job *job = context;
+    const int64_t deadline_ns = pair_job_deadline(job);
+    if (deadline_ns == NEVER)
+        return true;
+    const size_t groups = nrcsi_pairing_group_count(job->room->pairing);
+    if (groups && groups >= 2 * job->interim_groups && !is_past(deadline_ns - job->packing_ns)) {
+        leave_interim_answer(job);
+        job->interim_groups = groups;
+    }
+    return !is_past(deadline_ns - job->packing_ns);
+}
+
+static bool pair(pair_job *job, buffer *out, problem *why)
 {
     const PairRequest *r = &job->request;
+    pair_room *room = job->room;
     nrcsi_error error;
     if (!room->pairing && !(room->pairing = nrcsi_pairing_new()))
         return NO_MEMORY(why);
@@ -239,27 +334,20 @@ static bool pair(pair_job *job, pair_room *room, Response response, buffer *out,
                               &job->options, &error),
                    &error, why))
         return false;
-    response.body_case = RESPONSE(PAIR);
-    arena_reset(&room->memory);
-    response.pair = pair_answer(room->pairing, r, &job->candidates, job->how, &room->memory);
-    job->cut_short = nrcsi_pairing_cut_short(room->pairing);
-    if (!response.pair)
-        return NO_MEMORY(why);
-    response.pair->unknown_outcomes = (uint32_t *)job->unknown_outcomes.data;
-    response.pair->n_unknown_outcomes = job->unknown_outcomes.size / sizeof(uint32_t);
-    return message_frame(&response.base, out) || NO_MEMORY(why);
+    job->ran.cut_short = nrcsi_pairing_cut_short(room->pairing);
+    /* With a deadline of 0, the request has been answered already, or its client has gone. */
+    return pair_job_deadline(job) ? write_groups(job, job->ran.cut_short, out, why)
+                                  : refuse_as_expired(job, why);
 }
 
 bool pair_job_run(pair_job *job, pair_room *room, buffer *out)
 {
     problem why;
-    if (!has_time(job))
-        return pair_job_expire(job, out);
-    Response response = INIT(RESPONSE);
-    response.has_id = job->head.has_id;
-    response.id = job->head.id;
-    SET(&response, status, job->status = STATUS(OK));
-    return (job->selection ? selection_run(job->selection, &response, out, &why)
-                           : pair(job, room, response, out, &why)) ||
-           refuse(job, &why, out);
+    Response response = response_to(job);
+    job->room = room;
+    const bool ok = is_past(pair_job_deadline(job)) ? refuse_as_expired(job, &why)
+                    : job->selection ? selection_run(job->selection, &response, out, &why)
+                                     : pair(job, out, &why);
+    job->ran.status = ok ? STATUS(OK) : why.status;
+    return ok || answer_refusal(&job->head, &why, out);
 }

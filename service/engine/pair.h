@@ -17,8 +17,13 @@ void pair_room_free(pair_room *room);
 
 /* On any thread. Appends the Response's frame; false without memory even for a refusal. */
 bool pair_job_run(pair_job *job, pair_room *room, buffer *out);
-/* In place of that, answers `expired`. */
-bool pair_job_expire(pair_job *job, buffer *out);
+/*
+ * On the engine's thread, whether or not another is running the job: answers with the groups found
+ * so far, or else `expired`. `out` must be empty. What pair_job_run() writes is then not to be
+ * sent.
+ */
+bool pair_job_give_up(engine *e, pair_job *job, buffer *out);
+bool pair_job_is_selection(const pair_job *job);
 
 /* Both may be called while it runs. The deadline is NEVER if it has none, and only comes closer. */
 int64_t pair_job_deadline(const pair_job *job);

@@ -112,8 +112,6 @@ PairAnswer *pair_answer(const nrcsi_pairing *pairing, const PairRequest *r, cons
     PairAnswer *answer = message_new(DESCRIPTOR(pair_answer), memory);
     if (!answer)
         return NULL;
-    if (nrcsi_pairing_cut_short(pairing))
-        SET(answer, cut_short, true);
     answer->n_correlation = r->skip_correlation ? 0 : r->n_rntis;
     answer->correlation =
         float_rows(nrcsi_pairing_correlation(pairing), answer->n_correlation, r->n_rntis, memory);

@@ -267,13 +267,23 @@ static uint8_t *put_weights(engine *e, uint8_t *p, const nrcsi_report *report, e
     return close_nested(p, p + bytes);
 }
 
+static size_t size_bound(const nrcsi_report *report, extent x, output how)
+{
+    return REPORT_ROOM + x.count * nrcsi_report_rank(report) *
+                             nrcsi_weights_size(how.format, how.iq_width, x.ports);
+}
+
+size_t report_size_bound(const nrcsi_report *report, output how)
+{
+    return size_bound(report, extent_of(report, how), how);
+}
+
 bool write_report(engine *e, buffer *out, unsigned field, const nrcsi_report *report,
                   const kept *when, output how, unsigned *warnings)
 {
     const extent x = extent_of(report, how);
     const size_t count = x.count, rank = nrcsi_report_rank(report), ports = x.ports;
-    const size_t bytes = count * rank * nrcsi_weights_size(how.format, how.iq_width, ports);
-    uint8_t *p = buffer_room(out, REPORT_ROOM + bytes);
+    uint8_t *p = buffer_room(out, size_bound(report, x, how));
     if (!p)
         return false;
     uint8_t *start = open_nested(p, field);

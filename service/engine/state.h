@@ -8,8 +8,6 @@
 #include <string.h>
 #include <sys/queue.h>
 
-#define MAX_ANSWER (64 * MIB)
-
 /* How much of a precoder a report has. A report replaces the older ones that have no more. */
 typedef enum grade { NO_PRECODER, FILLED, REPORTED } grade;
 
@@ -71,15 +69,6 @@ typedef struct band_fields {
     uint8_t bytes[256]; /* 5 for each of up to 38 precoders, and 3 keys and lengths */
 } band_fields;
 
-typedef struct feed {
-    LIST_HEAD(, session) subscribers;
-    size_t subscriber_count;
-    STAILQ_HEAD(, news) news; /* that some subscribers have yet to be offered, oldest first */
-    size_t news_count;
-    session *next; /* to be offered the oldest; NULL before the first */
-    bool midway;
-} feed;
-
 struct engine {
     engine_options options;
     engine_stats stats;
@@ -88,8 +77,10 @@ struct engine {
     shards *filed; /* the UEs of the file in force, or NULL */
     report_list defaults;
     uint64_t sequence;
-    int64_t now_ns; /* when the request in hand arrived */
-    feed feed;
+    int64_t now_ns;      /* when the request in hand arrived */
+    size_t answer_limit; /* of that request */
+    size_t most_ues;     /* that there have been at once */
+    LIST_HEAD(, session) subscribers;
 
     arena memory; /* of the answer in hand */
     task task;    /* of the calls that answer at once */
@@ -133,6 +124,8 @@ void forget_file(engine *e);
 ue *ue_find(const engine *e, uint32_t cell, uint32_t rnti);
 ue *ue_obtain(engine *e, uint32_t cell, uint32_t rnti, problem *why);
 void ue_delete(engine *e, ue *u);
+/* Whether some of its CSI would still hold under that list. */
+bool ue_keeps_csi(const ue *u, const report_list *list);
 /* Takes over a list, leaving it empty, and drops the CSI of the reports that change. */
 void ue_give_list(engine *e, ue *u, report_list *list, origin from);
 /* The same for a client's list, which it frees if it fails. */
@@ -167,8 +160,7 @@ bool scope_trigger(scope *s, Trigger *const *triggers, size_t count, problem *wh
 void scope_close(engine *e, scope *s);
 
 /* Handlers. Those with a Response fill in its body; the others write theirs, status and all. */
-bool handle_uci(engine *e, const UciRequest *request, buffer *out, Status *status);
-bool handle_fetch(engine *e, const FetchRequest *request, buffer *out, problem *why);
+bool handle_uci(engine *e, const UciRequest *request, size_t room, buffer *out, Status *status);
 bool handle_encode(engine *e, const EncodeRequest *request, Response *response, problem *why);
 bool handle_sizing(engine *e, const SizingRequest *request, Response *response, problem *why);
 bool handle_describe(engine *e, const DescribeRequest *request, Response *response, problem *why);
@@ -176,11 +168,19 @@ pair_job *pair_job_new(engine *e, const Request *request, problem *why);
 
 /* These go on from t->next until the time has come. TASK_FAILED is a refusal. */
 progress handle_batch(engine *e, task *t, int64_t until_ns, buffer *out, problem *why);
+progress handle_fetch(engine *e, task *t, int64_t until_ns, buffer *out, problem *why);
 progress handle_subscribe(task *t, int64_t until_ns, problem *why);
+
+/* fetch.c */
+void long_fetch_end(engine *e, task *t);
 
 /* feed.c */
 void session_unsubscribe(session *s);
-/* Offers the subscribers a UE's reports from sequence number `since` on. */
+/* Before a UE's CSI changes: makes the pushes that still need the old, where there is room. */
+void feed_flush(engine *e, const ue *u);
+/* Queues a UE for its subscribers, with its reports from sequence number `since` on. */
 void feed_publish(engine *e, const ue *u, uint64_t since);
+/* Tells those who follow the roster that a UE is about to be deleted. */
+void feed_release(engine *e, const ue *u);
 
 #endif

@@ -4,6 +4,9 @@
 
 #include <stdio.h>
 
+/* The most that a batch's member takes, if it is refused for the answer's size. */
+enum { REFUSAL_SIZE = 256 };
+
 bool scope_open(engine *e, scope *s, uint32_t cell, uint32_t rnti, ReportConfig *const *configs,
                 size_t count, problem *why)
 {
@@ -153,7 +156,19 @@ static bool decode_bits(engine *e, const scope *s, const UciRequest *request, pr
     return true;
 }
 
-static bool decode(engine *e, const UciRequest *request, problem *why)
+/* Before the reports are kept, so that a refusal changes nothing. */
+static bool check_answer_size(const engine *e, output how, size_t room, problem *why)
+{
+    size_t size = e->answer_limit - room;
+    for (size_t i = 0; i < nrcsi_uci_report_count(e->uci); i++)
+        size += report_size_bound(nrcsi_uci_report(e->uci, i), how);
+    return size <= e->answer_limit ||
+           refuse_answer_size(size, e->answer_limit, room < e->answer_limit ? "ucis" : "output",
+                              why);
+}
+
+/* `room` is what is left of the answer's limit. */
+static bool decode(engine *e, const UciRequest *request, output how, size_t room, problem *why)
 {
     /* Inline plans must outlive the call, since the reports point to them. */
     scope *s = &e->decoded;
@@ -162,21 +177,22 @@ static bool decode(engine *e, const UciRequest *request, problem *why)
         scope_open(e, s, request->cell, request->rnti, request->configs, request->n_configs, why) &&
         scope_select(s, request->reports, request->n_reports, why) &&
         scope_trigger(s, request->sub_configs, request->n_sub_configs, why) &&
-        decode_bits(e, s, request, why) && remember(e, s, request, why);
+        decode_bits(e, s, request, why) && check_answer_size(e, how, room, why) &&
+        remember(e, s, request, why);
     count_reports(e, s, ok ? STATUS(OK) : why->status);
     return ok;
 }
 
 const nrcsi_uci *engine_decode(engine *e, const UciRequest *request, problem *why)
 {
-    return decode(e, request, why) ? e->uci : NULL;
+    return decode(e, request, (output){.indices_only = true}, e->answer_limit, why) ? e->uci : NULL;
 }
 
-bool handle_uci(engine *e, const UciRequest *request, buffer *out, Status *status)
+bool handle_uci(engine *e, const UciRequest *request, size_t room, buffer *out, Status *status)
 {
     problem why;
     output how;
-    const bool ok = output_of(request->output, &how, &why) && decode(e, request, &why);
+    const bool ok = output_of(request->output, &how, &why) && decode(e, request, how, room, &why);
     *status = ok ? STATUS(OK) : why.status;
     return answer_status(out, ok ? NULL : &why) &&
            answer_uci(e, out, request, ok ? e->uci : NULL, how);
@@ -202,25 +218,15 @@ static bool open_field(buffer *out, unsigned field, size_t *start)
     return p != NULL;
 }
 
-static bool answer_member(engine *e, const UciRequest *uci, size_t answered, buffer *out)
+/* `used` counts what is written, and the refusals that the later members may need. */
+static bool answer_member(engine *e, const UciRequest *uci, size_t used, buffer *out)
 {
     enum { BATCH_ANSWERS = 1 };
     size_t start;
     Status status;
-    if (!open_field(out, BATCH_ANSWERS, &start))
+    if (!open_field(out, BATCH_ANSWERS, &start) ||
+        !handle_uci(e, uci, e->answer_limit - MIN(used, e->answer_limit), out, &status))
         return false;
-    if (answered < MAX_ANSWER) {
-        if (!handle_uci(e, uci, out, &status))
-            return false;
-    } else {
-        problem why;
-        problem_set(
-            &why, STATUS(BAD_REQUEST), "ucis",
-            "the batch's answer has passed %zu MiB before this UCI; send it in another batch",
-            MAX_ANSWER / MIB);
-        if (!answer_status(out, &why) || !answer_uci(e, out, uci, NULL, (output){0}))
-            return false;
-    }
     close_at(out, start);
     return true;
 }
@@ -237,7 +243,8 @@ progress handle_batch(engine *e, task *t, int64_t until_ns, buffer *out, problem
     while (t->next < request->n_ucis) {
         UciRequest uci = *request->ucis[t->next++];
         take_defaults(&uci, request);
-        if (!answer_member(e, &uci, out->size - t->list, out))
+        const size_t reserved = (request->n_ucis - t->next + 1) * REFUSAL_SIZE;
+        if (!answer_member(e, &uci, out->size - t->frame + reserved, out))
             return (progress)NO_MEMORY(why);
         if (t->next < request->n_ucis && (t->next % 4 == 0 || uci.n_configs) && is_past(until_ns))
             return TASK_UNFINISHED;

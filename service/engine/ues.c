@@ -20,6 +20,7 @@ ue *ue_obtain(engine *e, uint32_t cell, uint32_t rnti, problem *why)
     ue *u = shards_obtain(&e->ues, ue_key(cell, rnti), sizeof *u);
     if (!u)
         (void)NO_MEMORY(why);
+    e->most_ues = MAX(e->most_ues, e->ues.count);
     return u;
 }
 
@@ -77,18 +78,31 @@ static bool is_of(const kept *k, const configured *config)
     return k->owner == config->owner || plan_spelled(k->owner) == config->plan;
 }
 
+static bool holds_under(const kept *k, const report_list *list)
+{
+    const configured *config = list_find(list, k->number);
+    return config && is_of(k, config);
+}
+
+bool ue_keeps_csi(const ue *u, const report_list *list)
+{
+    for (size_t i = 0; i < u->csi_count; i++)
+        if (holds_under(&u->csi[i], list))
+            return true;
+    return false;
+}
+
 /* Drops the CSI of every report that `list` has changed or lost. */
 static void prune_csi(engine *e, ue *u, const report_list *list)
 {
-    for (size_t i = u->csi_count; i-- > 0;) {
-        const configured *now = list_find(list, u->csi[i].number);
-        if (!now || !is_of(&u->csi[i], now))
+    for (size_t i = u->csi_count; i-- > 0;)
+        if (!holds_under(&u->csi[i], list))
             drop_csi(e, u, i);
-    }
 }
 
 void ue_delete(engine *e, ue *u)
 {
+    feed_release(e, u);
     prune_csi(e, u, &(report_list){0});
     free(u->csi);
     free(u->margins);
@@ -107,6 +121,7 @@ bool ue_release(engine *e, const ReleaseRequest *request, problem *why)
 
 void ue_give_list(engine *e, ue *u, report_list *list, origin from)
 {
+    feed_flush(e, u);
     prune_csi(e, u, list->count ? list : &e->defaults);
     list_free(e, &u->reports);
     SWAP(u->reports, *list);
@@ -193,6 +208,7 @@ bool ue_keep(engine *e, ue *u, const report_list *list, const UciRequest *reques
 {
     const configured *previous = NULL;
     uint8_t order = 0;
+    feed_flush(e, u);
     for (size_t i = 0; i < nrcsi_uci_report_count(e->uci); i++) {
         const nrcsi_report *report = nrcsi_uci_report(e->uci, i);
         const configured *config = list_find(list, plan_number(nrcsi_report_plan(report)));

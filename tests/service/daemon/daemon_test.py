@@ -271,6 +271,33 @@ class Reloading(Case):
         self.assertEqual(tables(), [[2], [2], [3], []])
         self.assertEqual(len(client.call(fetch={"rnti": 1}).fetch.reports), 0)
 
+    def test_an_unchanged_file_does_not_undo_a_release(self):
+        file = {"reports": [FOUR_PORTS], "ues": [{"rnti": 1, "reports": [FOUR_PORTS | {"cqi_table": 2}]}, {"rnti": 2, "reports": [FOUR_PORTS]}]}
+        daemon = self.daemon("--config", self.write("config.json", json.dumps(file)))
+        client = daemon.connect()
+        client.call(release={"rnti": 1})
+        client.call(release={"rnti": 2})
+        client.call(uci=uci(1))
+        self.reload(daemon, file)
+        self.assertEqual(client.call(describe={"rnti": 1}).describe.reports[0].cqi_table, 1)
+        self.assertEqual(len(client.call(fetch={"rnti": 1}).fetch.reports), 1)
+        self.assertEqual(client.call(info={}).info.ues, 1)
+
+    def test_max_ues_counts_those_that_there_will_be(self):
+        def file(*rntis):
+            return {"ues": [{"rnti": rnti, "reports": [FOUR_PORTS]} for rnti in rntis]}
+
+        daemon = self.daemon("--max-ues", 3, "--config", self.write("config.json", json.dumps(file(1, 2, 3))))
+        client = daemon.connect()
+        client.call(subscribe={"roster": True})
+        self.reload(daemon, file(3, 4, 5))
+        self.assertEqual(sorted((push.rnti, push.released) for push in (client.receive().push for _ in range(2))), [(1, True), (2, True)])
+        self.write("config.json", json.dumps(file(6, 7, 8, 9)))
+        daemon.process.send_signal(signal.SIGHUP)
+        wait_until(lambda: "keeping the old" in daemon.log(), "the reload")
+        self.assertIn("there would be 4 UEs", daemon.log())
+        self.assertEqual([rnti for rnti in range(10) if client.call(describe={"rnti": rnti}).status == pb.STATUS_OK], [3, 4, 5])
+
     def test_clients_are_served_while_a_large_file_is_put_in_force(self):
         daemon = self.daemon("--config", self.config(FOUR_PORTS))
         client, seen = daemon.connect(), {0}
@@ -297,27 +324,16 @@ class Reloading(Case):
 class Threads(Case):
     def threads(self, daemon):
         tasks = f"/proc/{daemon.process.pid}/task"
-        return sorted((pathlib.Path(tasks, tid, "comm").read_text().strip(), os.sched_getscheduler(int(tid)), sorted(os.sched_getaffinity(int(tid)))) for tid in os.listdir(tasks))
+        return sorted((pathlib.Path(tasks, tid, "comm").read_text().strip(), os.getpriority(os.PRIO_PROCESS, int(tid)), sorted(os.sched_getaffinity(int(tid)))) for tid in os.listdir(tasks))
 
-    def test_workers_are_pinned_and_yield_to_the_loop(self):
-        first, last = min(os.sched_getaffinity(0)), max(os.sched_getaffinity(0))
-        threads = self.threads(self.daemon("--cpus", f"{last},{first}", "--workers", 3))
-        self.assertEqual([t[1:] for t in threads if t[0] == "nrcsid-pair"], [(os.SCHED_IDLE, [first])] * 3)
-        self.assertIn(("nrcsid", os.SCHED_OTHER, [last]), threads)
+    def test_workers_are_pinned_and_only_work_without_a_deadline_is_niced(self):
+        def seen():
+            return [t for t in self.threads(daemon) if t[0] in ("nrcsid", "nrcsid-pair", "nrcsid-select")]
 
-    @unittest.skipUnless(os.geteuid() == 0, "raising a priority takes a privilege")
-    def test_a_worker_that_gets_no_cpu_is_raised_until_its_job_ends(self):
-        def policy():
-            return next(t[1] for t in self.threads(daemon) if t[0] == "nrcsid-reload")
-
-        path = self.config(FOUR_PORTS)
-        daemon, text = self.daemon("--config", path), path.read_text()
-        path.unlink()
-        os.mkfifo(path)
-        daemon.process.send_signal(signal.SIGHUP)
-        wait_until(lambda: policy() == os.SCHED_BATCH, "the raise")
-        path.write_text(text)
-        wait_until(lambda: policy() == os.SCHED_IDLE, "its end")
+        first, last, nice = min(os.sched_getaffinity(0)), max(os.sched_getaffinity(0)), os.nice(0)
+        daemon = self.daemon("--cpus", f"{last},{first}", "--workers", 3)
+        expected = [("nrcsid", nice, [last])] + [("nrcsid-pair", nice, [first])] * 3 + [("nrcsid-select", min(nice + 10, 19), [first])] * 3
+        wait_until(lambda: all(seen().count(thread) >= expected.count(thread) for thread in expected), "the threads")
 
     def test_a_wrong_list_of_cpus_is_named(self):
         for cpus, message in (("0,1023", "has 1023"), ("1-0", "such as"), ("0,", "such as"), ("x", "such as")):

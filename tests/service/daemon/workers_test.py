@@ -1,6 +1,11 @@
 """Pair requests on the workers: order, deadlines, bounds and clients that leave."""
 
+import contextlib
+import ctypes
+import os
+import pathlib
 import random
+import time
 
 from support.harness import Case, bits, frame, on_every_transport, pb, wait_until
 
@@ -72,6 +77,57 @@ class Workers(Case):
             deadline = deadline // 2 if answer.groups and not answer.cut_short else deadline * 3 // 2
         self.assertTrue(answer.cut_short)
         self.assertIn(sum(group.rntis not in whole for group in answer.groups), (0, 1))
+
+    @contextlib.contextmanager
+    def frozen(self, name):
+        """Stops one thread, as a CPU that it never gets would."""
+        seize, interrupt, detach, any_child = 0x4206, 0x4207, 17, 0x40000000
+        ptrace = ctypes.CDLL(None).ptrace
+        tasks = pathlib.Path(f"/proc/{self.server.process.pid}/task")
+        [thread] = [int(task.name) for task in tasks.iterdir() if (task / "comm").read_text().strip() == name]
+        if ptrace(seize, thread, None, None) or ptrace(interrupt, thread, None, None):
+            self.skipTest("this system lets no process trace its child")
+        os.waitpid(thread, any_child)
+        try:
+            yield
+        finally:
+            if ptrace(detach, thread, None, None):
+                os.waitpid(thread, any_child)
+
+    def test_a_deadline_holds_though_the_worker_never_runs(self):
+        self.start()
+        with self.frozen("nrcsid-pair"):
+            for _ in range(3):
+                answer = self.scheduler.call(pair=SLOW | {"deadline_us": 200})
+                self.assertEqual((answer.status, answer.field), (pb.STATUS_EXPIRED, "deadline_us"))
+        self.assertTrue(self.scheduler.call(pair=SLOW).pair.groups)
+        self.assertEqual(self.server.metric('requests_total{status="expired"}'), 3)
+
+    def test_a_worker_that_stops_midway_still_gives_its_groups(self):
+        self.start()
+        whole = [group.rntis for group in self.scheduler.call(pair=SLOW).pair.groups]
+        pause = 0.001
+        for _ in range(100):
+            self.scheduler.send(pair=SLOW | {"deadline_us": int(1e6 * pause) + 100000})
+            time.sleep(pause)
+            with self.frozen("nrcsid-pair"):
+                answer = self.scheduler.receive().pair
+            if answer.cut_short and answer.groups:
+                break
+            pause *= 0.6 if answer.groups else 1.5
+        self.assertTrue(answer.cut_short and answer.groups)
+        self.assertIn(answer.groups[0].rntis, whole)
+
+    def test_a_selection_delays_neither_pairing_nor_sigterm(self):
+        self.start()
+        channel = {"shape": [273, 1, 32], "h": [1.0] * (273 * 32 * 2)}
+        with self.frozen("nrcsid-select"):
+            self.phy.send(select={"rnti": 1, "channel": channel, "noise": 0.1})
+            wait_until(lambda: self.server.metric("pairs_waiting") == 1, "the selection")
+            self.assertTrue(self.scheduler.call(pair=SLOW | {"deadline_us": 60000000}).pair.groups)
+            self.server.process.terminate()
+            self.assertIn("is stopping", self.phy.receive().message)
+        self.assertEqual(self.server.process.wait(30), 0)
 
     def test_a_client_that_has_gone_costs_no_more_work(self):
         self.start()

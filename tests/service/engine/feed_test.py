@@ -76,6 +76,11 @@ class Feed(WithDaemon):
         newest, _ = self.drain(slow, 80000)
         self.assertEqual([rnti for rnti, frame in newest.items() if frame == 159], list(range(490, 500)))
 
+    def test_a_short_queue_costs_a_subscriber_that_keeps_up_nothing(self):
+        quick = self.subscriber(queue=1)
+        self.flood(500, 1)
+        self.assertEqual(self.drain(quick, 500), (dict.fromkeys(range(500), 0), 0))
+
     def test_many_subscribers_each_get_every_report_since_they_came(self):
         early = [self.subscriber() for _ in range(40)]
         self.phy.call(batch={"ucis": [uci(1, RANK1, frame=frame) for frame in range(200)]})
@@ -85,6 +90,62 @@ class Feed(WithDaemon):
         for subscriber in early:
             self.assertEqual([subscriber.receive().push.frame for _ in range(201)], list(range(201)))
         self.assertEqual(late.receive().push.frame, 200)
+
+    def test_pushes_never_go_backwards_and_follow_their_batchs_answer(self):
+        subscribers = [self.subscriber() for _ in range(8)]
+        self.phy.call(subscribe={"output": {"indices_only": True}})
+        self.phy.send(batch={"ucis": [uci(i % 8, RANK2, frame=i // 8) for i in range(4000)]})
+        self.assertTrue(self.phy.receive().HasField("batch"))
+        self.flood_from(500, 1000)
+        for subscriber in subscribers:
+            last = dict.fromkeys(range(8), -1)
+            while min(last.values()) < 1499:
+                push = subscriber.receive().push
+                self.assertGreater(push.frame, last[push.rnti])
+                last[push.rnti] = push.frame
+
+    def flood_from(self, first, frames):
+        phy = self.server.connect()
+        for start in range(first, first + frames, 500):
+            phy.call(batch={"ucis": [uci(i % 8, RANK2, frame=start + i // 8) for i in range(4000)]})
+
+    def test_a_roster_lists_who_is_there_and_then_who_comes_and_goes(self):
+        self.phy.call(batch={"ucis": [uci(rnti, RANK1) for rnti in range(100)] + [uci(1, "1000000", [1]), uci(7, RANK1, cell=1)]})
+        roster, plain = self.subscriber(roster=True, queue=5), self.subscriber()
+        listed = {push.rnti: len(push.reports) for push in (roster.receive().push for _ in range(100))}
+        self.assertEqual(listed, dict.fromkeys(range(100), 1) | {1: 2})
+        self.phy.call(release={"cell": 1, "rnti": 7})
+        self.phy.call(release={"rnti": 3})
+        self.phy.call(uci=uci(3, RANK2))
+        self.assertEqual([(p.rnti, p.released, len(p.reports)) for p in (roster.receive().push for _ in range(2))], [(3, True, 0), (3, False, 1)])
+        self.assertEqual(plain.receive().push.reports[0].rank, 2)
+
+    def test_a_slow_follower_of_the_roster_still_learns_the_whole_cell(self):
+        slow = self.subscriber(roster=True, queue=10)
+        self.flood(500, 80)
+        for rnti in range(0, 500, 2):
+            self.phy.call(release={"rnti": rnti})
+        self.phy.call(uci=uci(0, RANK1, frame=80))
+        self.phy.call(uci=uci(999, RANK1, frame=80))
+        cell, released = {}, set()
+        while 999 not in cell:
+            push = slow.receive().push
+            if push.released:
+                released.add(push.rnti)
+                cell.pop(push.rnti)
+            else:
+                cell[push.rnti] = push.frame
+        self.assertEqual(cell, dict.fromkeys(range(1, 500, 2), 79) | {0: 80, 999: 80})
+        self.assertEqual(released, set(range(0, 500, 2)))
+
+    def test_a_roster_that_would_have_a_gap_ends_and_says_so(self):
+        slow = self.subscriber(roster=True, queue=1)
+        self.flood(50, 800)
+        for rnti in range(100, 110):
+            self.phy.call(uci=uci(rnti, RANK1))
+            self.phy.call(release={"rnti": rnti})
+        last = next(answer for answer in iter(slow.receive, None) if not answer.HasField("push"))
+        self.assertEqual((last.id, last.status, last.field), (77, pb.STATUS_EXHAUSTED, "queue"))
 
 
 class Programs(WithDaemon):
@@ -96,10 +157,12 @@ class Programs(WithDaemon):
 
     def test_watch_prints_pushes(self):
         watch = self.start(BUILD / "bin" / "nrcsi", "watch", "--server", self.server.address, "--count", "1")
-        self.phy.call(uci=uci(9, RANK2))
+        self.phy.call(uci=uci(9, RANK2, cell=5))
         self.assertEqual(json.loads(watch.communicate(timeout=60)[0])["reports"][0]["pmi"]["i11"], 6)
 
     def test_the_example_scheduler_pairs_the_ues_that_report(self):
+        for rnti in range(10, 310):
+            self.phy.call(uci=uci(rnti, "00000000000", frame=5, slot=0))  # CQI 0, so they are never served
         scheduler = self.start(sys.executable, "-B", ROOT / "examples" / "scheduler.py", self.server.path, "--groups", "1", env=os.environ | {"PYTHONPATH": str(BUILD / "python")})
         self.phy.call(batch={"frame": 5, "slot": 1, "ucis": [uci(1, "00000001111"), uci(2, "00100001111")]})
         self.assertEqual(scheduler.communicate(timeout=60)[0], "5.1: 0x0001 x1 at MCS 24; 4.5 bits per RE; 4 weights\n")

@@ -206,7 +206,7 @@ TEST(joint_transmissions_share_of_the_power_is_undone)
                              &(nrcsi_pair_options){sizeof(nrcsi_pair_options), .target_bler = 0.1},
                              NULL));
         const double own = nrcsi_pairing_group(c.pairing, 0)->grants->sinr_db -
-                           10 * log10((exp2(rate->efficiency) - 1) * 4 / selected);
+                           10 * log10((exp2((double)rate->efficiency) - 1) * 4 / selected);
         margin = isnan(margin) ? own : margin;
         assert_near(own, margin, 1e-3);
         counts_seen |= 1U << selected;
