@@ -24,6 +24,11 @@ target_link_libraries(service_support PUBLIC test_support nrcsi_tools)
 
 add_executable(nrcsi-soak service/daemon/soak.c)
 target_link_libraries(nrcsi-soak PRIVATE service_support)
+add_executable(example-scheduler ../examples/scheduler.c)
+target_compile_definitions(example-scheduler PRIVATE _DEFAULT_SOURCE)
+target_link_libraries(example-scheduler PRIVATE nrcsi_proto nrcsi_client_static)
+nrcsi_strict(example-scheduler)
+
 set(soak_reports 200000)
 if(sanitizers)
     set(soak_reports 10000)

@@ -102,6 +102,7 @@ typedef struct load {
     sample samples[ROLES];
     load_results results;
     FILE *record;          /* the options', or NULL while requests are not to be recorded */
+    uint64_t restarts;     /* of the daemon, after each of which the run began again */
     load_results *builtin; /* beside a --pair-server: those of our own pairing */
 } load;
 

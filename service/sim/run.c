@@ -2,11 +2,55 @@
 #include "sim/load.h"
 #include "text/progress.h"
 
+enum { MAX_RESTARTS = 10 };
+#define RESTART_WAIT_NS 5000000000L
+
+/* 0 if no daemon answers. */
+static uint64_t instance_of(const server_options *server)
+{
+    backend b;
+    problem why;
+    Nrcsi__V1__InfoRequest info = INIT(INFO_REQUEST);
+    const Response *answer = backend_open(&b, server, &why)
+                                 ? backend_call(&b, &REQUEST_WITH(INFO, info, &info), &why)
+                                 : NULL;
+    const uint64_t instance =
+        answer && answer->body_case == RESPONSE(INFO) ? answer->info->instance : 0;
+    backend_close(&b);
+    return instance;
+}
+
+/* Waits a while for a daemon, and tells whether it is another than before. */
+static bool has_restarted(const server_options *server, uint64_t *instance)
+{
+    const uint64_t before = *instance;
+    const int64_t limit = now_ns() + RESTART_WAIT_NS;
+    problem interrupted;
+    while (!(*instance = instance_of(server)) && !is_past(limit) &&
+           load_goes_on(0, 0, "daemons found", &interrupted))
+        nanosleep(&(struct timespec){.tv_nsec = 20000000}, NULL);
+    return *instance && *instance != before;
+}
+
+/* Times across an outage would mean nothing, so after a restart the run begins again. */
+static bool drive_through_restarts(load *l, const server_options servers[ROLES], problem *why)
+{
+    uint64_t instance = servers[PHY].address && !l->record ? instance_of(&servers[PHY]) : 0;
+    for (l->restarts = 0; !load_drive(l, servers, why); l->restarts++) {
+        if (!instance || l->restarts == MAX_RESTARTS || !has_restarted(&servers[PHY], &instance))
+            return false;
+        progress_hide();
+        complain("the daemon has restarted, so the run begins again");
+    }
+    return true;
+}
+
 static bool run_with(load *l, const server_options *server, const char *pair_server, problem *why)
 {
     server_options servers[ROLES] = {*server, *server};
     servers[SCHEDULER].address = pair_server ? pair_server : server->address;
-    const bool ok = (l->options->closed_loop ? load_close_loop : load_drive)(l, servers, why);
+    const bool ok =
+        (l->options->closed_loop ? load_close_loop : drive_through_restarts)(l, servers, why);
     progress_hide();
     return ok;
 }

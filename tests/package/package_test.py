@@ -57,11 +57,12 @@ class Package(unittest.TestCase):
         self.assertEqual({tag for tag in re.findall(r"^E: nrcsi: (\S+)", found, re.M) if "contact" not in tag}, {"no-copyright-file"}, found)
 
     def test_a_c_client_builds_as_the_manual_says(self):
-        commands = re.search(r"```bash\n(protoc.*?)```", (ROOT / "docs/library.md").read_text(), re.S)[1].replace("/usr/", f"{self.usr}/")
+        commands = re.search(r"```bash\n(cc .*?)```", (ROOT / "docs/library.md").read_text(), re.S)[1].replace("/usr/", f"{self.usr}/")
         with subprocess.Popen([self.usr / "bin/nrcsid", "--listen", f"unix:{self.folder}/c"], stderr=subprocess.DEVNULL) as daemon:
             try:
                 run("bash", "-ec", commands, cwd=self.folder, env=self.env)
                 wait_until((self.folder / "c").exists, "the daemon")
+                self.assertEqual(run(self.folder / "scheduler", f"unix:{self.folder}/c", 1, env=self.env), "0 UEs; 0 groups with 0 layers\n")
                 self.assertRegex(run(self.folder / "client", f"unix:{self.folder}/c", env=self.env), r"^nrcsid 1\.\d+\.\d+ has 0 UEs")
             finally:
                 daemon.terminate()
@@ -77,7 +78,7 @@ class Package(unittest.TestCase):
 
     def test_pkg_config_and_c_plus_plus(self):
         source = self.folder / "user.cpp"
-        source.write_text("#include <nrcsi/client.h>\n#include <nrcsi/nrcsi.h>\nint main() { nrcsi_client_free(nrcsi_client_new(nullptr, nullptr)); return *nrcsi_version() != '1'; }\n")
+        source.write_text("#include <nrcsi/messages.h>\n#include <nrcsi/nrcsi.h>\nint main() { nrcsi_client_free(nrcsi_client_new(nullptr, nullptr)); return *nrcsi_version() != '1'; }\n")
         flags = run("pkg-config", "--cflags", "--libs", "nrcsi", "nrcsi-client", env=self.env).split()
         run("c++", "-std=c++11", "-Wall", "-Wextra", "-pedantic", "-Werror", source, "-o", self.folder / "user", *flags)
         run(self.folder / "user", env=self.env)

@@ -1,6 +1,8 @@
 #include "support/process.h"
 
 #include <errno.h>
+#include <fcntl.h>
+#include <grp.h>
 #include <nrcsi/nrcsi.h>
 #include <signal.h>
 #include <stdio.h>
@@ -38,6 +40,24 @@ pid_t fork_bound(void)
     if (pid == 0)
         prctl(PR_SET_PDEATHSIG, SIGKILL);
     return pid;
+}
+
+/* By its descriptor, since the build may be in a folder that only root can enter. */
+static int daemon_program(void)
+{
+    static int fd = -1;
+    if (fd < 0)
+        fd = open(sibling("nrcsid"), O_RDONLY | O_CLOEXEC);
+    return fd;
+}
+
+void drop_privileges(void)
+{
+    enum { NOBODY = 65534 };
+    if (geteuid() == 0 &&
+        (daemon_program() < 0 || setgroups(0, NULL) || setgid(NOBODY) || setuid(NOBODY)))
+        die("cannot become an ordinary user");
+    prctl(PR_SET_DUMPABLE, 1L); /* LeakSanitizer must be able to trace the process */
 }
 
 int stop_process(pid_t pid, int signal_number)
@@ -92,7 +112,7 @@ void daemon_start(test_daemon *d)
             "--isa",
             nrcsi_isa_name(nrcsi_isa_get())};
         memcpy(argv + 7, d->options, sizeof d->options);
-        execv(sibling("nrcsid"), (char **)argv);
+        fexecve(daemon_program(), (char **)argv, environ);
         _exit(EXIT_FAILURE);
     }
     for (int tries = 0; tries < 3000; tries++, usleep(10000)) {

@@ -12,6 +12,8 @@ char *sibling(const char *name);
 
 /* fork(), with a child that dies when its parent does. */
 pid_t fork_bound(void);
+/* Becomes the user nobody, if it is root. It can still start the daemon. */
+void drop_privileges(void);
 /* Returns the wait status. */
 int stop_process(pid_t pid, int signal_number);
 /* A figure of /proc/PID/status, such as "VmRSS:", in KiB. */

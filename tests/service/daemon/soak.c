@@ -1,7 +1,8 @@
 /*
  * One client pipelines REPORTS reports and pair requests, while three more do the same and are
  * killed at random, and the daemon reloads a changing file. Every answer must be, byte for byte and
- * in order, what an engine in this process gives, and the daemon's memory must stay flat.
+ * in order, what an engine in this process gives, and the daemon's memory must stay flat. Eight
+ * subscribers check the order of their pushes. Started by root, it all runs as an ordinary user.
  *
  * usage: nrcsi-soak [REPORTS [unix|tcp|tls]]
  */
@@ -11,6 +12,7 @@
 #include "support/requests.h"
 
 #include <nrcsi/client.h>
+#include <openssl/err.h>
 #include <signal.h>
 #include <stdatomic.h>
 #include <stdio.h>
@@ -22,6 +24,9 @@
 
 enum {
     CLIENTS = 4,
+    SUBSCRIBERS = 8,
+    ORDERED_CELL = 98,
+    ORDERED_UES = 16,
     BATCH = 32,
     REQUESTS = 97,
     WINDOW = 8,
@@ -46,7 +51,7 @@ typedef struct script {
 
 /* In memory that all the processes share. */
 typedef struct tallies {
-    _Atomic uint64_t checked[CLIENTS], pairs;
+    _Atomic uint64_t checked[CLIENTS], pairs, pushes[SUBSCRIBERS];
 } tallies;
 
 static script scripts[CLIENTS];
@@ -197,6 +202,7 @@ static pid_t start_client(size_t index, uint64_t reports, tallies *t)
                                   request->size - FRAME_HEADER))
                 _exit(EXIT_FAILURE);
         }
+        ERR_raise(ERR_LIB_USER, 1); /* as a program that uses OpenSSL itself may leave one */
         const buffer *expected = &scripts[index].answers[received % REQUESTS];
         const uint8_t *answer;
         size_t size;
@@ -210,8 +216,88 @@ static pid_t start_client(size_t index, uint64_t reports, tallies *t)
     _exit(EXIT_SUCCESS);
 }
 
+static const Response *call(nrcsi_client *client, const Request *request, arena *memory)
+{
+    static buffer frame;
+    const uint8_t *bytes;
+    size_t size;
+    frame.size = 0;
+    if (!message_frame(&request->base, &frame) ||
+        nrcsi_client_call(client, frame.data + FRAME_HEADER, frame.size - FRAME_HEADER, &bytes,
+                          &size))
+        _exit(EXIT_FAILURE);
+    arena_reset(memory);
+    return message_unpack(DESCRIPTOR(response), bytes, size, memory);
+}
+
+/* A few UEs that report again and again, each time in a later frame. */
+static pid_t start_numbered_reports(void)
+{
+    const pid_t pid = fork_bound();
+    if (pid)
+        return pid;
+    const nrcsi_config config = type2_config();
+    stored_payload payload;
+    random_payload(&(rng){1}, nrcsi_uci_new(1), plan_of(config), (report_shape){2, true}, &payload);
+    buffer frames = {0};
+    for (uint32_t rnti = 0; rnti < ORDERED_UES; rnti++)
+        frame_configure(&frames, ORDERED_CELL, rnti, &config);
+    configure(&frames);
+
+    stored_payload payloads[ORDERED_UES];
+    for (size_t i = 0; i < ORDERED_UES; i++)
+        payloads[i] = payload;
+    frames.size = 0;
+    frame_ucis(&frames, 1, ORDERED_CELL, 0, payloads, ORDERED_UES);
+    arena kept = {0}, memory = {0};
+    Request *request = message_unpack(DESCRIPTOR(request), frames.data + FRAME_HEADER,
+                                      frames.size - FRAME_HEADER, &kept);
+    nrcsi_client *client = new_client();
+    for (uint32_t frame = 1;; frame++, usleep(1000)) {
+        for (size_t i = 0; i < ORDERED_UES; i++)
+            request->batch->ucis[i]->frame = frame;
+        if (call(client, request, &memory)->status != STATUS(OK))
+            _exit(EXIT_FAILURE);
+    }
+}
+
+/* Every other one follows the roster, and the later ones pause until they are slow. */
+static pid_t start_subscriber(size_t index, tallies *t)
+{
+    const pid_t pid = fork_bound();
+    if (pid)
+        return pid;
+    SubscribeRequest subscribe = INIT(SUBSCRIBE_REQUEST);
+    SET(&subscribe, cell, ORDERED_CELL);
+    SET(&subscribe, roster, index % 2);
+    arena memory = {0};
+    nrcsi_client *client = new_client();
+    call(client, &REQUEST_WITH(SUBSCRIBE, subscribe, &subscribe), &memory);
+    for (uint32_t last[ORDERED_UES] = {0};; arena_reset(&memory)) {
+        const uint8_t *bytes;
+        size_t size;
+        if (nrcsi_client_receive(client, -1, &bytes, &size))
+            _exit(EXIT_FAILURE);
+        const Response *next = message_unpack(DESCRIPTOR(response), bytes, size, &memory);
+        if (next->body_case != RESPONSE(PUSH) || next->push->frame <= last[next->push->rnti])
+            _exit(EXIT_FAILURE);
+        last[next->push->rnti] = next->push->frame;
+        if (++t->pushes[index] % 512 == 0)
+            usleep(index < SUBSCRIBERS / 2 ? 0 : 200000);
+    }
+}
+
+/* Returns how many had failed. */
+static uint64_t stop_all(const pid_t *pids, size_t count)
+{
+    uint64_t failures = 0;
+    for (size_t i = 0; i < count; i++)
+        failures += !WIFSIGNALED(stop_process(pids[i], SIGKILL));
+    return failures;
+}
+
 typedef struct findings {
-    uint64_t kills, failures;
+    uint64_t kills, failures, pushes;
     long first_half_kib, second_half_kib; /* the daemon's largest resident size in each */
 } findings;
 
@@ -219,8 +305,11 @@ static findings soak(uint64_t reports, tallies *t)
 {
     findings f = {0};
     rng random = {13};
-    pid_t pids[CLIENTS];
+    pid_t pids[CLIENTS], feed[SUBSCRIBERS + 1];
     int status = 0;
+    for (size_t i = 0; i < SUBSCRIBERS; i++)
+        feed[i] = start_subscriber(i, t);
+    feed[SUBSCRIBERS] = start_numbered_reports();
     for (size_t i = 0; i < CLIENTS; i++)
         pids[i] = start_client(i, i ? UINT64_MAX : reports, t);
     while (waitpid(pids[0], &status, WNOHANG) == 0) {
@@ -236,8 +325,14 @@ static findings soak(uint64_t reports, tallies *t)
         *peak = MAX(*peak, kib);
     }
     f.failures += status != 0;
-    for (size_t i = 1; i < CLIENTS; i++)
-        f.failures += !WIFSIGNALED(stop_process(pids[i], SIGKILL));
+    const int64_t limit = now_ns() + 30000000000;
+    for (size_t i = 0; i < SUBSCRIBERS; i++) {
+        while (!t->pushes[i] && !is_past(limit))
+            usleep(10000);
+        f.failures += !t->pushes[i];
+        f.pushes += t->pushes[i];
+    }
+    f.failures += stop_all(pids + 1, CLIENTS - 1) + stop_all(feed, COUNT(feed));
     return f;
 }
 
@@ -274,6 +369,7 @@ int main(int argc, char **argv)
     if (t == MAP_FAILED || !e || !reports)
         die("expected a number of reports, and memory");
     alarm(LONGEST_SECONDS);
+    drop_privileges();
     start_rig(argc > 2 ? argv[2] : "unix");
     for (uint32_t i = 0; i < CLIENTS; i++) {
         write_script(&scripts[i], e, i);
@@ -295,6 +391,8 @@ int main(int argc, char **argv)
            (size_t)f.failures);
     printf("%zu pair answers right; the last of %zu reloads %s\n", (size_t)t->pairs,
            (size_t)f.kills, reloaded ? "is in force" : "never came");
+    printf("%zu pushes in order to %d subscribers, as user %u\n", (size_t)f.pushes, SUBSCRIBERS,
+           getuid());
     printf("the daemon's peak memory: %ld KiB in the first half, %ld KiB in the second\n",
            f.first_half_kib, f.second_half_kib);
     return t->checked[0] != reports || f.failures || !reloaded || !stopped_well ||
