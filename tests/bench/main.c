@@ -6,6 +6,7 @@
 #include <sched.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum { MAX_ROUNDS = 255 };
 
@@ -91,8 +92,27 @@ static void stay_on_this_core(void)
     openblas_set_num_threads(1);
 }
 
+/* OpenBLAS reads this as it loads, and by itself takes old kernels on a processor newer than it. */
+static void restart_on_best_openblas(char **argv)
+{
+#ifdef __x86_64__
+    const char *given = getenv("OPENBLAS_CORETYPE");
+    const char *best = __builtin_cpu_supports("avx512vl") ? "SkylakeX"
+                       : __builtin_cpu_supports("avx2")   ? "Haswell"
+                                                          : NULL;
+    if (!best || (given && strcmp(given, best) == 0))
+        return;
+    setenv("OPENBLAS_CORETYPE", best, 1);
+    execv("/proc/self/exe", argv);
+    die("cannot start itself again");
+#else
+    (void)argv;
+#endif
+}
+
 int main(int argc, char **argv)
 {
+    restart_on_best_openblas(argv);
     uint64_t log_size = 0;
     const option_spec options[] = {
         {"json", NULL, "print {\"cases\": [{\"name\", \"ns\", \"baseline\", \"baseline_ns\"}]}",
