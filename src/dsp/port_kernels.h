@@ -45,22 +45,26 @@ static void port_products(float *re, float *im, const nrcsi_complex *const *a,
 /* The layers that are summed at once: enough to fill the FMA units. */
 enum { WEIGHT_BLOCK = 4 };
 
+/* One segment's inverse, close together: in the zf_system its entries compete for cache sets. */
+typedef nrcsi_complex mixing_matrix[MAX_GROUP_LAYERS][MAX_GROUP_LAYERS];
+
 /* Writes `ports` weights of layers [first, first + count), and adds up each one's power. */
-INLINE void mix_layers(nrcsi_complex *w, const zf_system *s, size_t segment,
+INLINE void mix_layers(nrcsi_complex *w, mixing_matrix a, size_t layers,
                        const nrcsi_complex *const *h, size_t ports, size_t first, size_t count,
                        vf *power)
 {
     for (size_t k = 0; k < ports; k += PORT_LANES) {
+        const bool is_whole = ports - k >= PORT_LANES;
         products sum[WEIGHT_BLOCK];
 #pragma GCC unroll 4
         for (size_t i = 0; i < count; i++)
             sum[i] = (products){vf_set(0), vf_set(0)};
-        for (size_t j = 0; j < s->layers; j++) {
-            const vf x = vf_load_ports(h[j] + k, ports - k);
+        for (size_t j = 0; j < layers; j++) {
+            const vf x = is_whole ? vf_load(&h[j][k].re) : vf_load_ports(h[j] + k, ports - k);
 #pragma GCC unroll 4
             for (size_t i = 0; i < count; i++) {
-                sum[i].of_re += x * s->a[j][first + i].re[segment];
-                sum[i].of_im += x * s->a[j][first + i].im[segment];
+                sum[i].of_re += x * a[j][first + i].re;
+                sum[i].of_im += x * a[j][first + i].im;
             }
         }
 #pragma GCC unroll 4
@@ -76,12 +80,16 @@ static void zf_weights(nrcsi_complex *w, const zf_system *s, size_t segment,
                        const nrcsi_complex *const *h, size_t ports)
 {
     vf power[MAX_GROUP_LAYERS];
+    mixing_matrix a;
     size_t first = 0;
+    for (size_t j = 0; j < s->layers; j++)
+        for (size_t i = 0; i < s->layers; i++)
+            a[j][i] = (nrcsi_complex){s->a[j][i].re[segment], s->a[j][i].im[segment]};
     memset(power, 0, s->layers * sizeof *power);
     for (; first + WEIGHT_BLOCK <= s->layers; first += WEIGHT_BLOCK)
-        mix_layers(w, s, segment, h, ports, first, WEIGHT_BLOCK, power);
+        mix_layers(w, a, s->layers, h, ports, first, WEIGHT_BLOCK, power);
     for (; first < s->layers; first++)
-        mix_layers(w, s, segment, h, ports, first, 1, power);
+        mix_layers(w, a, s->layers, h, ports, first, 1, power);
     for (size_t i = 0; i < s->layers; i++, w += ports) {
         const float scale = __builtin_sqrtf(s->power[i] / vf_sum(power[i]));
         for (size_t k = 0; k < ports; k += PORT_LANES)

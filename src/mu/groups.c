@@ -17,14 +17,15 @@ static int take_seed(const nrcsi_pairing *p, float *merit)
 
 /*
  * The strongest UE is not always in the best group. Among a few candidates that matters and trying
- * several seeds is cheap; among many, any seed finds good partners.
+ * several seeds is cheap; among many, any seed finds good partners. Grants take one seed, since in
+ * closed loop more deliver no more: their estimates differ by less than they err.
  */
 static layer_list next_group(nrcsi_pairing *p, float *merit)
 {
     float untried[MAX_CANDIDATES];
     memcpy(untried, merit, sizeof untried);
     layer_list best = {0};
-    for (size_t tries = p->ues <= FEW_UES ? 4 : 1; tries && goes_on(p);) {
+    for (size_t tries = p->ues <= FEW_UES && !asks_for_grants(p) ? 4 : 1; tries && goes_on(p);) {
         const int seed = take_seed(p, untried);
         if (seed < 0)
             break;

@@ -145,27 +145,34 @@ static void against(const char *name, scenario *s, const char *baseline_name, sc
 #define STEADY(from, ...)                                                                          \
     (&(scenario){from, UES, 4, .requests = REQUESTS, .max_groups = 1, __VA_ARGS__})
 
+static void compare_ports(void)
+{
+    static report_pool narrow, wide;
+    nrcsi_config config = etype2_config();
+    fill_pool(&narrow, config);
+    config.codebook = NRCSI_TYPE2_R19;
+    config.n1 = 16;
+    fill_pool(&wide, config);
+    against("pair-128p-steady", STEADY(&wide, .cells = 1), "the same on 32 ports",
+            STEADY(&narrow, .cells = 1));
+    free_pool(&narrow);
+    free_pool(&wide);
+}
+
 void bench_pairing(void)
 {
-    static report_pool type2, narrow, wide;
-    nrcsi_config on_128_ports = etype2_config();
-    on_128_ports.codebook = NRCSI_TYPE2_R19;
-    on_128_ports.n1 = 16;
+    static report_pool type2;
     fill_pool(&type2, type2_config());
-    fill_pool(&narrow, etype2_config());
-    fill_pool(&wide, on_128_ports);
 
     against_cherk("pair-64", &(scenario){&type2, UES, UES, 1, REQUESTS, .max_groups = 1});
     against_cherk("pair-64-steady", STEADY(&type2, .cells = 1));
     against("pair-256-all", &(scenario){&type2, MOST_UES, 16, 1, .requests = 4},
             "the same for 64 UEs", &(scenario){&type2, UES, 4, 1, .requests = 16});
-    against("pair-128p-steady", STEADY(&wide, .cells = 1), "the same on 32 ports",
-            STEADY(&narrow, .cells = 1));
+    if (is_wanted("pair-128p-steady"))
+        compare_ports();
     against("pair-grants", STEADY(&type2, .cells = 1, .target_bler = 0.1),
             "the same without grants", STEADY(&type2, .cells = 1));
     against("pair-cells", STEADY(&type2, .cells = MOST_CELLS), "one cell in one order",
             STEADY(&type2, .cells = 1));
     free_pool(&type2);
-    free_pool(&narrow);
-    free_pool(&wide);
 }
