@@ -102,7 +102,7 @@ typedef struct load {
     sample samples[ROLES];
     load_results results;
     FILE *record;          /* the options', or NULL while requests are not to be recorded */
-    uint64_t restarts;     /* of the daemon, after each of which the run began again */
+    uint64_t instance;     /* of the daemon that the last run began with; 0 if there is none */
     load_results *builtin; /* beside a --pair-server: those of our own pairing */
 } load;
 
@@ -158,6 +158,8 @@ typedef struct connections {
 /* Close them even if this fails. */
 bool connections_open(connections *c, const server_options servers[ROLES], problem *why);
 void connections_close(connections *c);
+/* The daemon's `info.instance`, or 0. */
+uint64_t instance_on(backend *b);
 /* Also records it. */
 bool send_request(const load *l, backend *b, Request *request, problem *why);
 /* Configures every UE, and has it report once. `count` is how many must be released. */

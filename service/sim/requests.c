@@ -18,6 +18,14 @@ void connections_close(connections *c)
         backend_close(&c->own[role]);
 }
 
+uint64_t instance_on(backend *b)
+{
+    problem unused;
+    Nrcsi__V1__InfoRequest info = INIT(INFO_REQUEST);
+    const Response *answer = backend_call(b, &REQUEST_WITH(INFO, info, &info), &unused);
+    return answer && answer->body_case == RESPONSE(INFO) ? answer->info->instance : 0;
+}
+
 bool send_request(const load *l, backend *b, Request *request, problem *why)
 {
     const load_options *o = l->options;
@@ -63,6 +71,7 @@ static bool set_up(const load *l, backend *b, size_t cell, size_t u, problem *wh
 bool set_up_ues(load *l, backend *b, size_t *count, problem *why)
 {
     const size_t ues = l->options->ues, all = l->options->cells * ues;
+    l->instance = instance_on(b);
     bool ok = pick_rntis(l, b, why);
     for (*count = 0; ok && *count < all; ++*count)
         ok = set_up(l, b, *count / ues, *count % ues, why) &&

@@ -10,34 +10,29 @@ static uint64_t instance_of(const server_options *server)
 {
     backend b;
     problem why;
-    Nrcsi__V1__InfoRequest info = INIT(INFO_REQUEST);
-    const Response *answer = backend_open(&b, server, &why)
-                                 ? backend_call(&b, &REQUEST_WITH(INFO, info, &info), &why)
-                                 : NULL;
-    const uint64_t instance =
-        answer && answer->body_case == RESPONSE(INFO) ? answer->info->instance : 0;
+    const uint64_t instance = backend_open(&b, server, &why) ? instance_on(&b) : 0;
     backend_close(&b);
     return instance;
 }
 
 /* Waits a while for a daemon, and tells whether it is another than before. */
-static bool has_restarted(const server_options *server, uint64_t *instance)
+static bool has_restarted(const server_options *server, uint64_t before)
 {
-    const uint64_t before = *instance;
+    uint64_t instance;
     const int64_t limit = now_ns() + RESTART_WAIT_NS;
     problem interrupted;
-    while (!(*instance = instance_of(server)) && !is_past(limit) &&
+    while (!(instance = instance_of(server)) && !is_past(limit) &&
            load_goes_on(0, 0, "daemons found", &interrupted))
         nanosleep(&(struct timespec){.tv_nsec = 20000000}, NULL);
-    return *instance && *instance != before;
+    return instance && instance != before;
 }
 
 /* Times across an outage would mean nothing, so after a restart the run begins again. */
 static bool drive_through_restarts(load *l, const server_options servers[ROLES], problem *why)
 {
-    uint64_t instance = servers[PHY].address && !l->record ? instance_of(&servers[PHY]) : 0;
-    for (l->restarts = 0; !load_drive(l, servers, why); l->restarts++) {
-        if (!instance || l->restarts == MAX_RESTARTS || !has_restarted(&servers[PHY], &instance))
+    for (size_t restarts = 0; !load_drive(l, servers, why); restarts++) {
+        if (!l->instance || l->record || restarts == MAX_RESTARTS ||
+            !has_restarted(&servers[PHY], l->instance))
             return false;
         progress_hide();
         complain("the daemon has restarted, so the run begins again");
