@@ -27,7 +27,7 @@ typedef struct mapping {
     uint64_t pucch_format;
     size_t part1_bits, offset, with_part2;
     needs needs;
-    bool on_pusch, fits;
+    bool on_pusch, pads, fits;
 } mapping;
 
 static bool exceeds(const struct phy *phy, const needs *n, char *text, size_t capacity)
@@ -63,11 +63,14 @@ static json_t *check_limits(mapping *m, uint32_t number)
     return exceeded;
 }
 
-/* On PUCCH a Part 2 of 1 or 2 bits is padded to 3 (TS 38.212 6.3.1.1.2). */
+/*
+ * On PUCCH a Part 2 of 1 or 2 bits is padded to 3 (TS 38.212 6.3.1.1.2). Reports for PUCCH keep
+ * that when they move to PUSCH (TS 38.214 5.2.3).
+ */
 static size_t size_on_air(const mapping *m, const nrcsi_plan *plan, uint32_t index)
 {
     const size_t bits = nrcsi_size_lookup(plan, index);
-    if (!m->pucch_format || !bits || bits >= 3)
+    if (!m->pads || !bits || bits >= 3)
         return bits;
     return m->with_part2 == 1 ? 3 : bits;
 }
@@ -109,8 +112,7 @@ static int print_maps(mapping *m, const nrcsi_plan **plans, size_t count)
             m->with_part2 += nrcsi_plan_get(nrcsi_plan_csi(plans[i], k), NRCSI_PLAN_HAS_PART2, 0);
         on_pucch &= nrcsi_plan_config(plans[i])->type <= NRCSI_SEMI_PERSISTENT_ON_PUCCH;
     }
-    if (!m->pucch_format && on_pucch && !m->on_pusch)
-        m->pucch_format = 3;
+    m->pads = m->pucch_format || on_pucch;
     json_t *maps = json_array();
     /* To a PHY each CSI is a report of its own. */
     const nrcsi_plan *csi;
@@ -159,7 +161,7 @@ int run_fapi_map(int argc, char **argv)
         SUB_CONFIGS_OPTION(&subs),
         {"pucch-format", "N", "for that PUCCH format (3, if all the reports are for PUCCH)",
          .number = &m.pucch_format, .min = 2, .max = 4},
-        {"pusch", NULL, "for PUSCH, even so", .flag = &m.on_pusch},
+        {"pusch", NULL, "for PUSCH, where reports for PUCCH keep their sizes", .flag = &m.on_pusch},
         {"phy", "NAME", "fail if a map exceeds the limits of aerial, flexran or ocudu",
          .text = &target},
         {0},

@@ -40,6 +40,10 @@ static nrcsi_status take_ports(const nrcsi_sub_config *sub, nrcsi_config *c, rol
                           "port_subset keeps %u ports; expected 2 or more, or 1 with cri-RI-CQI",
                           ports);
     part->port_subset = ports < c->ports ? subset : 0;
+    if (ports == c->ports && c->codebook && !sub->codebook) { /* the report's own still fits */
+        c->ranks = sub->ranks ? sub->ranks : c->ranks;
+        return NRCSI_OK;
+    }
     nrcsi_take_codebook(c, sub->codebook);
     c->ports = ports;
     c->ranks = sub->ranks;

@@ -66,7 +66,9 @@ class Several(Case):
         several = [case for case in LATER if {"multi_trp", "sub_configs"} & set(case["configs"][0]) and "pucch_format" not in case and len(case["part1"]) > 3]
         self.assertGreater(len(several), 100)
         for case in several:
-            self.assertEqual(looked_up(case["part1"], self.config(*case["configs"])), case["expect"]["part2_full_bits"], case["name"])
+            size = case["expect"]["part2_full_bits"]
+            padded = 3 if 0 < size < 3 and case["configs"][0]["type"] in ("periodic", "semiPersistentOnPUCCH") else size
+            self.assertEqual(looked_up(case["part1"], self.config(*case["configs"])), padded, case["name"])
         some, path = sent(1, example("sub-configurations"), single(3, sub_config=0), single(5, sub_config=2))[1]["uci"], CONFIGS / "sub-configurations.yaml"
         self.assertEqual(looked_up(some["part1"], "--sub-configs", "0,2", path), len(some["part2"]))
         unknown = nrcsi("fapi-map", "--sub-configs", "0,5", path)
