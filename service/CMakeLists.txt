@@ -18,8 +18,8 @@ add_library(nrcsi_service STATIC
     common/arena.c common/schema.c common/table.c
     engine/answer.c engine/candidates.c engine/compile.c engine/port_maps.c engine/report.c engine/encode.c engine/engine.c engine/feed.c engine/fetch.c engine/glance.c engine/load.c engine/outcomes.c engine/pair.c
     engine/pair_answer.c engine/payload.c engine/plans.c engine/request.c engine/select.c engine/sizing.c engine/uci.c engine/ues.c
-    text/config_file.c text/describe.c text/json_print.c text/json_read.c text/json_write.c text/options.c
-    text/progress.c text/scan.c text/source.c text/input.c text/written.c text/yaml.c)
+    text/config_file.c text/describe.c text/foreign.c text/json_print.c text/json_read.c text/json_write.c text/options.c
+    text/log_time.c text/output_file.c text/progress.c text/scan.c text/source.c text/input.c text/written.c text/yaml.c)
 nrcsi_service_target(nrcsi_service)
 target_include_directories(nrcsi_service SYSTEM PUBLIC ${UTHASH_INCLUDE})
 target_link_libraries(nrcsi_service PUBLIC nrcsi_static nrcsi_client_static nrcsi_proto PkgConfig::text m)

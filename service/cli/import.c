@@ -1,6 +1,7 @@
 /* `nrcsi import`: RRC to a configuration file. */
 #include "cli/cli.h"
 #include "guess/guess.h"
+#include "replay/inputs.h"
 #include "replay/owners.h"
 #include "text/yaml.h"
 
@@ -39,10 +40,8 @@ static void take_rrc(void *context, const rrc_message *m)
 {
     importer *im = context;
     im->line = m->line;
-    owner *o = owners_apply(&im->owners, m, &(remarks){take_rrc_remark, im});
-    if (o)
-        o->file = im->file;
-    else
+    im->owners.file = im->file;
+    if (!owners_apply(&im->owners, m, &(remarks){take_rrc_remark, im}, &(changed_owners){0}))
         im->status = usage_error("out of memory");
 }
 
@@ -68,6 +67,13 @@ static json_t *reports_of(importer *im, const owner *o)
     return reports;
 }
 
+/* With a UE of an earlier DU. */
+static bool shares_its_rnti(const owners *all, const owner *o)
+{
+    owner *matches[MAX_DUS];
+    return o->du && owners_matching(all, o->who, ANY_DU, matches) && matches[0] != o;
+}
+
 /* An RNTI that was used again is its last holder's. */
 static void list_owner(importer *im, const owner *o)
 {
@@ -79,6 +85,12 @@ static void list_owner(importer *im, const owner *o)
         complain("%s:%zu: note: this UE's RNTI is not in the input, so it is listed as rnti %u of "
                  "cell %u",
                  o->file, (size_t)o->line, o->who.rnti, cell);
+    }
+    if (json_array_size(reports) && shares_its_rnti(&im->owners, o)) {
+        cell += o->du;
+        complain("%s:%zu: note: several DUs have a UE with rnti %u, so that of DU %u is listed in "
+                 "cell %u",
+                 o->file, (size_t)o->line, o->who.rnti, o->du, cell);
     }
     listed *ue = json_array_size(reports)
                      ? table_obtain(&im->ues, ue_key(cell, o->who.rnti), sizeof *ue)
@@ -99,9 +111,9 @@ static void list_guesses(importer *im, guesser *g, listed *ue)
         guess_text said;
         if (!guess_settle_kind(g, guessed, &guessed->kinds[i], &said))
             im->status = usage_error("out of memory");
-        else if (*said.text)
-            complain("note: 0x%04x: %s", (uint32_t)ue->entry.key, said.text);
-        else
+        for (size_t k = 0; k < said.count; k++)
+            complain("note: 0x%04x: %s", (uint32_t)ue->entry.key, said.text[k]);
+        if (!said.count)
             complain("note: 0x%04x: no Type I or beam report fits its payloads of %u bits",
                      (uint32_t)ue->entry.key, guessed->kinds[i].length);
     }
@@ -188,8 +200,13 @@ int run_import(int argc, char **argv)
     size_t count = 0;
     if (!parse_bwp(bwp, &im.owners.bwp) || !parse_list("rnti", rnti_text, &rnti, 1, &count))
         return EXIT_USAGE;
-    for (char *const *path = *paths ? paths : (char *const[]){"-", NULL}; *path; path++)
-        read_file(&im, *path, &reading);
+    const input_list inputs =
+        inputs_for_import(*paths ? paths : (char *const[]){"-", NULL}, &reading);
+    if (!inputs.files)
+        return usage_error("out of memory");
+    for (size_t i = 0; i < inputs.count; i++)
+        read_file(&im, inputs.files[i].path, &reading);
+    free(inputs.files);
 
     json_t *json = configuration_of(&im, count ? &rnti : NULL);
     if (json_object_size(json) < 2 && im.status != EXIT_USAGE) {

@@ -5,6 +5,7 @@
 #include "page/page.h"
 #include "sim/capacity.h"
 #include "text/input.h"
+#include "text/output_file.h"
 #include "text/progress.h"
 
 #include <errno.h>
@@ -190,33 +191,50 @@ static bool run_all(campaign *c, problem *why)
     return ok;
 }
 
-static bool refuse_file(const char *path, problem *why)
+static bool check_output(const campaign *c, output_file *f, output_kind kind, const char *name,
+                         problem *why)
 {
-    return REFUSE(why, BAD_REQUEST, "", "%s: %s", path, strerror(errno));
+    const char *const others[] = {
+        c->path,           c->channels,      c->server.tls_cert,
+        c->server.tls_key, c->server.tls_ca, kind == OUTPUT_HTML ? c->record : c->html};
+    bool ok = output_check(f, kind, name, why);
+    for (size_t i = 0; ok && i < COUNT(others); i++)
+        ok = output_check_apart(f, others[i], why);
+    return ok;
+}
+
+static bool write_page(const campaign *c, output_file *f, problem *why)
+{
+    if (!output_open(f, why))
+        return false;
+    page_begin("CSI load test", f->stream);
+    page_json(c->runs, f->stream);
+    page_end(asset_load_js, f->stream);
+    return output_commit(f, why);
 }
 
 static int run_campaign(campaign *c)
 {
-    problem why;
-    page html = {0};
+    problem why, later;
+    output_file html = {0}, record = {0};
     const bool starts_daemon = c->finds_capacity && !c->server.address;
     c->given.channels = c->channels ? &c->file : NULL;
     c->server.address = starts_daemon ? c->daemon.address : c->server.address;
     c->runs = json_array();
     catch_interrupts();
-    bool ok =
-        (!c->channels || channel_file_open(&c->file, c->channels, &why)) &&
-        (!c->record || (c->given.record = fopen(c->record, "w")) || refuse_file(c->record, &why)) &&
-        (!c->html || page_open(&html, c->html, &why)) &&
-        (!starts_daemon || own_daemon_start(&c->daemon, &why)) && run_all(c, &why);
+    bool ok = check_output(c, &html, OUTPUT_HTML, c->html, &why) &&
+              (!c->html || page_is_available(&why)) &&
+              check_output(c, &record, OUTPUT_RECORDING, c->record, &why) &&
+              (!c->channels || channel_file_open(&c->file, c->channels, &why)) &&
+              (!c->record || output_open(&record, &why));
+    c->given.record = record.stream;
+    ok = ok && (!starts_daemon || own_daemon_start(&c->daemon, &why)) && run_all(c, &why);
     own_daemon_stop(&c->daemon);
-    if (c->given.record && (ferror(c->given.record) | fclose(c->given.record)))
-        ok = refuse_file(c->record, &why);
-    if (html.out) {
-        page_begin(&html, "CSI load test");
-        page_json(c->runs, html.out);
-        ok &= page_end(&html, asset_load_js, &why);
-    }
+    ok = ok && (!c->record || output_commit(&record, &why));
+    output_abandon(&record);
+    /* The runs before a failure are worth a page, but not the loss of a whole one. */
+    if (c->html && (ok || (json_array_size(c->runs) && !html.replaces)))
+        ok &= write_page(c, &html, ok ? &why : &later);
     channel_file_close(&c->file);
     json_decref(c->runs);
     if (!ok)

@@ -8,7 +8,7 @@
 typedef struct words {
     const char *order, *pusch_order, *fapi, *bwp, *reports, *from, *to, *written, *subs;
     text_list rntis;
-    uint64_t scs, ack_bits, sr_bits;
+    uint64_t du, scs, ack_bits, sr_bits;
     bool json, csv, summary;
 } words;
 
@@ -29,6 +29,8 @@ static const char *settle_choices(const words *w, replay_options *o)
                : w->csv              ? STYLE_CSV
                : w->summary          ? STYLE_SUMMARY
                                      : STYLE_TEXT;
+    o->names_du = w->du != UINT64_MAX;
+    o->du = (unsigned)w->du;
     o->ack_bits = (uint32_t)w->ack_bits;
     o->sr_bits = (uint32_t)w->sr_bits;
     o->slots_per_frame = (unsigned)(w->scs / 15 * 10);
@@ -61,13 +63,16 @@ static bool settle(const words *w, replay_options *o)
 int run_replay(int argc, char **argv)
 {
     replay_options o = {0};
-    words w = {0};
+    words w = {.du = UINT64_MAX};
     const option_spec options[] = {
         {"config", "FILE", "reports for UEs whose RRC is not in the log", .text = &o.config},
         {"no-rrc", NULL, "ignore the RRC in the log", .flag = &o.no_rrc},
         {"guess", NULL, "infer a Type I or beam configuration where there is none",
          .flag = &o.guess},
         {"bwp", "START:SIZE", "the BWP, where the RRC does not give it", .text = &w.bwp},
+        {"du", "N",
+         "where F1AP has several DUs, the one that the payloads are of, from 0 (by their times)",
+         .number = &w.du, .max = 254},
         {"format", "NAME", INGEST_FORMATS " (by the content)", .text = &o.ingest.format},
         {"fapi-version", "V", "10.02 or 10.04 (by the content)", .text = &w.fapi},
         {"bit-order", "msb|lsb", "a0 is leftmost or highest (msb), or the reverse (by the dialect)",

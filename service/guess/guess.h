@@ -5,34 +5,37 @@
 #include "guess/candidates.h"
 #include "ingest/ingest.h"
 
-enum { MAX_GUESSED = 8, MAX_EVIDENCE = 256 };
+enum { MAX_GUESSED = 8, MAX_EVIDENCE = 256, MAX_OF_A_LENGTH = 4 };
 
-/* The payloads of one length, which are taken to be of one report. */
+/* The payloads of one length. */
 typedef struct evidence {
     uint32_t length; /* of Part 1 as logged */
     bool has_part2, is_settled, has_widths;
     int8_t widths[WIDTHS];
     size_t count;
     buffer payloads; /* of `specimen` */
-    candidate chosen;
 } evidence;
 
 typedef struct guessed_ue {
     evidence kinds[MAX_GUESSED];
     size_t kind_count;
-    ReportConfig *reports[MAX_GUESSED]; /* of the kinds that something fits */
+    candidate chosen[MAX_GUESSED];
+    ReportConfig *reports[MAX_GUESSED];
     size_t count;
+    unsigned highest_slot, slots_per_frame; /* the second is 0 unless a report has a period */
 } guessed_ue;
 
-/* Zeros, but for the BWP if that is known. */
+/* Zeros, but for the BWP and the numerology if they are known. */
 typedef struct guesser {
     nrcsi_band bwp;
+    unsigned slots_per_frame;
     buffer candidates;
     nrcsi_uci *uci;
 } guesser;
 
 typedef struct guess_text {
-    char text[800];
+    size_t count;
+    char text[MAX_OF_A_LENGTH][800]; /* one for each report */
 } guess_text;
 
 /* Keeps a payload, less `lead` bits in front. Both it and guess_settle() fail only for memory. */

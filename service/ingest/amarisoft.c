@@ -9,9 +9,8 @@ enum { NOTATION, HEX };
 
 typedef struct state {
     bool noted_order, in_message;
-    identity owner;
+    rrc_message message;
     rrc_kind channel;
-    uint64_t message_line;
     struct {
         uint16_t cell, rnti;
     } last_seen[1 << 16]; /* by UE id */
@@ -73,11 +72,10 @@ static void begin_message(reader *r, state *s, const char *text)
     s->in_message =
         r->to->rrc && (strcasestr(text, "RRC setup") || strcasestr(text, "reconfiguration") ||
                        strcasestr(text, "RRC resume") || strstr(text, "SIB1"));
-    s->message_line = r->line;
-    s->owner = (identity){.owner = ANY_UE};
+    s->message = message_at(r, r->line, (identity){.owner = ANY_UE});
     if (scan_id(&text, &ue))
-        s->owner = (identity){UE_ID_SPACE | ue, s->last_seen[ue % COUNT(s->last_seen)].cell,
-                              s->last_seen[ue % COUNT(s->last_seen)].rnti, false};
+        s->message.who = (identity){UE_ID_SPACE | ue, s->last_seen[ue % COUNT(s->last_seen)].cell,
+                                    s->last_seen[ue % COUNT(s->last_seen)].rnti, false};
 }
 
 static void read_message_line(reader *r, state *s, line *l)
@@ -89,7 +87,7 @@ static void read_message_line(reader *r, state *s, line *l)
 static void finish(reader *r)
 {
     state *s = r->state;
-    rrc_message m = message_at(s->message_line, s->owner);
+    rrc_message m = s->message;
     m.fresh = s->channel == RRC_DL_CCCH;
     if (r->text[NOTATION].size && strchr((char *)r->text[NOTATION].data, '{'))
         deliver_rrc(r, &r->text[NOTATION], m);

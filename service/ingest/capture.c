@@ -1,25 +1,20 @@
-/* A capture's packets: FAPI is read here, and what may hold RRC goes to tshark in batches. */
+/* A capture's packets: which reader each goes to. */
 #include "ingest/capture.h"
-
-#include "ingest/deliver.h"
 
 #include <netinet/in.h>
 #include <pcap/pcap.h>
-#include <stdlib.h>
 
-enum { BATCH = 256, GSMTAP_PORT = 4729 };
+/* A dissector that tshark 4.0 lacks. */
+#define MAC_NR_FRAMED "mac-nr-framed"
 
 typedef struct capture {
     reader *reader;
     source *from;
     pieces fragments;
     fapi_state fapi;
-    struct {
-        uint64_t line;
-        struct timeval time;
-    } queued[BATCH];
-    size_t count;
-    buffer text, frame;
+    rrc_queue *rrc;
+    time_t second; /* that the reader's time was last written for */
+    size_t second_length;
 } capture;
 
 bool is_capture(source *from)
@@ -34,65 +29,54 @@ bool is_capture(source *from)
            __builtin_bswap32(first) == magics[1];
 }
 
-typedef struct time_text {
-    char text[40];
-} time_text;
-
-static time_text format_time(struct timeval t)
+static void set_time(capture *c, struct timeval t)
 {
-    time_text out = {""};
+    char *text = c->reader->time;
     struct tm utc;
-    const size_t used =
-        gmtime_r(&t.tv_sec, &utc) ? strftime(out.text, sizeof out.text, "%FT%T", &utc) : 0;
-    snprintf(out.text + used, sizeof out.text - used, ".%06u", (unsigned)t.tv_usec % 1000000);
-    return out;
-}
-
-static void deliver_frame(capture *c, const char *text, size_t length, uint64_t first)
-{
-    const char *number = text + MIN(length, strlen("Frame "));
-    uint64_t frame;
-    c->frame.size = 0;
-    if (!scan_number(&number, 10, &frame) || frame - first >= c->count ||
-        !buffer_append(&c->frame, text, length))
-        return;
-    const time_text time = format_time(c->queued[frame - first].time);
-    rrc_message m = message_at(c->queued[frame - first].line, (identity){.owner = ANY_UE});
-    m.time = time.text;
-    const char *copy = (const char *)c->frame.data;
-    if (strstr(copy, "Signalling Data") && strstr(copy, "Direction: Downlink"))
-        say_unread(c->reader, &m,
-                   "downlink RRC is ciphered, so a reconfiguration in it is missed; capture F1AP, "
-                   "or run with NEA0");
-    deliver_rrc(c->reader, &c->frame, m);
+    if (!*text || t.tv_sec != c->second)
+        c->second_length = gmtime_r(&t.tv_sec, &utc)
+                               ? strftime(text, sizeof c->reader->time - 8, "%FT%T", &utc)
+                               : 0;
+    c->second = t.tv_sec;
+    snprintf(text + c->second_length, 8, ".%06u", (unsigned)t.tv_usec % 1000000);
 }
 
 static void flush(void *context)
 {
-    capture *c = context;
-    reader *r = c->reader;
-    const uint64_t first = r->tshark.packets + 1 - c->count;
-    problem why;
-    if (c->count && !tshark_dissect(&r->tshark, &c->text, &why))
-        r->to->say(r->to->context, NOTE, c->queued[0].line, why.message);
-    else if (c->count)
-        for (const char *text = (char *)c->text.data, *end; (end = strstr(text, TSHARK_SEPARATOR));
-             text = end + strlen(TSHARK_SEPARATOR))
-            deliver_frame(c, text, (size_t)(end + 1 - text), first);
-    c->count = 0;
+    rrc_queue_flush(((capture *)context)->rrc);
+}
+
+static void note_if_cut(const capture *c, const packet *p)
+{
+    if (p->is_cut && c->reader->to->rrc)
+        say(c->reader, NOTE,
+            "a packet that may hold RRC was cut by the snap length, so a configuration may be "
+            "stale; "
+            "capture with -s 0");
 }
 
 static void forward(capture *c, const char *dissector, span bytes, const packet *p)
 {
-    reader *r = c->reader;
-    if (!r->to->rrc)
-        return;
-    if (!tshark_queue(&r->tshark, dissector, bytes.bytes, bytes.size))
-        say(r, ERROR, "out of memory for a packet");
-    c->queued[c->count].line = r->line;
-    c->queued[c->count++].time = p->time;
-    if (c->count == BATCH)
-        flush(c);
+    note_if_cut(c, p);
+    if (dissector && strcmp(dissector, MAC_NR_FRAMED) == 0)
+        rrc_queue_add_framed_mac(c->rrc, bytes);
+    else
+        rrc_queue_add(c->rrc, dissector, bytes);
+}
+
+/* Its tags end with one of type 0. */
+static void forward_exported(capture *c, const packet *p)
+{
+    enum { NAME_TAG = 12 };
+    span rest = p->data;
+    bool is_mac = false;
+    for (uint32_t tag = NAME_TAG; tag && rest.size; rest = skip(rest, 4 + be_at(rest, 2, 2))) {
+        const span value = first_of(skip(rest, 4), be_at(rest, 2, 2));
+        tag = be_at(rest, 0, 2);
+        is_mac |= tag == NAME_TAG &&
+                  memmem(value.bytes, value.size, MAC_NR_FRAMED, strlen(MAC_NR_FRAMED));
+    }
+    forward(c, is_mac ? MAC_NR_FRAMED : NULL, is_mac ? rest : p->data, p);
 }
 
 /* The user link types as srsRAN and OCUDU assign them. "" is one that has nothing for us. */
@@ -102,7 +86,7 @@ static const char *dissector_of(int link_type)
     case DLT_USER2: return "udp";
     case DLT_USER5: return "ngap";
     case DLT_USER7: return "f1ap";
-    case DLT_USER10: return "mac-nr-framed";
+    case DLT_USER10: return MAC_NR_FRAMED;
     case DLT_USER6:
     case DLT_USER8:
     case DLT_USER9: return "";
@@ -115,40 +99,63 @@ static bool is_framed_nr(const carried *in)
 {
     const span head = first_of(in->payload, strlen("pdcp-nr"));
     return in->protocol == IPPROTO_UDP &&
-           (memmem(head.bytes, head.size, "c-nr", 4) || memmem(head.bytes, head.size, "p-nr", 4) ||
-            be_at(in->segment, 2, 2) == GSMTAP_PORT);
+           (memmem(head.bytes, head.size, "c-nr", 4) || memmem(head.bytes, head.size, "p-nr", 4));
+}
+
+/* NGAP, XnAP, F1AP and E1AP, by their ports or their payload protocol ids in either byte order. */
+static bool is_signalling(const carried *in, uint32_t protocol_id)
+{
+    static const uint32_t ports[] = {38412, 38422, 38472, 38462}, ids[] = {60, 61, 62, 64};
+    for (size_t i = 0; i < COUNT(ports); i++)
+        if (be_at(in->segment, 0, 2) == ports[i] || be_at(in->segment, 2, 2) == ports[i] ||
+            protocol_id == ids[i] || protocol_id == ids[i] << 24)
+            return true;
+    return false;
+}
+
+static void take_sctp(capture *c, const carried *in, const packet *p)
+{
+    bool has_other =
+        be_at(in->ip, 0, 1) >> 4 == 4 && be_at(in->ip, 6, 2) & 0x3fff; /* an IP fragment */
+    span chunks = in->payload;
+    for (sctp_data data; next_sctp_data(&chunks, &data);)
+        has_other |= (is_signalling(in, data.protocol_id) && !is_uci_indication(data.bytes)) ||
+                     !read_fapi(c->reader, &c->fapi, in, data.bytes, !data.is_whole);
+    if (has_other || be_at(in->ip, 0, 1) >> 4 == 6)
+        forward(c, "ip", in->ip, p);
 }
 
 static void take_network(capture *c, const packet *p)
 {
     reader *r = c->reader;
     const carried in = unwrap(r, &c->fragments, p);
-    if (is_framed_nr(&in)) {
-        forward(c, "udp", in.segment, p);
-        return;
-    }
-    if (in.protocol != IPPROTO_SCTP)
-        flush(c); /* RRC goes before the payloads that follow it */
-    if (read_fapi(r, &c->fapi, &in, p->is_cut, format_time(p->time).text))
-        return;
     if (in.protocol == IPPROTO_SCTP)
-        forward(c, "ip", in.ip, p);
-    else if (!is_network_link(p->link_type))
+        take_sctp(c, &in, p);
+    else if (is_framed_nr(&in))
+        forward(c, "udp", in.segment, p);
+    else if (read_phone_rrc(r, c->rrc, &in))
+        note_if_cut(c, p);
+    else if (!read_fapi(r, &c->fapi, &in, in.payload, p->is_cut) && !is_network_link(p->link_type))
         say(r, NOTE, "packets of link type %d are not read; Wireshark's export of them can be",
             p->link_type);
 }
 
 static bool take_packet(void *context, const packet *p)
 {
+    enum { PACKETS_PER_PROGRESS = 4096 };
     capture *c = context;
     reader *r = c->reader;
     const char *dissector = dissector_of(p->link_type);
-    if (p->link_type == DLT_WIRESHARK_UPPER_PDU || (dissector && *dissector))
-        forward(c, dissector, p->data, p);
+    set_time(c, p->time);
+    if (p->link_type == DLT_WIRESHARK_UPPER_PDU)
+        forward_exported(c, p);
     else if (!dissector)
         take_network(c, p);
-    return r->line++ % 4096 || !r->to->progress ||
-           r->to->progress(r->to->context, source_progress(c->from));
+    else if (*dissector)
+        forward(c, dissector, p->data, p);
+    const bool more = goes_on(r, c->from, PACKETS_PER_PROGRESS);
+    r->line++;
+    return more;
 }
 
 static ssize_t read_source(void *from, char *bytes, size_t capacity)
@@ -182,31 +189,34 @@ static bool read_pcap(capture *c, problem *why)
     return true;
 }
 
-bool read_capture(reader *r, source *from, problem *why)
+static bool read_packets(capture *c, problem *why)
 {
-    capture *c = calloc(1, sizeof *c);
-    if (!c)
-        return NO_MEMORY(why);
-    c->reader = r;
-    c->from = from;
-    c->fragments.what = "an IP packet";
-    c->fapi.segments.what = "an nFAPI message";
+    reader *r = c->reader;
     r->line = 1;
     r->is_capture = true;
     r->on_idle = flush;
     r->idle_context = c;
-    const uint8_t *head = source_peek(from, 4);
+    const uint8_t *head = source_peek(c->from, 4);
     bool ok = true;
     if (head && frame_length(head) == 0x0a0d0d0a)
-        read_pcapng(r, from, take_packet, c);
+        read_pcapng(r, c->from, take_packet, c);
     else
         ok = read_pcap(c, why);
     flush(c);
     r->on_idle = NULL;
     pieces_end(r, &c->fragments);
     pieces_end(r, &c->fapi.segments);
-    buffer_free(&c->text);
-    buffer_free(&c->frame);
-    free(c);
+    return ok;
+}
+
+bool read_capture(reader *r, source *from, problem *why)
+{
+    capture c = {
+        .reader = r, .from = from, .fragments.what = "an IP packet", .rrc = rrc_queue_new(r)};
+    c.fapi =
+        (fapi_state){.segments.what = "an nFAPI message", .rrc = c.rrc, .downlink = downlink_new()};
+    const bool ok = c.rrc && c.fapi.downlink ? read_packets(&c, why) : NO_MEMORY(why);
+    rrc_queue_free(c.rrc);
+    downlink_free(c.fapi.downlink);
     return ok;
 }

@@ -84,23 +84,65 @@ typedef struct carried {
 bool is_network_link(int link_type);
 carried unwrap(reader *r, pieces *fragments, const packet *p);
 
+/* An SCTP packet's next DATA chunk. */
+typedef struct sctp_data {
+    span bytes;
+    uint32_t protocol_id;
+    bool is_whole; /* the chunk was captured to its end */
+} sctp_data;
+
+/* `chunks` begins as the packet's payload. False after the last. */
+bool next_sctp_data(span *chunks, sctp_data *out);
+
+/* rrc_queue.c: what may hold RRC goes to tshark in batches. */
+typedef struct rrc_queue rrc_queue;
+
+enum { SI_RNTI = 0xffff };
+
+rrc_queue *rrc_queue_new(reader *r);
+void rrc_queue_free(rrc_queue *q);
+/* With no dissector, the bytes are an "exported PDU", which names its own. */
+void rrc_queue_add(rrc_queue *q, const char *dissector, span bytes);
+/* A MAC PDU behind Wireshark's context for it. */
+void rrc_queue_add_framed_mac(rrc_queue *q, span bytes);
+/* A downlink MAC PDU of a capture that has no uplink. `ue_id` is new for each connection, and not
+ * 0. */
+void rrc_queue_add_downlink(rrc_queue *q, span pdu, uint32_t cell, uint16_t rnti, uint16_t ue_id);
+/* Delivers all that has been added. */
+void rrc_queue_flush(rrc_queue *q);
+
+/* phone_rrc.c: whether it is a phone's RRC as SCAT or QCSuper frames it, which is then queued. */
+bool read_phone_rrc(reader *r, rrc_queue *q, const carried *c);
+
+typedef struct downlink downlink;
+
 /* fapi.c */
 typedef struct fapi_state {
     unsigned variant; /* the one that fitted last */
     pieces segments;
+    rrc_queue *rrc;
+    downlink *downlink;
 } fapi_state;
 
-/* Returns whether it is FAPI or nFAPI, of whatever message. */
-bool read_fapi(reader *r, fapi_state *s, const carried *c, bool is_cut, const char *time);
+/* Whether the bytes are just one UCI.indication, which no other protocol's message could be. */
+bool is_uci_indication(span bytes);
+/* Reads one datagram, segment or chunk. Returns whether it is FAPI or nFAPI, of whatever message.
+ */
+bool read_fapi(reader *r, fapi_state *s, const carried *c, span bytes, bool is_cut);
 
-/* fapi_uci.c */
-typedef struct indication {
+typedef struct fapi_message {
     span body;
     bool big_endian;
     uint32_t cell;
-    const char *time;
-} indication;
+} fapi_message;
 
-void read_uci_indication(reader *r, unsigned *last_variant, const indication *m);
+/* fapi_uci.c */
+void read_uci_indication(reader *r, unsigned *last_variant, const fapi_message *m);
+
+/* fapi_rrc.c */
+downlink *downlink_new(void);
+void downlink_free(downlink *d);
+void read_dl_tti(reader *r, fapi_state *s, const fapi_message *m);
+void read_tx_data(reader *r, fapi_state *s, const fapi_message *m);
 
 #endif

@@ -58,6 +58,7 @@ typedef struct state {
     unsigned forms;        /* of numbers, as far as the rows have shown */
     uint64_t row_line;     /* while a quote is open */
     size_t held;
+    bool noted_bytes;
 } state;
 
 static bool read_header_with(const line *l, char separator, state *s)
@@ -128,11 +129,11 @@ static payload_cell part_of(const reader *r, const char *const *row, column part
     return c;
 }
 
-static bool read_part(reader *r, const state *s, const char *const *row, column part,
-                      bit_string *out)
+static bool read_part(reader *r, state *s, const char *const *row, column part, bit_string *out)
 {
     payload_cell c = part_of(r, row, part);
-    return read_number(r, row, LENGTH1 + part, &c.length) && cell_read(r, &c, s->forms, out);
+    return read_number(r, row, LENGTH1 + part, &c.length) &&
+           cell_read(r, &c, s->forms, &s->noted_bytes, out);
 }
 
 static bool has_failed(reader *r, const char *crc)
@@ -267,11 +268,6 @@ static void read_record(reader *r, state *s, char *text)
             s->place[c] && s->place[c] <= count ? without_fraction(cells[s->place[c] - 1], c) : "";
         is_empty &= !*row[c];
     }
-    /* Files that were joined repeat their header. */
-    const char *payload = s->place[BITS1] ? row[BITS1] : row[HEX1];
-    for (size_t c = BITS1; c <= LENGTH1; c++)
-        for (const char *const *name = names[c]; *name; name++)
-            is_empty |= same_name(payload, *name);
     for (size_t i = s->columns; i < count; i++)
         has_extra |= *cells[i] != '\0';
     if (!is_empty && has_extra)
@@ -293,6 +289,28 @@ static void refuse_open_quote(reader *r, state *s)
     r->text[ROW].size = s->row_line = 0;
 }
 
+/* Files that were joined repeat their header, perhaps with other columns. A row has a number in it.
+ */
+static bool takes_new_header(reader *r, state *s, const line *l)
+{
+    const char *first = l->text + strspn(l->text, "\" ");
+    state next;
+    if (is_digit(*first) || !read_header(l, &next))
+        return false;
+    char copy[MAX_HEADER], *cells[MAX_COLUMNS];
+    const size_t count = csv_split(memcpy(copy, l->text, l->length + 1), next.separator, cells);
+    const bool is_same =
+        next.separator == s->separator && memcmp(next.place, s->place, sizeof s->place) == 0;
+    for (size_t i = 0; !is_same && i < count; i++)
+        if (is_digit(*cells[i]))
+            return false;
+    if (is_same)
+        return true;
+    release_held(r);
+    *s = next;
+    return true;
+}
+
 static void read_line(reader *r, line *l)
 {
     state *s = r->state;
@@ -300,7 +318,7 @@ static void read_line(reader *r, line *l)
         read_header(l, s);
         return;
     }
-    if (!s->row_line && is_comment(l->text))
+    if (!s->row_line && (is_comment(l->text) || takes_new_header(r, s, l)))
         return;
     const bool is_open = csv_ends_quoted(l->text, s->separator, s->row_line);
     if (!is_open && !s->row_line) {

@@ -31,12 +31,33 @@ bool cell_is_ambiguous(const payload_cell *c, unsigned forms)
 {
     bit_string first;
     return is_number(c) &&
-           read_forms(&first, c->text, c->length, forms & forms_by_column(c), c->order) > 1;
+           read_forms(&first, c->text, c->length, forms & forms_by_column(c), c->order) != 1;
 }
 
-static bool read_number(reader *r, const payload_cell *c, unsigned forms, bit_string *out)
+/* Where the file does not show its form, hex is bytes. Set bits beyond the length get a note later.
+ */
+static bool read_as_bytes(reader *r, const payload_cell *c, unsigned forms, bool *noted,
+                          bit_string *out)
+{
+    if (!(forms & AS_BYTES) || !read_form(out, c->text, c->length, AS_BYTES, c->order))
+        return false;
+    const readings_text others =
+        describe_readings(c->text, c->length, forms & ~(unsigned)AS_BYTES, c->order);
+    if (*others.text && !*noted)
+        say(r, NOTE,
+            "%s is \"%.40s\", which is read as bytes from the left, as are all such cells; it "
+            "would be %s",
+            c->column, c->text, others.text);
+    *noted |= *others.text != '\0';
+    return true;
+}
+
+static bool read_number(reader *r, const payload_cell *c, unsigned forms, bool *noted,
+                        bit_string *out)
 {
     const unsigned readings = read_forms(out, c->text, c->length, forms, c->order);
+    if (readings != 1 && read_as_bytes(r, c, forms, noted, out))
+        return true;
     if (readings == 1 && !c->order)
         say(r, NOTE, "assuming that %s (--bit-order %s for the reverse)",
             out->from_bytes ? "hex has a0 in the highest bit of its first byte"
@@ -54,12 +75,12 @@ static bool read_number(reader *r, const payload_cell *c, unsigned forms, bit_st
     return readings == 1;
 }
 
-bool cell_read(reader *r, const payload_cell *c, unsigned forms, bit_string *out)
+bool cell_read(reader *r, const payload_cell *c, unsigned forms, bool *noted, bit_string *out)
 {
     if (is_number(c))
         return read_number(
             r, c, forms & forms_by_column(c) ? forms & forms_by_column(c) : forms_by_column(c),
-            out);
+            noted, out);
     const size_t digits = strlen(c->text), length = c->has_length ? c->length : digits;
     if (!length || (!c->says_hex && length == digits &&
                     bits_from_digits(out, c->text, digits, c->order == ORDER_LSB)))

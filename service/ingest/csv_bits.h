@@ -14,9 +14,9 @@ typedef struct payload_cell {
 
 /* The forms that it can be in; ANY_FORM for one that says nothing of the file's. */
 unsigned cell_forms(const payload_cell *c);
-/* Whether those among `forms` give different bits. */
+/* Whether those among `forms` give different bits, or none fits. */
 bool cell_is_ambiguous(const payload_cell *c, unsigned forms);
-/* Says why not. */
-bool cell_read(reader *r, const payload_cell *c, unsigned forms, bit_string *out);
+/* Says why not. `noted` is whether the file's first ambiguous cell has been pointed out. */
+bool cell_read(reader *r, const payload_cell *c, unsigned forms, bool *noted, bit_string *out);
 
 #endif

@@ -91,9 +91,10 @@ static bool expand_all(reader *r, node *parent, const rrc_message *m)
                       {"secondaryCellGroup", RRC_CELL_GROUP},
                       {"cellGroupConfig", RRC_CELL_GROUP},
                       {"nr-SecondaryCellGroupConfig-r15", RRC_RECONFIGURATION},
+                      {"nr-SCG", RRC_RECONFIGURATION},
                       {"dedicatedSIB1-Delivery", RRC_SIB1}};
     for (node *n = parent->first; n; n = n->next) {
-        if (n->first && !expand_all(r, n, m))
+        if (n->first && !rrc_is_stored(n) && !expand_all(r, n, m))
             return false;
         for (size_t i = 0; !n->first && *n->value && i < COUNT(containers); i++)
             if (same_name(n->name, containers[i].name) && !expand(r, n, containers[i].kind, m))

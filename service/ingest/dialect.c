@@ -18,6 +18,17 @@ void say(reader *r, severity level, const char *format, ...)
     r->to->say(r->to->context, cut ? NOTE : level, r->line, text);
 }
 
+bool goes_on(reader *r, const source *from, uint64_t between_reports)
+{
+    survey *s = r->survey;
+    if (s && !s->start.kind)
+        s->start = log_time_scan(&(const char *){r->time});
+    if (s)
+        return !s->has_payloads && !(r->time_only && s->start.kind) && !inputs_interrupted();
+    return r->line % between_reports || !r->to->progress ||
+           r->to->progress(r->to->context, source_progress(from));
+}
+
 void record_begin(const reader *r, record *out, uint32_t cell, uint32_t rnti)
 {
     memset(out, 0, offsetof(record, part1));
@@ -25,6 +36,7 @@ void record_begin(const reader *r, record *out, uint32_t cell, uint32_t rnti)
     memset(&out->part2, 0, offsetof(bit_string, bytes));
     out->advice = r->advice;
     out->line = r->line;
+    out->is_captured = r->is_capture;
     out->who = (identity){ue_key(cell, rnti), cell, rnti, false};
 }
 
@@ -39,6 +51,11 @@ void emit(reader *r, record *found)
 {
     found->maybe_cut = r->last_line;
     r->found++;
+    if (r->survey && !r->survey->has_payloads) {
+        r->survey->has_payloads = true;
+        if (!r->survey->start.kind || r->survey->start.kind == TIME_SECONDS)
+            r->survey->start = log_time_parse(found->time);
+    }
     if (r->to->payload)
         r->to->payload(r->to->context, found);
 }

@@ -15,6 +15,13 @@ typedef struct document {
     uint64_t line;    /* its first */
     char closing[64]; /* the tag that ends it, while it is an XML element */
     bool is_dump;     /* of hex with offsets */
+
+    /* xml_owner.c */
+    buffer element; /* that waits for a later line to name its UE */
+    uint64_t element_line, lines_since;
+    uint64_t naming_line; /* the last that named a UE, or 0 */
+    uint32_t named_rnti;
+    table rntis; /* by the CU's id of a UE */
 } document;
 
 typedef struct reader {
@@ -29,9 +36,11 @@ typedef struct reader {
     const char *advice;
     document document;
     tshark tshark;
-    table f1ap_ues;
+    struct f1ap_state *f1ap;
     bool is_capture;
-    size_t indications; /* FAPI's, of UCI */
+    char time[40];  /* see rrc_message */
+    survey *survey; /* NULL unless that is all that is wanted */
+    bool time_only;
     void (*on_idle)(void *context);
     void *idle_context;
 } reader;
@@ -52,6 +61,9 @@ extern const dialect srsran_dialect, amarisoft_dialect, qcat_dialect, oai_dialec
 
 /* An error on a line that was cut off is only a note. */
 void say(reader *r, severity level, const char *format, ...) PRINTF(3);
+
+/* Counts the packet or line that has been read. False if the reading is to stop. */
+bool goes_on(reader *r, const source *from, uint64_t between_reports);
 
 void record_begin(const reader *r, record *out, uint32_t cell, uint32_t rnti);
 void record_time(record *out, const char *text, size_t length);

@@ -4,9 +4,9 @@
 #include <ctype.h>
 #include <stdio.h>
 
-static rrc_message anyones(uint64_t line_number)
+static rrc_message anyones(const reader *r, uint64_t line_number)
 {
-    return message_at(line_number, (identity){.owner = ANY_UE});
+    return message_at(r, line_number, (identity){.owner = ANY_UE});
 }
 
 /* Hex digits and separators alone, and too many of them to be an accident. */
@@ -66,7 +66,7 @@ static void deliver_bare_hex(reader *r, char *text, uint64_t line_number)
         for (size_t at = 0, size, row = 0; at < length; at += size + 1, row++) {
             size = whole ? length : strcspn(text + at, "\n");
             if (buffer_append(&hex, text + at, size))
-                deliver_rrc_hex(r, &hex, RRC_ANY, anyones(line_number + row));
+                deliver_rrc_hex(r, &hex, RRC_ANY, anyones(r, line_number + row));
         }
     }
     buffer_free(&hex);
@@ -95,12 +95,13 @@ static bool add_dump_row(reader *r, document *d, const line *l)
 void document_flush(reader *r)
 {
     document *d = &r->document;
+    xml_release(r);
     if (d->text.size && r->to->rrc && d->is_dump)
-        deliver_rrc_hex(r, &d->text, RRC_ANY, anyones(d->line));
+        deliver_rrc_hex(r, &d->text, RRC_ANY, anyones(r, d->line));
     else if (d->text.size && r->to->rrc && is_bare_hex(&d->text))
         deliver_bare_hex(r, (char *)d->text.data, d->line);
     else
-        deliver_rrc(r, &d->text, anyones(d->line));
+        deliver_rrc(r, &d->text, anyones(r, d->line));
     d->text.size = 0;
     d->is_dump = false;
     *d->closing = '\0';
@@ -131,15 +132,19 @@ bool document_add_xml(reader *r, const line *l)
 {
     document *d = &r->document;
     char closing[sizeof d->closing];
-    if (!*d->closing && !opens_element(l, closing, sizeof closing))
+    if (!*d->closing && !opens_element(l, closing, sizeof closing)) {
+        xml_watch_line(r, l);
         return false;
+    }
     if (!*d->closing) {
         document_flush(r);
         memcpy(d->closing, closing, strlen(closing) + 1);
     }
     add(r, d, l);
-    if (strncmp(l->text, d->closing, strlen(d->closing)) == 0)
-        document_flush(r);
+    if (strncmp(l->text, d->closing, strlen(d->closing)) == 0) {
+        *d->closing = '\0';
+        xml_hold(r, &d->text, d->line);
+    }
     return true;
 }
 

@@ -1,10 +1,10 @@
-/* The headers of FAPI (SCF 222) and of nFAPI's P7, which lead to each UCI.indication. */
+/* The headers of FAPI (SCF 222) and of nFAPI's P7, which lead to the messages that we read. */
 #include "ingest/capture.h"
 
 #include <netinet/in.h>
 #include <zlib.h>
 
-enum { UCI_INDICATION = 0x87, MORE_SEGMENTS = 0x8000 };
+enum { DL_TTI = 0x80, TX_DATA = 0x84, UCI_INDICATION = 0x87, MORE_SEGMENTS = 0x8000 };
 
 /* PHY id, message id, length, segment, checksum and timestamp. The length has 2 bytes or 4. */
 typedef struct p7_header {
@@ -40,11 +40,45 @@ static bool has_right_checksum(span message, size_t header)
     return !sent;
 }
 
-static void read_p7(reader *r, fapi_state *s, const carried *c, span message, size_t header,
-                    const char *time)
+static const char *name_of(uint32_t id)
 {
+    return id == UCI_INDICATION ? "UCI.indication"
+           : id == TX_DATA      ? "TX_DATA.request"
+                                : "DL_TTI.request";
+}
+
+/* A payload that is lost is an error. Of the downlink's messages, few have any RRC. */
+static void say_skipped(reader *r, uint32_t id, const char *cause)
+{
+    say(r, id == UCI_INDICATION ? ERROR : NOTE, "a %s %s, and is skipped", name_of(id), cause);
+}
+
+static bool is_wanted(reader *r, uint32_t id, bool is_whole)
+{
+    const bool wanted = id == UCI_INDICATION ? r->to->payload != NULL
+                                             : (id == DL_TTI || id == TX_DATA) && r->to->rrc;
+    if (wanted && !is_whole)
+        say_skipped(r, id, "is longer than what was captured of it");
+    return wanted && is_whole;
+}
+
+static void read_body(reader *r, fapi_state *s, uint32_t id, const fapi_message *m)
+{
+    if (id == DL_TTI) {
+        read_dl_tti(r, s, m);
+    } else if (id == TX_DATA) {
+        read_tx_data(r, s, m);
+    } else {
+        rrc_queue_flush(s->rrc); /* RRC goes before the payloads that follow it */
+        read_uci_indication(r, &s->variant, m);
+    }
+}
+
+static void read_p7(reader *r, fapi_state *s, const carried *c, span message, size_t header)
+{
+    const uint32_t id = be_at(message, 2, 2);
     if (!has_right_checksum(message, header)) {
-        say(r, ERROR, "a UCI.indication fails its nFAPI checksum, and is skipped");
+        say_skipped(r, id, "fails its nFAPI checksum");
         return;
     }
     const uint32_t field = be_at(message, header - 10, 2), number = field >> 8 & 0x7f;
@@ -52,40 +86,34 @@ static void read_p7(reader *r, fapi_state *s, const carried *c, span message, si
     if (number || field & MORE_SEGMENTS) {
         piece p = {.place = number, number + 1, !(field & MORE_SEGMENTS), body};
         memcpy(mempcpy(p.key, c->flow, sizeof c->flow), message.bytes, 2);
+        p.key[sizeof p.key - 2] = (uint8_t)id;
         p.key[sizeof p.key - 1] = (uint8_t)field;
         body = pieces_add(r, &s->segments, &p);
         if (!body.size)
             return;
     }
-    read_uci_indication(r, &s->variant, &(indication){body, true, be_at(message, 0, 2), time});
+    read_body(r, s, id, &(fapi_message){body, true, be_at(message, 0, 2)});
 }
 
-static bool is_wanted(reader *r, uint32_t id, bool is_whole)
+/* These two return what is left of the bytes. */
+static span read_nfapi(reader *r, fapi_state *s, const carried *c, span rest, bool is_cut)
 {
-    r->indications += id == UCI_INDICATION;
-    if (id == UCI_INDICATION && !is_whole && r->to->payload)
-        say(r, ERROR, "a UCI.indication is longer than what was captured of it, and is skipped");
-    return id == UCI_INDICATION && is_whole && r->to->payload;
-}
-
-static bool read_nfapi(reader *r, fapi_state *s, const carried *c, bool is_cut, const char *time)
-{
-    span rest = c->payload;
     for (p7_header h; (h = p7_header_of(c, rest, is_cut)).size; rest = skip(rest, h.length)) {
         if (is_wanted(r, be_at(rest, 2, 2), h.length <= rest.size))
-            read_p7(r, s, c, first_of(rest, h.length), h.size, time);
+            read_p7(r, s, c, first_of(rest, h.length), h.size);
         is_cut = false;
     }
-    return rest.size < c->payload.size;
+    return rest;
 }
 
-/* A count and the cell; then each message's id, its length and its body. User data may follow. */
-static bool read_messages(reader *r, fapi_state *s, span bytes, bool is_cut, const char *time)
+/* A count and the cell; then each message's id, its length and its body. */
+static span read_messages(reader *r, fapi_state *s, span all, bool is_cut)
 {
-    const bool big_endian = be_at(bytes, 2, 1) == 0;
-    const uint32_t cell = be_at(bytes, 1, 1);
-    size_t count = be_at(bytes, 0, 1), read = 0;
-    for (bytes = skip(bytes, 2); read < count && bytes.size >= 6; read++) {
+    const bool big_endian = be_at(all, 2, 1) == 0;
+    const uint32_t cell = be_at(all, 1, 1);
+    size_t count = be_at(all, 0, 1), read = 0;
+    span bytes = skip(all, 2);
+    for (; read < count && bytes.size >= 6; read++) {
         const uint32_t id = number_at(bytes, 0, 2, big_endian);
         /* SCF 222.10.02 and before allow a length of 2 bytes. */
         const size_t width = number_at(bytes, 2, 2, big_endian) == bytes.size - 4 &&
@@ -97,20 +125,45 @@ static bool read_messages(reader *r, fapi_state *s, span bytes, bool is_cut, con
         if (id > 0xff || (body.size < length && !is_cut && (id != UCI_INDICATION || count > 16)))
             break;
         if (is_wanted(r, id, body.size == length))
-            read_uci_indication(r, &s->variant, &(indication){body, big_endian, cell, time});
+            read_body(r, s, id, &(fapi_message){body, big_endian, cell});
         bytes = skip(bytes, 2 + width + body.size);
     }
-    return read > 0;
+    return read ? bytes : all;
 }
 
-bool read_fapi(reader *r, fapi_state *s, const carried *c, bool is_cut, const char *time)
+/* After a TX_DATA.request or an indication of data, what follows may be user data instead. */
+static bool begins_with_slot_message(span bytes)
 {
-    if (read_nfapi(r, s, c, is_cut, time) || read_messages(r, s, c->payload, is_cut, time))
+    const uint32_t id = be_at(bytes, 2, 2);
+    return be_at(bytes, 0, 1) - 1 < 16 &&
+           ((id >= 0x80 && id <= 0x8f) || (id >= 0x8000 && id <= 0x8f00 && !(id & 0xff)));
+}
+
+bool is_uci_indication(span bytes)
+{
+    if (be_at(bytes, 2, 2) == UCI_INDICATION)
+        return be_at(bytes, 4, 4) == bytes.size || be_at(bytes, 4, 4) == bytes.size - 8;
+    return number_at(bytes, 2, 2, false) == UCI_INDICATION &&
+           number_at(bytes, 4, 4, false) == bytes.size - 8;
+}
+
+bool read_fapi(reader *r, fapi_state *s, const carried *c, span bytes, bool is_cut)
+{
+    span rest = read_nfapi(r, s, c, bytes, is_cut);
+    for (size_t before = 0;
+         rest.size != before && (rest.size == bytes.size || begins_with_slot_message(rest));) {
+        before = rest.size;
+        rest = read_messages(r, s, rest, is_cut);
+    }
+    if (rest.size >= 16 && !be_at(rest, 0, 1) && be_at(rest, 2, 2) == UCI_INDICATION) {
+        if (is_wanted(r, UCI_INDICATION, true))
+            say(r, ERROR, "a UCI.indication's nFAPI header does not give the length of its packet");
         return true;
-    if (c->payload.size < 16 || be_at(c->payload, 0, 1) ||
-        be_at(c->payload, 2, 2) != UCI_INDICATION)
-        return false;
-    if (is_wanted(r, UCI_INDICATION, true))
-        say(r, ERROR, "a UCI.indication's nFAPI header does not give the length of its packet");
-    return true;
+    }
+    if (rest.size && rest.size < bytes.size && c->protocol == IPPROTO_TCP)
+        say(r, NOTE,
+            "bytes are left over in a TCP segment of FAPI; a message that spans segments is not "
+            "read");
+    /* Another protocol's first bytes may look like a header, but then no chunk is filled by it. */
+    return c->protocol == IPPROTO_SCTP ? rest.size < MIN(bytes.size, 4) : rest.size < bytes.size;
 }

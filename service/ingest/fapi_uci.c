@@ -194,12 +194,12 @@ static layout best_layout(const reader *r, cursor c, size_t count, unsigned last
     return best;
 }
 
-static void emit_pdus(reader *r, cursor c, size_t count, const indication *m, air_time at)
+static void emit_pdus(reader *r, cursor c, size_t count, const fapi_message *m, air_time at)
 {
     for (record found; count--;) {
         take_pdu(r, &c, m->cell, &found);
         found.at = at;
-        record_time(&found, m->time, strlen(m->time));
+        record_time(&found, r->time, strlen(r->time));
         if (c.faulty)
             say(r, ERROR, "the PDU of RNTI 0x%04x is malformed, and is skipped", found.who.rnti);
         else if (found.part1.length || found.failed)
@@ -207,7 +207,7 @@ static void emit_pdus(reader *r, cursor c, size_t count, const indication *m, ai
     }
 }
 
-void read_uci_indication(reader *r, unsigned *last_variant, const indication *m)
+void read_uci_indication(reader *r, unsigned *last_variant, const fapi_message *m)
 {
     cursor c = {m->body, .big_endian = m->big_endian};
     air_time at = {.known = true};

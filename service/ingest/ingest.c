@@ -2,6 +2,7 @@
 #include "ingest/capture.h"
 #include "ingest/deliver.h"
 #include "ingest/prefix.h"
+#include "text/foreign.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -68,10 +69,11 @@ static bool read_lines(reading *g, source *from, problem *why)
         else if (!g->has_begun && !take_early_line(g, &l, why))
             return false;
         r->last_line = l.unterminated && g->dialect;
+        if (r->to->wants_times && g->dialect && g->dialect != &csv_dialect && is_digit(*l.text))
+            *(char *)mempcpy(r->time, l.text, MIN(l.length, sizeof r->time - 1)) = '\0';
         if (g->dialect)
             g->dialect->read(r, &l);
-        if (l.number % LINES_PER_PROGRESS == 0 && r->to->progress &&
-            !r->to->progress(r->to->context, source_progress(from)))
+        if (!goes_on(r, from, LINES_PER_PROGRESS))
             return true;
     }
     document_flush(r);
@@ -93,7 +95,7 @@ static bool read_raw_rrc(reading *g, source *from)
     if (odd < 2 || 32 * odd < size || 5 * MAX(zeros[0], zeros[1]) > 2 * size)
         return false;
     deliver_rrc_bytes(&g->reader, (raw_rrc){bytes, size, .kind = RRC_ANY},
-                      message_at(1, (identity){.owner = ANY_UE}));
+                      message_at(&g->reader, 1, (identity){.owner = ANY_UE}));
     return true;
 }
 
@@ -141,7 +143,8 @@ static reader reader_for(const ingest_options *options, const sink *to)
     return (reader){.options = options,
                     .to = to,
                     .memory.limit = 8 * MAX_DOCUMENT,
-                    .advice = "FAPI carries no RRC: name a MAC or F1AP capture beside this one"};
+                    .advice = "the capture has no RRC for it: start capturing before the UE "
+                              "attaches, or name a MAC or F1AP capture beside this one"};
 }
 
 static void reader_free(reader *r)
@@ -151,7 +154,9 @@ static void reader_free(reader *r)
     buffer_free(&r->text[0]);
     buffer_free(&r->text[1]);
     buffer_free(&r->document.text);
-    table_clear(&r->f1ap_ues, NULL);
+    buffer_free(&r->document.element);
+    table_clear(&r->document.rntis, NULL);
+    f1ap_free(r);
     tshark_stop(&r->tshark);
 }
 
@@ -163,7 +168,8 @@ bool ingest(source *from, const ingest_options *options, const sink *to, problem
     file->on_idle = on_idle;
     file->context = r;
     const bool capture = options->format ? same_name(options->format, "pcap") : is_capture(from);
-    bool ok = (!options->format || take_format(&g, options->format, why)) &&
+    bool ok = check_not_foreign(from, why) &&
+              (!options->format || take_format(&g, options->format, why)) &&
               (capture ? read_capture(r, from, why)
                        : read_raw_rrc(&g, from) || read_lines(&g, from, why));
     file->on_idle = NULL;
@@ -178,12 +184,30 @@ bool ingest(source *from, const ingest_options *options, const sink *to, problem
     return ok;
 }
 
-bool ingest_capture_rrc(source *from, const sink *to, bool *has_fapi)
+static void ignore_payload(void *context, const record *found)
 {
-    reader r = reader_for(&(ingest_options){0}, to);
-    problem unused; /* it comes again when the capture is read for its payloads */
-    const bool found = is_capture(from) && read_capture(&r, from, &unused) && r.found;
-    *has_fapi = r.indications > 0;
-    reader_free(&r);
+    (void)context, (void)found;
+}
+
+/* Whatever there is to say comes again when the file is read. */
+static void ignore_remark(void *context, severity level, uint64_t line_number, const char *text)
+{
+    (void)context, (void)level, (void)line_number, (void)text;
+}
+
+survey ingest_survey(source *from, const ingest_options *options, bool time_only)
+{
+    const sink silent = {.payload = ignore_payload, .say = ignore_remark, .wants_times = true};
+    survey found = {.is_capture =
+                        options->format ? same_name(options->format, "pcap") : is_capture(from)};
+    reading g = {.reader = reader_for(options, &silent)};
+    problem unused;
+    g.reader.survey = &found;
+    g.reader.time_only = time_only;
+    if (found.is_capture)
+        read_capture(&g.reader, from, &unused);
+    else if (!options->format || take_format(&g, options->format, &unused))
+        read_lines(&g, from, &unused);
+    reader_free(&g.reader);
     return found;
 }

@@ -3,6 +3,7 @@
 #define SERVICE_INGEST_INGEST_H
 
 #include "rrc/tree.h"
+#include "text/log_time.h"
 #include "text/source.h"
 #include "text/written.h"
 
@@ -32,7 +33,13 @@ typedef struct record {
     air_time at;
     channel_kind channel;
     uint32_t pucch_format; /* 0 if not known */
-    bool failed;           /* the PHY could not decode it */
+    enum {
+        OF_ANY_KIND,
+        OF_BEAMS,
+        OF_CHANNEL
+    } kind;           /* of its report: RSRP or SINR, or the others */
+    bool is_captured; /* so its time is in UTC */
+    bool failed;      /* the PHY could not decode it */
     bool part2_failed;
     bool order_may_vary; /* by channel, in this log */
     bool order_in_doubt; /* it was read a0 leftmost, but this producer has printed either way */
@@ -69,9 +76,11 @@ typedef struct claim {
 
 typedef struct rrc_message {
     uint64_t line;
-    const char *time; /* of a capture's packet; else empty */
+    char time[40]; /* what its line begins with, if the sink wants times; or its packet's */
+    bool is_captured;
     identity who;
-    bool fresh; /* the UE starts from nothing */
+    uint64_t du; /* stands for the UE's DU and cell, where F1AP tells them; else 0 */
+    bool fresh;  /* the UE starts from nothing */
     const node *tree;
 } rrc_message;
 
@@ -90,6 +99,7 @@ typedef struct sink {
     /* Called before waiting for input, and ten times a second while waiting. */
     void (*idle)(void *context);
     void *context;
+    bool wants_times; /* of a log's RRC */
 } sink;
 
 typedef struct ingest_options {
@@ -102,11 +112,14 @@ typedef struct ingest_options {
 /* False, with the reason, if the input cannot be read or has neither CSI nor RRC in it. */
 bool ingest(source *from, const ingest_options *options, const sink *to, problem *why);
 
-/*
- * Reads only the RRC of a capture that can be read again. Returns false if it is no capture or has
- * none, and sets `has_fapi` if it has payloads.
- */
-bool ingest_capture_rrc(source *from, const sink *to, bool *has_fapi);
+/* What a file turns out to be, from reading it up to its first payload. */
+typedef struct survey {
+    bool is_capture, has_payloads;
+    log_time start; /* TIME_NONE if it has no clock, as a dump of RRC has not */
+} survey;
+
+/* With `time_only`, it reads no further than the first time. */
+survey ingest_survey(source *from, const ingest_options *options, bool time_only);
 
 /* The values of --format. */
 #define INGEST_FORMATS "srsran, amarisoft, qcat, oai, fapi-text, pcap, csv, jsonl or rrc"

@@ -8,7 +8,7 @@ static bool recognizes(const line *l)
 {
     return *skip_blanks(l->text) == '{' &&
            (strcasestr(l->text, "\"uci\"") || strcasestr(l->text, "\"configure\"") ||
-            strcasestr(l->text, "\"part1\""));
+            strcasestr(l->text, "\"part1\"") || strstr(l->text, "\"phy_failed\""));
 }
 
 static bool copy_bits(const Bits *bits, bit_string *out)
@@ -17,7 +17,8 @@ static bool copy_bits(const Bits *bits, bit_string *out)
            bits_from_bytes(out, bits->data.data, bits->data.len, bits->length, bits->lsb_first);
 }
 
-static void emit_uci(reader *r, const UciRequest *uci, const BatchRequest *batch, const char *time)
+static void emit_uci(reader *r, const UciRequest *uci, const BatchRequest *batch, const char *time,
+                     bool failed)
 {
     record found;
     record_begin(r, &found, uci->has_cell ? uci->cell : batch->cell, uci->rnti);
@@ -25,6 +26,7 @@ static void emit_uci(reader *r, const UciRequest *uci, const BatchRequest *batch
     found.at =
         (air_time){uci->has_frame || batch->has_frame, uci->has_frame ? uci->frame : batch->frame,
                    uci->has_slot ? uci->slot : batch->slot};
+    found.failed = failed;
     found.pucch_format = uci->pucch_format;
     found.part2_failed = uci->part2_failed;
     found.ack_bits = uci->ack_bits;
@@ -51,13 +53,13 @@ static json_t *as_request(const json_t *flat)
     return json_pack("{so}", "uci", uci);
 }
 
-static void read_request(reader *r, const Request *request, const char *time)
+static void read_request(reader *r, const Request *request, const char *time, bool failed)
 {
     static const BatchRequest no_batch = INIT(BATCH_REQUEST);
     if (request->body_case == REQUEST(UCI))
-        emit_uci(r, request->uci, &no_batch, time);
+        emit_uci(r, request->uci, &no_batch, time, failed);
     for (size_t i = 0; request->body_case == REQUEST(BATCH) && i < request->batch->n_ucis; i++)
-        emit_uci(r, request->batch->ucis[i], request->batch, time);
+        emit_uci(r, request->batch->ucis[i], request->batch, time, false);
     if (r->to->request &&
         (request->body_case == REQUEST(CONFIGURE) || request->body_case == REQUEST(RELEASE)))
         r->to->request(r->to->context, r->line, request);
@@ -70,12 +72,15 @@ static void read_line(reader *r, line *l)
         return;
     problem why;
     json_t *json = json_parse_line(l->text, l->length, &why);
-    json_t *shaped = json_object_get(json, "part1") ? as_request(json) : json_incref(json);
+    const char *status = json_string_value(json_object_get(json, "status"));
+    const bool failed = status && strcmp(status, "phy_failed") == 0;
+    json_t *shaped =
+        failed || json_object_get(json, "part1") ? as_request(json) : json_incref(json);
     const Request *request =
         shaped ? message_from_json(DESCRIPTOR(request), shaped, &r->memory, &why) : NULL;
     const char *time = json_string_value(json_object_get(json, "time"));
     if (request)
-        read_request(r, request, time ? time : "");
+        read_request(r, request, time ? time : "", failed);
     else
         say(r, ERROR, "%s", json && !shaped ? "out of memory" : why.message);
     json_decref(shaped);

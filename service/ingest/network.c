@@ -7,17 +7,22 @@
 /* As files have it, which is not DLT_RAW. */
 enum { LINKTYPE_RAW = 101 };
 
+/* A tag follows the header, and ends with the next EtherType. */
+static int after_vlan_tags(span frame, size_t type_at, size_t size)
+{
+    for (uint32_t type = be_at(frame, type_at, 2);
+         type == 0x8100 || type == 0x88a8 || type == 0x9100; size += 4)
+        type = be_at(frame, size + 2, 2);
+    return (int)size;
+}
+
 /* Returns the size of the link's header, or -1. */
 static int link_header(span frame, int link_type)
 {
-    size_t type_at = 12;
     switch (link_type) {
-    case DLT_EN10MB:
-        while (be_at(frame, type_at, 2) == 0x8100 || be_at(frame, type_at, 2) == 0x88a8)
-            type_at += 4;
-        return (int)type_at + 2;
-    case DLT_LINUX_SLL: return 16;
-    case DLT_LINUX_SLL2: return 20;
+    case DLT_EN10MB: return after_vlan_tags(frame, 12, 14);
+    case DLT_LINUX_SLL: return after_vlan_tags(frame, 14, 16);
+    case DLT_LINUX_SLL2: return after_vlan_tags(frame, 0, 20);
     case DLT_NULL:
     case DLT_LOOP: return 4;
     case LINKTYPE_RAW:
@@ -87,13 +92,29 @@ carried unwrap(reader *r, pieces *fragments, const packet *p)
         unwrap_ipv4(r, fragments, &c);
     else if (version == 6 && c.ip.size >= 40)
         unwrap_ipv6(r, fragments, &c);
-    const size_t header = c.protocol == IPPROTO_UDP   ? 8
-                          : c.protocol == IPPROTO_TCP ? 4 * (be_at(c.segment, 12, 1) >> 4)
-                          : c.protocol == IPPROTO_SCTP
-                              ? 12 + 16 /* to the first DATA chunk's contents */
-                              : 0;
+    const size_t header = c.protocol == IPPROTO_UDP    ? 8
+                          : c.protocol == IPPROTO_TCP  ? 4 * (be_at(c.segment, 12, 1) >> 4)
+                          : c.protocol == IPPROTO_SCTP ? 12
+                                                       : 0;
     if (header && c.segment.size >= 4)
         memcpy(c.flow + 32, c.segment.bytes, 4);
     c.payload = c.segment.size ? skip(c.segment, header) : (span){p->data.bytes, 0};
     return c;
+}
+
+/* RFC 9260 3.2 and 3.3.1; I-DATA is RFC 8260's. */
+bool next_sctp_data(span *chunks, sctp_data *out)
+{
+    enum { DATA = 0, I_DATA = 64 };
+    for (size_t length; (length = be_at(*chunks, 2, 2)) >= 4;) {
+        const span chunk = first_of(*chunks, length);
+        const uint32_t type = be_at(chunk, 0, 1);
+        const size_t header = type == DATA ? 16 : 20;
+        *chunks = skip(*chunks, (length + 3) / 4 * 4);
+        if (type != DATA && type != I_DATA)
+            continue;
+        *out = (sctp_data){skip(chunk, header), be_at(chunk, header - 4, 4), chunk.size == length};
+        return true;
+    }
+    return false;
 }

@@ -9,11 +9,14 @@ enum { PAYLOAD1, PAYLOAD2, BITS1, BITS2, N_BITS, KEYS };
 static const char *const keys[KEYS] = {"csi_part1_payload", "csi_part2_payload", "part1_bits",
                                        "part2_bits", "n_bits"};
 
+#define PREPARING "Preparing CSI report in frame "
+
 typedef struct state {
     char values[KEYS][80];
     bool repeats; /* the payload is about to be printed again */
     int8_t widths[WIDTHS];
     bool has_widths;
+    air_time at; /* of the report that is being prepared */
     record found;
 } state;
 
@@ -26,8 +29,9 @@ static const char *value_of(const char *text, const char *key)
 
 static bool recognizes(const line *l)
 {
-    return value_of(l->text, keys[PAYLOAD1]) || value_of(l->text, keys[BITS1]) ||
-           value_of(l->text, "cri_bitlen") || value_of(l->text, "rsrp_bitlen") ||
+    return strstr(l->text, PREPARING) || value_of(l->text, keys[PAYLOAD1]) ||
+           value_of(l->text, keys[BITS1]) || value_of(l->text, "cri_bitlen") ||
+           value_of(l->text, "rsrp_bitlen") ||
            (after_key(l->text, "n_bits = ") && strstr(l->text, "MAC]"));
 }
 
@@ -48,6 +52,8 @@ static bool read_part(reader *r, const state *s, size_t part, bit_string *out)
 static void flush(reader *r, state *s)
 {
     const uint64_t current = r->line;
+    if (s->found.line)
+        xml_release(r);
     r->line = s->found.line;
     /* Other code prints an n_bits too. */
     const bool is_report =
@@ -101,7 +107,12 @@ static void read_key(reader *r, state *s, const line *l, size_t key, const char 
         record_time(&s->found, l->text, time_length(l->text));
         s->found.has_widths = s->has_widths;
         memcpy(s->found.widths, s->widths, sizeof s->widths);
-        s->has_widths = false;
+        s->found.kind = !s->has_widths                          ? OF_ANY_KIND
+                        : s->widths[WIDTH_RSRP] != NRCSI_ABSENT ? OF_BEAMS
+                        : s->widths[WIDTH_RI] != NRCSI_ABSENT   ? OF_CHANNEL
+                                                                : OF_ANY_KIND;
+        s->found.at = s->at;
+        s->has_widths = s->at.known = false;
     }
     snprintf(s->values[key], sizeof s->values[key], "%.*s", (int)strcspn(value, " ,\t"), value);
     const bool has_both = *s->values[BITS1] && *s->values[BITS2] && *s->values[PAYLOAD2];
@@ -111,10 +122,21 @@ static void read_key(reader *r, state *s, const line *l, size_t key, const char 
     }
 }
 
+/* The "CSI report ID" that follows is a place in the UE's list, and not its reportConfigId. */
+static void read_slot(reader *r, state *s, const char *text)
+{
+    flush(r, s);
+    const char *slot = after_key(text, "slot ");
+    s->at.known = slot && scan_u32(&text, 10, &s->at.frame) && scan_u32(&slot, 10, &s->at.slot);
+}
+
 static void read_line(reader *r, line *l)
 {
     if (document_add_xml(r, l) || !strchr(l->text, '_'))
         return;
+    const char *frame = after_key(l->text, PREPARING);
+    if (frame)
+        read_slot(r, r->state, frame);
     if (strstr(l->text, "_bitlen = "))
         read_width(r, r->state, l->text);
     for (size_t key = 0; key < KEYS; key++) {
@@ -135,7 +157,7 @@ static void finish(reader *r)
 const dialect oai_dialect = {
     "oai",
     "csi_part1_payload with part1_bits or n_bits",
-    "OpenAirInterface prints its RRC as XER with --log_config.ASN1_debug; replay reads it there, "
+    "OpenAirInterface prints its RRC as XER with --log_config.ASN1_debug 1; replay reads it there, "
     "and `nrcsi import` from the gNB's log",
     sizeof(state),
     recognizes,

@@ -1,17 +1,15 @@
 /* Whose RRC a packet has, by the layers around it, in Wireshark's text, JSON or PDML. */
 #include "ingest/deliver.h"
 
-#include <stdlib.h>
-
-/* Ids that stand in for an RNTI, each in a space of its own. */
-#define F1AP_SPACE (1ULL << 62)
+/* An id that stands in for an RNTI is in a space of its own. */
 #define RLC_SPACE (1ULL << 61)
 
-/* What a UE's first F1AP message says. */
-typedef struct f1ap_ue {
-    table_entry entry; /* by gNB-DU UE F1AP ID */
-    uint32_t rnti;
-} f1ap_ue;
+/* What the layers of one packet have told so far. */
+typedef struct packet_state {
+    rrc_message message;
+    uint32_t cell;
+    uint64_t association;
+} packet_state;
 
 static bool starts_with(const node *n, const char *prefix)
 {
@@ -48,47 +46,72 @@ bool has_packets(const node *root)
 }
 
 /* RRC has RNTIs of its own, such as the old one in a re-establishment. */
-static long id_in(const node *layer, const char *name)
+static const node *field_in(const node *layer, const char *name)
 {
     FOR_EACH_CHILD (n, layer) {
-        const char *text = n->value;
-        uint32_t id;
-        if (same_name(n->name, name) && scan_u32(&text, 10, &id))
-            return id;
-        const long found =
-            starts_with(n, "NR Radio Resource") || starts_with(n, "nr-rrc") ? -1 : id_in(n, name);
-        if (found >= 0)
+        if (same_name(n->name, name) && hex_digit(*n->value) >= 0)
+            return n;
+        const node *found = starts_with(n, "NR Radio Resource") || starts_with(n, "nr-rrc")
+                                ? NULL
+                                : field_in(n, name);
+        if (found)
             return found;
     }
-    return -1;
+    return NULL;
 }
 
-static identity named(long rnti)
+static long id_in(const node *layer, const char *name)
 {
-    return (identity){ue_key(0, (uint32_t)rnti), .rnti = (uint32_t)rnti};
+    const node *field = field_in(layer, name);
+    const char *text = field ? field->value : "";
+    uint32_t id;
+    return scan_u32(&text, 10, &id) ? (long)id : -1;
 }
 
-static identity unnamed(uint64_t space, long id)
+/* FNV-1a of a field's first word; 0 if it is not there. */
+static uint64_t hash_of(const node *field)
 {
-    return (identity){space | (uint64_t)id, .rnti = (uint32_t)id, .lacks_rnti = true};
+    uint64_t hash = field ? 0xcbf29ce484222325 : 0;
+    for (const char *c = field ? field->value : ""; *c && *c != ' '; c++)
+        hash = *c == ':' ? hash : (hash ^ (uint8_t)*c) * 0x100000001b3;
+    return hash;
 }
 
-static void identify(reader *r, const node *layer, identity *who)
+/* A sum, so that both directions have the same. */
+static uint64_t hash_of_ends(const node *layer)
 {
-    const long du_id = id_in(layer, "GNB-DU-UE-F1AP-ID"), c_rnti = id_in(layer, "C-RNTI");
+    static const char *const names[] = {
+        "Source Address", "Destination Address", "src",     "dst",
+        "Source port",    "Destination port",    "srcport", "dstport"};
+    uint64_t sum = 0;
+    for (size_t i = 0; i < COUNT(names); i++)
+        sum += hash_of(child_named(layer, names[i]));
+    return sum;
+}
+
+static bool is_ip_or_sctp(const node *n)
+{
+    return starts_with(n, "Internet Protocol") || starts_with(n, "Stream Control") ||
+           strcmp(n->name, "ip") == 0 || strcmp(n->name, "ipv6") == 0 ||
+           strcmp(n->name, "sctp") == 0;
+}
+
+static void identify(reader *r, const node *layer, packet_state *p)
+{
+    const long du_id = id_in(layer, "GNB-DU-UE-F1AP-ID");
     if (du_id >= 0) {
-        f1ap_ue *ue = c_rnti >= 0 ? table_obtain(&r->f1ap_ues, (uint64_t)du_id, sizeof *ue)
-                                  : table_find(&r->f1ap_ues, (uint64_t)du_id);
-        if (ue && c_rnti >= 0)
-            ue->rnti = (uint32_t)c_rnti;
-        *who = ue ? named(ue->rnti) : unnamed(F1AP_SPACE, du_id);
+        f1ap_identify(r,
+                      (f1ap_ids){du_id, id_in(layer, "GNB-CU-UE-F1AP-ID"), id_in(layer, "C-RNTI"),
+                                 p->association, hash_of(field_in(layer, "nRCellIdentity"))},
+                      &p->message);
         return;
     }
     const long rnti = id_in(layer, "RNTI"), ue_id = id_in(layer, "UEId");
     if (rnti >= 0)
-        *who = named(rnti);
-    else if (ue_id >= 0 && who->owner == ANY_UE)
-        *who = unnamed(RLC_SPACE, ue_id);
+        p->message.who = identity_of(p->cell, (uint32_t)rnti);
+    else if (ue_id >= 0 && p->message.who.owner == ANY_UE)
+        p->message.who =
+            (identity){RLC_SPACE | (uint64_t)ue_id, .rnti = (uint32_t)ue_id, .lacks_rnti = true};
 }
 
 static bool bears_on_csi(const node *layer)
@@ -98,23 +121,25 @@ static bool bears_on_csi(const node *layer)
            descendant(layer, "servingCellConfigCommon") || descendant(layer, "fullConfig");
 }
 
-static void walk(reader *r, const node *parent, rrc_message *m)
+static void walk(reader *r, const node *parent, packet_state *p)
 {
     FOR_EACH_CHILD (layer, parent) {
         if (is_frame(layer)) {
-            m->who = (identity){.owner = ANY_UE};
+            p->message.who = (identity){.owner = ANY_UE};
+            p->message.du = p->association = 0;
         } else if (is_wrapper(layer)) {
-            walk(r, layer, m);
+            walk(r, layer, p);
         } else {
-            identify(r, layer, &m->who);
-            m->tree = layer;
+            p->association += is_ip_or_sctp(layer) ? hash_of_ends(layer) : 0;
+            identify(r, layer, p);
+            p->message.tree = layer;
             if (bears_on_csi(layer))
-                r->to->rrc(r->to->context, m);
+                r->to->rrc(r->to->context, &p->message);
         }
     }
 }
 
 void deliver_packets(reader *r, const node *root, rrc_message m)
 {
-    walk(r, root, &m);
+    walk(r, root, &(packet_state){.message = m, .cell = m.who.cell});
 }

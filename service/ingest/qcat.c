@@ -137,7 +137,7 @@ static void begin_record(reader *r, state *s, const line *l, const char *clock, 
               : strcasestr(l->text, "0xB8A7")                                ? VALUES
               : strcasestr(l->text, "0xB821") && !strcasestr(l->text, "UL_") ? RRC
                                                                              : OTHER;
-    s->message = message_at(r->line, (identity){.owner = ANY_UE});
+    s->message = message_at(r, r->line, (identity){.owner = ANY_UE});
     snprintf(s->time, sizeof s->time, "%.*s", clock ? (int)length : 0, clock ? clock : "");
     s->at = (air_time){0};
 }

@@ -12,6 +12,7 @@ srsran_order srsran_order_of(const char *hash);
 typedef struct srsran_rrc {
     enum { NO_DUMP, JSON_DUMP, HEX_DUMP } dump;
     rrc_message message;
+    uint32_t announced; /* the size that the line gives for its hex dump, or 0 */
     bool has_owner, has_delivered;
     bool is_covered; /* the message's cell group has come already, and is not to be undone */
     uint64_t covered_owner, unowned_line;

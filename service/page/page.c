@@ -1,21 +1,18 @@
 #include "page/page.h"
 
-#include <errno.h>
 #include <stdlib.h>
 #include <string.h>
 
-bool page_open(page *p, const char *path, problem *why)
+bool page_is_available(problem *why)
 {
-    if (!*asset_dygraph_min_js)
-        return REFUSE(why, BAD_REQUEST, "html",
-                      "--html needs dygraphs (libjs-dygraphs), which this build did not find");
-    *p = (page){path, fopen(path, "w")};
-    return p->out || REFUSE(why, BAD_REQUEST, "html", "%s: %s", path, strerror(errno));
+    return *asset_dygraph_min_js ||
+           REFUSE(why, BAD_REQUEST, "html",
+                  "--html needs dygraphs (libjs-dygraphs), which this build did not find");
 }
 
-void page_begin(page *p, const char *title)
+void page_begin(const char *title, FILE *out)
 {
-    fprintf(p->out,
+    fprintf(out,
             "<!DOCTYPE html>\n<html lang='en'><head><meta charset='utf-8'>"
             "<meta name='viewport' content='width=device-width,initial-scale=1'>"
             "<meta http-equiv='Content-Security-Policy' content=\"default-src 'none';"
@@ -26,13 +23,10 @@ void page_begin(page *p, const char *title)
             title, asset_dygraph_min_css, asset_page_css, title);
 }
 
-bool page_end(page *p, const char *script, problem *why)
+void page_end(const char *script, FILE *out)
 {
-    fprintf(p->out, "</script>\n<script>%s</script>\n<script>%s%s</script>\n</body></html>\n",
+    fprintf(out, "</script>\n<script>%s</script>\n<script>%s%s</script>\n</body></html>\n",
             asset_dygraph_min_js, asset_common_js, script);
-    const bool failed = ferror(p->out) | fclose(p->out);
-    p->out = NULL;
-    return !failed || REFUSE(why, BAD_REQUEST, "html", "%s: %s", p->path, strerror(errno));
 }
 
 bool page_text_open(page_text *t)

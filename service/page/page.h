@@ -8,15 +8,11 @@
 extern const char asset_dygraph_min_js[], asset_dygraph_min_css[], asset_page_css[],
     asset_common_js[], asset_load_js[], asset_replay_js[];
 
-typedef struct page {
-    const char *path;
-    FILE *out;
-} page;
-
-bool page_open(page *p, const char *path, problem *why);
+/* Whether this build can write pages. */
+bool page_is_available(problem *why);
 /* One JSON value goes between these two, written with the functions below. */
-void page_begin(page *p, const char *title);
-bool page_end(page *p, const char *script, problem *why);
+void page_begin(const char *title, FILE *out);
+void page_end(const char *script, FILE *out);
 
 /* What is printed to `out`, for a string in that value. */
 typedef struct page_text {

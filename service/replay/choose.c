@@ -26,6 +26,12 @@ static size_t csi_bits(const outcome *o)
            MIN((uint64_t)o->request.ack_bits + o->request.sr_bits, o->part1.length);
 }
 
+/* Fewer than 3 bits are padded to 3, unless HARQ-ACK or SR is beside them (TS 38.212 6.3.1.1.2). */
+static size_t least_csi_bits(const outcome *o)
+{
+    return o->part1.length == 3 && csi_bits(o) == 3 ? 1 : csi_bits(o);
+}
+
 static unsigned id_bit(const nrcsi_plan *csi)
 {
     return 1U << nrcsi_plan_get(csi, NRCSI_PLAN_SUB_CONFIG, 0) >> 1;
@@ -122,7 +128,8 @@ static void try_by_length(search *s, uint64_t pool)
 {
     const unsigned most = __builtin_popcountll(pool) <= 16 ? 4 : 2;
     for (unsigned size = 1; size <= most && !s->fits && !s->near_miss; size++)
-        try_subsets(s, 0, pool, size, csi_bits(s->outcome));
+        for (size_t bits = least_csi_bits(s->outcome); bits <= csi_bits(s->outcome); bits++)
+            try_subsets(s, 0, pool, size, bits);
     size_t together = 0;
     for (uint64_t rest = pool; rest; rest &= rest - 1)
         together += part1_bits(s, (size_t)__builtin_ctzll(rest));
@@ -143,13 +150,28 @@ static uint64_t due_at(const search *s, air_time at, unsigned slots_per_frame)
     return due;
 }
 
+static unsigned known_slots(const chooser *c, const ue_timing *ue)
+{
+    return c->options->slots_per_frame ? c->options->slots_per_frame : ue->slots_per_frame;
+}
+
+bool is_due(const chooser *c, const ue_timing *ue, air_time at, uint32_t periodicity,
+            uint32_t offset)
+{
+    const unsigned known = known_slots(c, ue);
+    for (unsigned slots = known ? known : 10;
+         at.known && periodicity && slots <= (known ? known : 80); slots *= 2)
+        if ((known || slots > ue->highest_slot) &&
+            ((uint64_t)at.frame * slots + at.slot) % periodicity == offset)
+            return true;
+    return false;
+}
+
 /* Returns the reports that timing does not rule out. Without a numerology, each one is tried. */
 static uint64_t try_by_timing(search *s, const ue_timing *ue, uint64_t all)
 {
     const air_time at = s->outcome->record->at;
-    const unsigned known = s->chooser->options->slots_per_frame
-                               ? s->chooser->options->slots_per_frame
-                               : ue->slots_per_frame;
+    const unsigned known = known_slots(s->chooser, ue);
     uint64_t possible = 0;
     for (size_t i = 0; i < s->count; i++)
         possible |= (uint64_t)!s->eligible[i]->periodicity << i;
@@ -193,7 +215,8 @@ static void refuse(search *s, uint64_t all, bool by_timing)
                     by_timing ? "--scs" : "periodicity and offset in the configuration");
     else
         problem_set(&o->why, STATUS(PART1_LENGTH), "part1", "Part 1 has %u bits; %s",
-                    o->part1.length, all ? first : "the UE has no report for PUCCH");
+                    o->part1.length,
+                    all ? first : "the UE has no report of that kind for that channel");
 }
 
 static void choose(search *s, const ue_timing *ue)
@@ -221,6 +244,13 @@ static void choose(search *s, const ue_timing *ue)
         decode_set(s, chosen);
 }
 
+static bool may_be_in(const record *found, const nrcsi_config *report)
+{
+    return (found->channel != ON_PUCCH || report->type <= NRCSI_SEMI_PERSISTENT_ON_PUCCH) &&
+           (found->kind == OF_ANY_KIND ||
+            (found->kind == OF_BEAMS) == (report->quantity >= NRCSI_CRI_RSRP));
+}
+
 static void attempt(const chooser *c, const ue_timing *ue, outcome *o)
 {
     const report_list *list = engine_reports(c->engine, o->request.cell, o->request.rnti);
@@ -238,8 +268,7 @@ static void attempt(const chooser *c, const ue_timing *ue, outcome *o)
     } else if (list->count > 1) {
         search s = {.chooser = c, .outcome = o};
         for (size_t i = 0; i < list->count && s.count < COUNT(s.eligible); i++)
-            if (o->record->channel != ON_PUCCH ||
-                nrcsi_plan_config(list->items[i].plan)->type <= NRCSI_SEMI_PERSISTENT_ON_PUCCH)
+            if (may_be_in(o->record, nrcsi_plan_config(list->items[i].plan)))
                 s.eligible[s.count++] = &list->items[i];
         choose(&s, ue);
         return;

@@ -1,5 +1,10 @@
 #include "replay/configure.h"
 
+#include "replay/left_out.h"
+
+#include <stdlib.h>
+#include <string.h>
+
 enum { GUESSING_PAYLOADS = 16 };
 
 typedef struct remark_place {
@@ -17,17 +22,40 @@ static void note_remark(void *context, bool loses, const char *text)
 
 #define NOTES_AT(c, line) (&(remarks){note_remark, &(remark_place){(c)->chooser->journal, line}})
 
+static void ignore_remark(void *context, bool loses, const char *text)
+{
+    (void)context, (void)loses, (void)text;
+}
+
 void configure_take_rrc(configurer *c, const rrc_message *m)
 {
-    const owner *o = owners_apply(&c->owners, m, NOTES_AT(c, m->line));
+    changed_owners changed;
     resolved unused; /* for its remarks, which belong to this line */
-    if (!o || !owners_resolve(&c->owners, o, NOTES_AT(c, m->line), &unused))
+    c->owners.file = c->chooser->journal->file;
+    bool ok = owners_apply(&c->owners, m, NOTES_AT(c, m->line), &changed);
+    for (size_t i = 0; ok && i < COUNT(changed.of_group) && changed.of_group[i]; i++)
+        ok = owners_resolve(&c->owners, changed.of_group[i], NOTES_AT(c, m->line), &unused);
+    if (!ok)
         journal_fail_for_memory(c->chooser->journal);
 }
 
-void configure_take_timed_rrc(configurer *c, const rrc_message *m)
+/* A file whose RRC does not prevail is read again, and has its remarks then. */
+void configure_take_timed_rrc(configurer *c, const rrc_message *m, bool prevails)
 {
-    if (!timeline_add(&c->timeline, m, NOTES_AT(c, m->line)))
+    if (!timeline_add(&c->timeline, m, prevails,
+                      prevails ? NOTES_AT(c, m->line) : &(remarks){ignore_remark, NULL}))
+        journal_fail_for_memory(c->chooser->journal);
+}
+
+static void keep_left_out(const configurer *c, ue_timing *ue, const resolved *list)
+{
+    const size_t size = list->left_out_count * sizeof *list->left_out;
+    free(ue->left_out);
+    ue->left_out = size ? malloc(size) : NULL;
+    ue->left_out_count = ue->left_out ? list->left_out_count : 0;
+    if (ue->left_out)
+        memcpy(ue->left_out, list->left_out, size);
+    else if (size)
         journal_fail_for_memory(c->chooser->journal);
 }
 
@@ -43,34 +71,39 @@ static void put_in_force(configurer *c, ue_setup *ue, identity who, resolved lis
         journal_note(c->chooser->journal, 0, "%s", why.message);
     ue->rrc_version = version;
     ue->timing.slots_per_frame = list.slots_per_frame;
+    keep_left_out(c, &ue->timing, &list);
     ue->told = 0;
 }
 
-static void apply_owner(configurer *c, ue_setup *ue, identity who, const owner *from)
-{
-    resolved list;
-    if (owners_resolve(&c->owners, from, NULL, &list))
-        put_in_force(c, ue, who, list, from->version);
-    else
-        journal_fail_for_memory(c->chooser->journal);
-}
+/* A UE's context, and what SIB1 had said by then. */
+typedef struct rrc_source {
+    owner *ue;
+    const rrc_context *cell;
+} rrc_source;
 
-static void apply_epoch(configurer *c, ue_setup *ue, identity who, const epoch *e)
+static bool resolve(configurer *c, rrc_source from, const remarks *to, resolved *out)
 {
     arena_reset(&c->memory);
-    const ConfigureRequest *kept =
-        message_unpack(DESCRIPTOR(configure_request), e->frame.data + FRAME_HEADER,
-                       e->frame.size - FRAME_HEADER, &c->memory);
-    if (kept)
-        put_in_force(c, ue, who, (resolved){kept->reports, kept->n_reports, e->slots_per_frame},
-                     e->version);
-    else
-        journal_fail_for_memory(c->chooser->journal);
+    if (rrc_resolve(&from.ue->rrc, from.cell, c->owners.bwp, &c->memory, to, out))
+        return true;
+    journal_fail_for_memory(c->chooser->journal);
+    return false;
+}
+
+static void apply_rrc(configurer *c, ue_setup *ue, identity who, rrc_source from)
+{
+    resolved list;
+    if (resolve(c, from, NULL, &list))
+        put_in_force(c, ue, who, list, from.ue->version);
 }
 
 void configure_by_guess(configurer *c, ue_setup *ue, identity who)
 {
-    put_in_force(c, ue, who, (resolved){ue->guessed->reports, ue->guessed->count, 0}, 0);
+    const guessed_ue *guessed = ue->guessed;
+    put_in_force(c, ue, who,
+                 (resolved){ue->guessed->reports, guessed->count,
+                            .slots_per_frame = guessed->slots_per_frame},
+                 0);
 }
 
 static bool has_reports(const configurer *c, identity who)
@@ -78,34 +111,80 @@ static bool has_reports(const configurer *c, identity who)
     return engine_reports(c->chooser->engine, who.cell, who.rnti)->count > 0;
 }
 
-/* RRC that names no RNTI serves those that have nothing else. */
-static owner *owner_of(const configurer *c, const ue_setup *ue, identity who)
+static int named_du(const configurer *c)
 {
-    owner *own = table_find(&c->owners.table, who.owner);
-    if (own || !table_count(&c->owners.table))
-        return own;
-    const bool has_other = !ue->rrc_version && !ue->guessed && has_reports(c, who);
-    return has_other ? NULL : owners_sole(&c->owners);
+    return c->chooser->options->names_du ? (int)c->chooser->options->du : ANY_DU;
 }
 
-static owner *follow_rrc(configurer *c, ue_setup *ue, const record *found)
+/* RRC that names no RNTI serves those that have nothing else. */
+static owner *own_rrc(const configurer *c, ue_setup *ue, identity who)
 {
-    owner *from = owner_of(c, ue, found->who);
-    /* A log may have a UE's setup alone, and the capture its reconfigurations too. */
-    const epoch *e = table_count(&c->timeline.ues)
-                         ? timeline_find(&c->timeline, c->chooser->journal, found)
-                         : NULL;
-    if (e && e->version != ue->rrc_version) {
-        apply_epoch(c, ue, found->who, e);
-    } else if (!e && from && from->version != ue->rrc_version) {
-        apply_owner(c, ue, found->who, from);
-        ue->guesses_left = rrc_has_guesses(&from->rrc) ? GUESSING_PAYLOADS : 0;
+    owner *matches[MAX_DUS];
+    if (!table_count(&c->owners.table))
+        return NULL;
+    const size_t count = owners_matching(&c->owners, who, named_du(c), matches);
+    ue->is_on_several |= count > 1;
+    const bool has_other = !count && !ue->rrc_version && !ue->guessed && has_reports(c, who);
+    return count ? matches[0] : has_other ? NULL : owners_sole(&c->owners);
+}
+
+/* A log does not name its DU. If only one had given out the RNTI by its first payload, it is that
+ * one. */
+static const owner *settle_du(configurer *c, ue_setup *ue, const record *found,
+                              owner *const *matches, size_t count)
+{
+    journal *j = c->chooser->journal;
+    if (ue->on_du_in != j->file) {
+        size_t begun = 0;
+        for (size_t i = 0; i < count; i++) {
+            bool has_begun;
+            if (timeline_find(&c->timeline, matches[i], j, found, &has_begun) && has_begun &&
+                !begun++)
+                ue->on_du = matches[i];
+        }
+        ue->on_du = begun == 1 ? ue->on_du : NULL;
+        ue->on_du_in = j->file;
+        if (ue->on_du)
+            journal_note(j, found->line,
+                         "several DUs have an RNTI of this log; it is taken to be DU %u's, which "
+                         "alone had it then (--du)",
+                         ue->on_du->du);
+    }
+    ue->is_on_several = !ue->on_du;
+    return ue->on_du;
+}
+
+static epoch *timed_rrc(configurer *c, ue_setup *ue, const record *found)
+{
+    owner *matches[MAX_DUS];
+    bool has_begun;
+    if (!table_count(&c->timeline.ues))
+        return NULL;
+    const size_t count = owners_matching(&c->timeline.owners, found->who, named_du(c), matches);
+    const owner *o = count > 1 ? settle_du(c, ue, found, matches, count)
+                     : count   ? matches[0]
+                               : owners_sole(&c->timeline.owners);
+    epoch *e = o ? timeline_find(&c->timeline, o, c->chooser->journal, found, &has_begun) : NULL;
+    return e && (e->prevails || (count && has_begun)) ? e : NULL;
+}
+
+static rrc_source follow_rrc(configurer *c, ue_setup *ue, const record *found)
+{
+    ue->is_on_several = false;
+    rrc_source from = {own_rrc(c, ue, found->who), &c->owners.cell};
+    /* A log may have a UE's setup alone, and a capture its reconfigurations too. */
+    epoch *e = timed_rrc(c, ue, found);
+    if (e && (e->prevails || !from.ue || from.ue->file != c->chooser->journal->file))
+        from = (rrc_source){&e->ue, e->cell.count ? &e->cell : &c->owners.cell};
+    if (from.ue && from.ue->version != ue->rrc_version) {
+        apply_rrc(c, ue, found->who, from);
+        ue->guesses_left = rrc_has_guesses(&from.ue->rrc) ? GUESSING_PAYLOADS : 0;
     }
     if (ue->rrc_version && ue->guessed) {
         guessed_ue_free(ue->guessed);
         ue->guessed = NULL;
     }
-    return e ? NULL : from;
+    return from;
 }
 
 bool configure_for(configurer *c, ue_setup *ue, const record *found)
@@ -129,33 +208,46 @@ static void settle_guesses(ue_setup *ue, owner *from, const nrcsi_uci *uci, bool
         ue->guesses_left = 0;
 }
 
-static void try_other_quantities(configurer *c, ue_setup *ue, owner *from, outcome *o)
+static void try_other_quantities(configurer *c, ue_setup *ue, rrc_source from, outcome *o)
 {
     ue->guesses_left--;
     for (bool more = true; more && !o->uci;) {
-        more = rrc_next_guess(&from->rrc);
-        from->version = ++c->owners.versions;
-        apply_owner(c, ue, o->record->who, from);
+        more = rrc_next_guess(&from.ue->rrc);
+        from.ue->version = ++c->owners.versions;
+        apply_rrc(c, ue, o->record->who, from);
         choose_and_decode(c->chooser, &ue->timing, o);
     }
     resolved unused;
-    if (o->uci && owners_resolve(&c->owners, from, NOTES_AT(c, o->record->line), &unused))
-        settle_guesses(ue, from, o->uci, true);
+    if (o->uci && resolve(c, from, NOTES_AT(c, o->record->line), &unused))
+        settle_guesses(ue, from.ue, o->uci, true);
 }
 
 void configure_and_decode(configurer *c, ue_setup *ue, outcome *o)
 {
-    owner *from = follow_rrc(c, ue, o->record);
+    const rrc_source from = follow_rrc(c, ue, o->record);
+    if (ue->is_on_several) {
+        problem_set(&o->why, STATUS(BAD_REQUEST), "du",
+                    "several DUs have a UE with this RNTI; say with --du which of them the "
+                    "payloads are of");
+        return;
+    }
     choose_and_decode(c->chooser, &ue->timing, o);
     if (!o->uci && o->why.status == STATUS(UNKNOWN_UE) &&
         remote_fetch_configuration(c->remote, o->record->who, &ue->told))
         choose_and_decode(c->chooser, &ue->timing, o);
-    if (!from || !ue->guesses_left)
-        return;
-    if (o->uci)
-        settle_guesses(ue, from, o->uci, false);
-    else if (o->why.status == STATUS(PART1_LENGTH) || o->why.status == STATUS(PART2_LENGTH))
+    const bool is_guessing = from.ue && ue->guesses_left;
+    if (is_guessing && o->uci)
+        settle_guesses(ue, from.ue, o->uci, false);
+    else if (is_guessing &&
+             (o->why.status == STATUS(PART1_LENGTH) || o->why.status == STATUS(PART2_LENGTH)))
         try_other_quantities(c, ue, from, o);
+    check_left_out(c->chooser, &ue->timing, o);
+}
+
+void ue_setup_free(ue_setup *ue)
+{
+    guessed_ue_free(ue->guessed);
+    free(ue->timing.left_out);
 }
 
 void configure_close(configurer *c)

@@ -83,23 +83,19 @@ static void write_ues(html *h, const table *ues, FILE *out)
     }
 }
 
-bool html_write(html *h, const char *path, char *const *logs, const totals *t, const table *ues,
-                problem *why)
+void html_write(html *h, char *const *logs, const totals *t, const table *ues, FILE *out)
 {
-    page p;
-    if (!page_open(&p, path, why))
-        return false;
     json_t *files = json_array();
     for (size_t i = 0; logs[i] && i <= MAX_NAMED_FILES; i++)
         json_array_append_new(files, json_text(i < MAX_NAMED_FILES ? logs[i] : "and more"));
-    page_begin(&p, "CSI replay");
-    write_member("{\"files\":", files, p.out);
-    write_member(",\"summary\":", json_summary(t, ues), p.out);
-    fprintf(p.out, ",\"clock\":\"%s\",\"origin\":%.17g,\"payloads\":%zu,\"all_ues\":%zu,\"ues\":[",
+    page_begin("CSI replay", out);
+    write_member("{\"files\":", files, out);
+    write_member(",\"summary\":", json_summary(t, ues), out);
+    fprintf(out, ",\"clock\":\"%s\",\"origin\":%.17g,\"payloads\":%zu,\"all_ues\":%zu,\"ues\":[",
             h->clock ? h->clock : "none", h->origin, (size_t)h->listing.payloads, table_count(ues));
-    write_ues(h, ues, p.out);
-    fputs("],\"rows\":", p.out);
-    listing_write(&h->listing, p.out);
-    fputc('}', p.out);
-    return page_end(&p, asset_replay_js, why);
+    write_ues(h, ues, out);
+    fputs("],\"rows\":", out);
+    listing_write(&h->listing, out);
+    fputc('}', out);
+    page_end(asset_replay_js, out);
 }

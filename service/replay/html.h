@@ -12,7 +12,6 @@ html *html_new(void);
 void html_free(html *h);
 /* `seconds` count from the log's first payload. False without memory. */
 bool html_add(html *h, const chooser *c, const char *file, const outcome *o, double seconds);
-bool html_write(html *h, const char *path, char *const *logs, const totals *t, const table *ues,
-                problem *why);
+void html_write(html *h, char *const *logs, const totals *t, const table *ues, FILE *out);
 
 #endif

@@ -36,8 +36,8 @@ static void guess_for(lookahead *l, ue_setup *ue, const record *found)
         return;
     if (!guess_settle(&l->guesser, ue->guessed, found, &said))
         journal_fail_for_memory(journal_of(l));
-    else if (*said.text)
-        journal_note(journal_of(l), found->line, "0x%04x: %s", found->who.rnti, said.text);
+    for (size_t i = 0; i < said.count; i++)
+        journal_note(journal_of(l), found->line, "0x%04x: %s", found->who.rnti, said.text[i]);
     configure_by_guess(l->configurer, ue, found->who);
 }
 

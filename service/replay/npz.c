@@ -1,5 +1,7 @@
 #include "replay/npz.h"
 
+#include "text/output_file.h"
+
 #include <errno.h>
 #include <math.h>
 #include <minizip/zip.h>
@@ -52,9 +54,11 @@ struct npz {
 npz *npz_new(problem *why)
 {
     npz *z = calloc(1, sizeof *z);
-    if (z && (z->rows = tmpfile()) && (z->bands = tmpfile()) && (z->weights = tmpfile()))
+    if (z && (z->rows = temporary_file()) && (z->bands = temporary_file()) &&
+        (z->weights = temporary_file()))
         return z;
-    problem_set(why, STATUS(EXHAUSTED), "npz", "a temporary file for --npz: %s", strerror(errno));
+    problem_set(why, STATUS(EXHAUSTED), "npz", "--npz needs a temporary file in TMPDIR: %s",
+                strerror(errno));
     npz_free(z);
     return NULL;
 }
@@ -67,6 +71,12 @@ void npz_free(npz *z)
             fclose(file);
     }
     free(z);
+}
+
+static bool refuse_spool(problem *why)
+{
+    return REFUSE(why, EXHAUSTED, "npz", "the temporary file for --npz, in TMPDIR: %s",
+                  strerror(errno));
 }
 
 static int32_t index_of(const nrcsi_report *report, nrcsi_field field)
@@ -115,7 +125,7 @@ static void add_report(npz *z, row r, const nrcsi_report *report)
     z->ports = MAX(z->ports, (size_t)r.ports);
 }
 
-void npz_add(npz *z, size_t file, const outcome *o, double seconds)
+bool npz_add(npz *z, size_t file, const outcome *o, double seconds, problem *why)
 {
     const record *found = o->record;
     for (size_t i = 0; o->uci && i < nrcsi_uci_report_count(o->uci); i++)
@@ -125,6 +135,7 @@ void npz_add(npz *z, size_t file, const outcome *o, double seconds)
                          found->at.known ? (int32_t)found->at.slot : -1,
                          .warnings = (int32_t)nrcsi_uci_warnings(o->uci)},
                    nrcsi_uci_report(o->uci, i));
+    return !(ferror(z->rows) || ferror(z->bands) || ferror(z->weights)) || refuse_spool(why);
 }
 
 static void put(npz *z, const void *bytes, size_t size)
@@ -189,7 +200,7 @@ bool npz_write(npz *z, const char *path, problem *why)
     FILE *const spools[] = {z->rows, z->bands, z->weights};
     for (size_t i = 0; i < COUNT(spools); i++)
         if (ferror(spools[i]) || fseek(spools[i], 0, SEEK_SET))
-            return REFUSE(why, EXHAUSTED, "npz", "a temporary file for --npz: %s", strerror(errno));
+            return refuse_spool(why);
     z->zip = zipOpen64(path, APPEND_STATUS_CREATE);
     if (z->zip) {
         for (const struct column *c = columns; c < columns + COUNT(columns); c++) {
@@ -202,5 +213,6 @@ bool npz_write(npz *z, const char *path, problem *why)
         write_weights(z);
         z->failed |= zipClose(z->zip, NULL) != ZIP_OK;
     }
-    return (z->zip && !z->failed) || REFUSE(why, EXHAUSTED, "npz", "%s: %s", path, strerror(errno));
+    return (z->zip && !z->failed) ||
+           REFUSE(why, EXHAUSTED, "npz", "--npz cannot be written: %s", strerror(errno));
 }

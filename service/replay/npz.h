@@ -9,8 +9,7 @@ typedef struct npz npz;
 
 npz *npz_new(problem *why);
 void npz_free(npz *z);
-/* A failure shows in npz_write(). */
-void npz_add(npz *z, size_t file, const outcome *o, double seconds);
+bool npz_add(npz *z, size_t file, const outcome *o, double seconds, problem *why);
 bool npz_write(npz *z, const char *path, problem *why);
 
 #endif

@@ -1,5 +1,7 @@
 #include "replay/print.h"
 
+#include <limits.h>
+
 #include "text/describe.h"
 #include "text/json.h"
 #include "text/progress.h"
@@ -112,11 +114,15 @@ static void csv_text(const char *text)
     const char first = *skip_blanks(text);
     fputs(quoted ? "\"" : "", stdout);
     fputs(first && strchr("=+-@", first) ? "'" : "", stdout);
-    for (; *text; text++) {
+    char shown[PATH_MAX];
+    size_t length = 0;
+    for (; *text && length + 2 < sizeof shown; text++) {
         if (*text == '"')
-            putchar('"');
-        putchar((unsigned char)*text < ' ' || *text == 0x7f ? ' ' : *text);
+            shown[length++] = '"';
+        shown[length++] = (char)((unsigned char)*text < ' ' || *text == 0x7f ? ' ' : *text);
     }
+    shown[length] = '\0';
+    fputs(printable(shown), stdout);
     fputs(quoted ? "\"," : ",", stdout);
 }
 

@@ -1,16 +1,20 @@
 /* Joins the stages, and takes each file through them. */
+#include "page/page.h"
 #include "replay/diagnose.h"
 #include "replay/filter.h"
 #include "replay/html.h"
+#include "replay/inputs.h"
 #include "replay/lookahead.h"
 #include "replay/npz.h"
 #include "replay/print.h"
 #include "replay/verify.h"
 #include "text/config_file.h"
+#include "text/output_file.h"
 #include "text/progress.h"
 
+#include <poll.h>
 #include <stdlib.h>
-#include <sys/stat.h>
+#include <unistd.h>
 
 /* With the summary alone, so many different refusals are still shown. */
 enum { QUIET_REFUSALS = 10, DIAGNOSES_PER_UE = 64 };
@@ -37,7 +41,8 @@ typedef struct replay {
     totals totals;
     html *html; /* each NULL unless it is wanted */
     npz *npz;
-    size_t file; /* its place among those given */
+    output_file html_file, npz_file;
+    const input_file *file; /* in hand */
     remote remote;
     verifier verifier;
     size_t refusals_shown;
@@ -68,7 +73,9 @@ static bool take_refusal(replay *r, seen_ue *ue, outcome *o)
         (journal_repeats(&r->journal, o->record->line, ue->counted.entry.key, o->why.message) ||
          (how == STYLE_SUMMARY && !is_unknown && r->refusals_shown++ >= QUIET_REFUSALS)))
         return false;
-    if (is_unknown || ue->diagnoses++ < DIAGNOSES_PER_UE)
+    const bool is_explained =
+        ue->setup.is_on_several || (!o->has_request && o->why.status == STATUS(UNKNOWN_REPORT));
+    if (is_unknown || (!is_explained && ue->diagnoses++ < DIAGNOSES_PER_UE))
         diagnose_refusal(&r->chooser, ue->setup.timing, o);
     return true;
 }
@@ -108,8 +115,9 @@ static void run_payload(replay *r, seen_ue *ue, const record *found, double seco
     count_outcome(&r->totals, &ue->counted.tally, &o);
     if (r->html && !html_add(r->html, &r->chooser, r->journal.file, &o, seconds))
         journal_fail_for_memory(&r->journal);
-    if (r->npz)
-        npz_add(r->npz, r->file, &o, seconds);
+    problem why;
+    if (r->npz && !npz_add(r->npz, r->file->place, &o, seconds, &why))
+        journal_fail(&r->journal, &why);
     const Response *answer = answer_of(r, ue, &o);
     if (answer && o.uci && !is_ok(answer))
         r->journal.bad_lines++;
@@ -172,7 +180,8 @@ static void take_rrc(void *context, const rrc_message *m)
 
 static void take_timed_rrc(void *context, const rrc_message *m)
 {
-    configure_take_timed_rrc(&((replay *)context)->configurer, m);
+    replay *r = context;
+    configure_take_timed_rrc(&r->configurer, m, r->file->role == RRC_LOG);
 }
 
 static void take_request(void *context, uint64_t line_number, const Request *request)
@@ -201,9 +210,9 @@ static void take_remark(void *context, severity level, uint64_t line_number, con
 
 static bool take_progress(void *context, double fraction)
 {
-    const replay *r = context;
+    replay *r = context;
     progress_show(fraction, r->totals.all.payloads, "payloads");
-    return !r->journal.failed;
+    return !r->journal.failed && !ferror(stdout);
 }
 
 static void take_idleness(void *context)
@@ -211,7 +220,11 @@ static void take_idleness(void *context)
     replay *r = context;
     lookahead_idle(&r->lookahead);
     remote_drain(&r->remote, 0);
-    fflush(stdout);
+    /* A pipe's reader may have gone without a write to show it. */
+    struct pollfd out = {.fd = STDOUT_FILENO};
+    const bool is_closed = poll(&out, 1, 0) > 0 && out.revents & POLLERR;
+    if (fflush(stdout) || ferror(stdout) || is_closed || r->journal.failed)
+        inputs_interrupt();
 }
 
 /* Returns whether another file has taken its name, and is to be read from its start. */
@@ -245,40 +258,76 @@ static bool read_file(replay *r, const char *path, bool follows)
     return was_rotated;
 }
 
-/* Returns whether the file is a capture with nothing but RRC for us, and so has been read. */
-static bool read_timeline(replay *r, const char *path)
+static void ignore_remark(void *context, severity level, uint64_t line_number, const char *text)
 {
-    const sink to = {
-        .rrc = take_timed_rrc, .say = take_remark, .progress = take_progress, .context = r};
-    struct stat info;
+    (void)context, (void)level, (void)line_number, (void)text;
+}
+
+/* A log with payloads is read again for those, and has its remarks then. */
+static void read_timeline(replay *r)
+{
+    const bool is_only_reading = r->file->role == RRC_LOG;
+    const sink to = {.rrc = take_timed_rrc,
+                     .say = is_only_reading ? take_remark : ignore_remark,
+                     .progress = take_progress,
+                     .context = r,
+                     .wants_times = true};
     problem why;
-    bool has_fapi = false;
-    source *from = stat(path, &info) == 0 && S_ISREG(info.st_mode) ? source_open(path, &why) : NULL;
-    r->journal.file = path;
-    const bool has_rrc = from && ingest_capture_rrc(from, &to, &has_fapi);
+    source *from = source_open(r->file->path, &why);
+    r->journal.file = r->file->path;
+    if ((!from || !ingest(from, &r->options->ingest, &to, &why)) && is_only_reading) {
+        complain("%s", why.message);
+        r->unreadable = true;
+    }
     source_close(from);
-    return has_rrc && !has_fapi;
+}
+
+static bool goes_on(const replay *r)
+{
+    return !r->journal.failed && !inputs_interrupted() && !ferror(stdout);
 }
 
 static void read_files(replay *r, char *const *paths)
 {
-    size_t count = 0, last = 0;
-    while (paths[count])
-        count++;
-    bool *is_read = calloc(count + 1, sizeof *is_read);
-    if (!is_read) {
+    const replay_options *o = r->options;
+    const input_list list = inputs_for_replay(paths, &o->ingest, o->follow);
+    if (!list.files) {
         journal_fail_for_memory(&r->journal);
         return;
     }
-    for (size_t i = 0; i < count; i++) {
-        is_read[i] = count > 1 && !r->options->no_rrc && read_timeline(r, paths[i]);
-        last = is_read[i] ? last : i;
-    }
-    for (; r->file < count && !r->journal.failed && !inputs_interrupted(); r->file++)
-        while (!is_read[r->file] &&
-               read_file(r, paths[r->file], r->options->follow && r->file == last))
+    const input_file *end = list.files + list.count;
+    size_t logs = 0;
+    for (const input_file *f = list.files; f < end; f++)
+        logs += f->role == PAYLOAD_LOG;
+    for (r->file = list.files; r->file < end && goes_on(r) && !o->no_rrc; r->file++)
+        if (r->file->role == RRC_LOG || (r->file->is_regular && r->file->start.kind && logs > 1))
+            read_timeline(r);
+    for (r->file = list.files; r->file < end && goes_on(r); r->file++)
+        while ((r->file->role != RRC_LOG || o->no_rrc) &&
+               read_file(r, r->file->path, o->follow && r->file + 1 == end))
             continue;
-    free(is_read);
+    r->file = NULL;
+    free(list.files);
+}
+
+static bool check_output(output_file *f, output_kind kind, const replay_options *o,
+                         char *const *paths, problem *why)
+{
+    const char *const others[] = {o->config, o->server.tls_cert, o->server.tls_key,
+                                  o->server.tls_ca, kind == OUTPUT_HTML ? o->npz : o->html};
+    bool ok = output_check(f, kind, kind == OUTPUT_HTML ? o->html : o->npz, why);
+    for (size_t i = 0; ok && i < COUNT(others); i++)
+        ok = output_check_apart(f, others[i], why);
+    for (; ok && *paths; paths++)
+        ok = output_check_apart(f, *paths, why);
+    return ok;
+}
+
+static bool check_outputs(replay *r, const replay_options *o, char *const *paths, problem *why)
+{
+    return check_output(&r->html_file, OUTPUT_HTML, o, paths, why) &&
+           (!o->html || page_is_available(why)) &&
+           check_output(&r->npz_file, OUTPUT_NPZ, o, paths, why);
 }
 
 static bool open_stages(replay *r, const replay_options *o, problem *why)
@@ -290,7 +339,8 @@ static bool open_stages(replay *r, const replay_options *o, problem *why)
     r->remote = (remote){.options = o, .journal = &r->journal, .local = &r->local};
     r->configurer =
         (configurer){&r->chooser, &r->remote, .owners.bwp = o->bwp, .timeline.owners.bwp = o->bwp};
-    r->lookahead = (lookahead){&r->configurer, run_event, r, .guesser.bwp = o->bwp};
+    r->lookahead = (lookahead){&r->configurer, run_event, r,
+                               .guesser = {o->bwp, .slots_per_frame = o->slots_per_frame}};
     r->verifier = (verifier){&r->journal, &r->totals, is_for_machines(o->style) ? stderr : stdout};
     r->totals.verifies = o->verify;
     if (!r->local.engine || (o->html && !(r->html = html_new())))
@@ -303,14 +353,36 @@ static bool open_stages(replay *r, const replay_options *o, problem *why)
     return ok && remote_open(&r->remote, why);
 }
 
-static bool write_files(replay *r, char *const *paths)
+static bool write_file(replay *r, output_file *f, char *const *paths, problem *why)
 {
-    problem why;
-    if ((!r->html || html_write(r->html, r->options->html, paths, &r->totals, &r->ues, &why)) &&
-        (!r->npz || npz_write(r->npz, r->options->npz, &why)))
-        return true;
-    complain("%s", why.message);
-    return false;
+    if (!output_open(f, why))
+        return false;
+    if (f->kind == OUTPUT_HTML)
+        html_write(r->html, paths, &r->totals, &r->ues, f->stream);
+    const bool ok =
+        (f->kind == OUTPUT_HTML || npz_write(r->npz, f->draft, why)) && output_commit(f, why);
+    output_abandon(f);
+    return ok;
+}
+
+/* What a failed run has read is worth a file, but not the loss of a whole one. */
+static bool write_files(replay *r, char *const *paths, bool has_failed)
+{
+    output_file *const files[] = {&r->html_file, &r->npz_file};
+    bool ok = true;
+    for (size_t i = 0; i < COUNT(files); i++) {
+        problem why;
+        const bool is_worse =
+            files[i]->replaces && (has_failed || r->totals.all.payloads == r->totals.all.refused);
+        if (files[i]->name && is_worse)
+            complain("%s is left as it was", files[i]->name);
+        if (!files[i]->name || is_worse || (has_failed && !r->totals.all.payloads) ||
+            write_file(r, files[i], paths, &why))
+            continue;
+        complain("%s", why.message);
+        ok = false;
+    }
+    return ok;
 }
 
 static int finish(replay *r, char *const *paths)
@@ -334,15 +406,16 @@ static int finish(replay *r, char *const *paths)
         fputs(o->style == STYLE_TEXT ? "\n" : "", stdout);
         print_summary(t, &r->ues, r->verifier.out);
     }
-    if (!write_files(r, paths) || r->journal.failed || r->unreadable ||
-        (!t->all.payloads && !t->bad_lines && !may_be_empty))
+    const bool has_failed = r->journal.failed || r->unreadable || fflush(stdout) ||
+                            ferror(stdout) || (!t->all.payloads && !t->bad_lines && !may_be_empty);
+    if (!write_files(r, paths, has_failed) || has_failed)
         return EXIT_USAGE;
     return t->all.refused || t->bad_lines || t->differences ? EXIT_REFUSED : EXIT_SUCCESS;
 }
 
 static void release_ue(void *entry)
 {
-    guessed_ue_free(((seen_ue *)entry)->setup.guessed);
+    ue_setup_free(&((seen_ue *)entry)->setup);
 }
 
 int replay_files(const replay_options *options, char *const *paths)
@@ -350,7 +423,7 @@ int replay_files(const replay_options *options, char *const *paths)
     replay r = {0};
     problem why;
     int status;
-    if (open_stages(&r, options, &why)) {
+    if (check_outputs(&r, options, paths, &why) && open_stages(&r, options, &why)) {
         print_heading(options->style);
         read_files(&r, paths);
         status = finish(&r, paths);

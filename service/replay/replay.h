@@ -8,7 +8,6 @@
 
 #include "backend/backend.h"
 #include "ingest/ingest.h"
-#include "replay/log_time.h"
 
 typedef enum style { STYLE_TEXT, STYLE_JSON, STYLE_CSV, STYLE_SUMMARY } style;
 
@@ -19,6 +18,8 @@ typedef struct replay_options {
     style style;
     bool verify, no_rrc, indices_only, guess, follow, records;
     nrcsi_band bwp;
+    bool names_du;
+    unsigned du;              /* that the payloads are of, by its place among those in the RRC */
     unsigned slots_per_frame; /* 0 if not given */
     uint32_t ack_bits, sr_bits;
     unsigned sub_configs; /* a bit for each id triggered; 0 for all */

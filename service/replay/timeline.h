@@ -1,29 +1,31 @@
-/* What a capture's RRC gave each UE and when, for the logs beside it. */
+/* What the RRC of some inputs gave each UE and when, for the payloads of the others. */
 #ifndef SERVICE_REPLAY_TIMELINE_H
 #define SERVICE_REPLAY_TIMELINE_H
 
 #include "replay/journal.h"
-#include "replay/log_time.h"
 #include "replay/owners.h"
 
+/* A UE's context from one message until its next. */
 typedef struct epoch {
     log_time from;
-    uint64_t version;
-    unsigned slots_per_frame;
-    buffer frame; /* of a ConfigureRequest */
+    bool is_captured;
+    bool prevails; /* over a log's own RRC, since it comes from an input that has nothing else */
+    owner ue;
+    rrc_context cell;
 } epoch;
 
 typedef struct timeline {
     owners owners;
-    table ues; /* by RNTI */
+    table ues; /* each owner's epochs, by its key */
     bool is_aligned;
-    double offset; /* of the log's clock from the capture's */
+    double offset; /* of the logs' clock from the captures' */
 } timeline;
 
 /* False without memory. */
-bool timeline_add(timeline *t, const rrc_message *m, const remarks *to);
-/* The one in force for a payload; NULL if the capture does not have its UE. */
-const epoch *timeline_find(timeline *t, journal *j, const record *found);
+bool timeline_add(timeline *t, const rrc_message *m, bool prevails, const remarks *to);
+/* The one of an owner's that is in force for a payload, or NULL. `has_begun` is false if it is
+ * still to come. */
+epoch *timeline_find(timeline *t, const owner *o, journal *j, const record *found, bool *has_begun);
 void timeline_free(timeline *t);
 
 #endif

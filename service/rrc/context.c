@@ -11,7 +11,8 @@ typedef struct update {
     rrc_context *ue, *common;
     unsigned cell;
     const remarks *to;
-    bool failed;
+    const node **secondary; /* NULL while that is what is applied */
+    bool in_secondary, failed;
 } update;
 
 void remark(const remarks *to, bool loses, const char *format, ...)
@@ -46,6 +47,28 @@ void rrc_context_clear(rrc_context *ue)
         remove_at(ue, ue->count - 1);
     free(ue->items);
     *ue = (rrc_context){0};
+}
+
+bool rrc_context_copy(rrc_context *to, const rrc_context *from)
+{
+    *to = *from;
+    to->count = 0;
+    to->items = calloc(from->count + 1, sizeof *to->items);
+    for (const item *entry = from->items; to->items && to->count < from->count; entry++) {
+        item *copy = memcpy(&to->items[to->count], entry, sizeof *entry);
+        if (entry->kind == REPORT) {
+            const size_t size = sizeof *entry->report + entry->report->size;
+            if (!(copy->report = malloc(size)))
+                break;
+            memcpy(copy->report, entry->report, size);
+            copy->report->packed = (uint8_t *)(copy->report + 1);
+        }
+        to->count++;
+    }
+    if (to->items && to->count == from->count)
+        return true;
+    rrc_context_clear(to);
+    return false;
 }
 
 static bool release(update *u, item_kind kind, long id)
@@ -135,6 +158,11 @@ static void read_setting(const node *n, item *out)
     out->setting.bwp = (int16_t)number_of(child_named(n, "bwp-Id"));
 }
 
+static void read_ltm_report(const node *n, item *out)
+{
+    out->ltm = rrc_read_ltm_timing(n);
+}
+
 static const struct list {
     const char *type, *additions, *releases, *id;
     void (*read)(const node *n, item *out);
@@ -150,11 +178,14 @@ static const struct list {
                  "csi-ResourceConfigToReleaseList", "csi-ResourceConfigId", read_setting},
     [REPORT] = {"CSI-ReportConfig", "csi-ReportConfigToAddModList", "csi-ReportConfigToReleaseList",
                 "reportConfigId", NULL},
+    [LTM_REPORT] = {"LTM-CSI-ReportConfig", "ltm-CSI-ReportConfigToAddModList-r18",
+                    "ltm-CSI-ReportConfigToReleaseList-r18", "ltm-CSI-ReportConfigId-r18",
+                    read_ltm_report},
 };
 
 const char *item_name(item_kind kind)
 {
-    return kind <= REPORT ? lists[kind].type : "BWP";
+    return kind < COUNT(lists) ? lists[kind].type : "BWP";
 }
 
 static void put_report(update *u, const node *n, long id)
@@ -230,8 +261,15 @@ static void apply_meas_config(update *u, const node *n)
     setup = child_named(setup, "CSI-MeasConfig") ? setup->first : setup;
     if (child_named(n, "release") || !n->first)
         release_kinds(u, RESOURCE, TRIGGERS);
-    for (item_kind kind = RESOURCE; kind <= REPORT; kind++)
+    for (item_kind kind = RESOURCE; kind < COUNT(lists); kind++)
         apply_list(u, kind, setup ? setup : n);
+    FOR_EACH_CHILD (field, setup ? setup : n)
+        if (is_unknown_extension(field) ||
+            (!*field->name && field->first && is_unknown_extension(field->first)))
+            remark(u->to, false,
+                   "csi-MeasConfig has fields that this tshark or Wireshark is too old for, which "
+                   "may be LTM reports");
+    u->ue->has_master |= !u->in_secondary;
     /* This list is no delta: it replaces the one before. */
     const node *triggers = child_named(setup ? setup : n, "aperiodicTriggerStateList");
     if (triggers)
@@ -349,6 +387,32 @@ static void apply_setup(update *u, const node *n)
     visit(u, n);
 }
 
+/* In EN-DC the master is LTE's, and this is all that there is. */
+static void apply_secondary(update *u, const node *n)
+{
+    if (u->secondary && u->ue->has_master) {
+        *u->secondary = n;
+        return;
+    }
+    const bool outer = u->in_secondary;
+    u->in_secondary = true;
+    visit(u, n);
+    u->in_secondary = outer;
+}
+
+static void apply_nr_dc(update *u, const node *n)
+{
+    u->ue->has_master |= u->secondary != NULL;
+    apply_secondary(u, n);
+}
+
+static void apply_en_dc(update *u, const node *n)
+{
+    if (u->ue->has_master)
+        rrc_context_clear(u->ue);
+    apply_secondary(u, n);
+}
+
 static void visit(update *u, const node *parent)
 {
     static const struct {
@@ -363,7 +427,14 @@ static void visit(update *u, const node *parent)
         {"initialDownlinkBWP", apply_initial_bwp},
         {"downlinkBWP-ToAddModList", apply_bwps},
         {"frequencyInfoDL", apply_carriers},
+        {"secondaryCellGroup", apply_secondary},
+        {"mrdc-SecondaryCellGroupConfig", apply_nr_dc},
+        {"nr-SecondaryCellGroupConfig-r15", apply_en_dc},
     };
+    if (!u->in_secondary && number_of(child_named(parent, "cellGroupId")) == 1) {
+        apply_secondary(u, parent);
+        return;
+    }
     if (child_named(parent, "fullConfig"))
         rrc_context_clear(u->ue);
     /* An excerpt may start inside csi-MeasConfig. */
@@ -375,7 +446,7 @@ static void visit(update *u, const node *parent)
     apply_scells(u, child_named(parent, "sCellToReleaseList"));
     release_bwps(u, child_named(parent, "downlinkBWP-ToReleaseList"));
     FOR_EACH_CHILD (child, parent) {
-        if (!child->first && *child->value)
+        if ((!child->first && *child->value) || rrc_is_stored(child))
             continue;
         size_t i = 0;
         while (i < COUNT(handlers) && !same_name(child->name, handlers[i].name))
@@ -384,9 +455,10 @@ static void visit(update *u, const node *parent)
     }
 }
 
-bool rrc_apply(rrc_context *ue, rrc_context *cell, const node *message, const remarks *to)
+bool rrc_apply(rrc_context *ue, rrc_context *cell, const node *message, const node **secondary,
+               const remarks *to)
 {
-    update u = {ue, cell, SPCELL, to, false};
+    update u = {ue, cell, SPCELL, to, secondary, .in_secondary = !secondary};
     visit(&u, message);
     return !u.failed;
 }

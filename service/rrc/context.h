@@ -8,7 +8,8 @@
 typedef struct rrc_context {
     struct item *items;
     size_t count;
-    uint8_t spcell; /* its serving cell index */
+    uint8_t spcell;  /* its serving cell index */
+    bool has_master; /* so a secondary cell group is not this one */
 } rrc_context;
 
 /* Where remarks go. One that `loses` something left a report out. */
@@ -19,12 +20,33 @@ typedef struct remarks {
 
 void rrc_context_clear(rrc_context *ue);
 
-/* Applies a message. What SIB1 says goes to `cell`. False without memory. */
-bool rrc_apply(rrc_context *ue, rrc_context *cell, const node *message, const remarks *to);
+/* False without memory, and then `to` is empty. */
+bool rrc_context_copy(rrc_context *to, const rrc_context *from);
+
+/*
+ * Applies a message. What SIB1 says goes to `cell`. A secondary cell group beside a master is left
+ * out, and `secondary` is set to it, for a call with another context and a NULL `secondary`. False
+ * without memory.
+ */
+bool rrc_apply(rrc_context *ue, rrc_context *cell, const node *message, const node **secondary,
+               const remarks *to);
+
+typedef struct report_timing {
+    bool is_periodic, on_pucch;
+    uint16_t periodicity, offset; /* 0 unless it has slots of its own */
+} report_timing;
+
+/* A report that the UE may send, and that cannot be decoded. */
+typedef struct left_out {
+    char name[128];
+    report_timing timing;
+} left_out;
 
 typedef struct resolved {
     ReportConfig **reports;
     size_t count;
+    left_out *left_out;
+    size_t left_out_count;
     unsigned slots_per_frame; /* 0 if no BWP was seen */
 } resolved;
 

@@ -19,6 +19,7 @@ typedef enum item_kind {
     SSB_SET,
     SETTING,
     REPORT,
+    LTM_REPORT,
     TRIGGERS,
     BWP,
     PDSCH, /* by the id of its BWP */
@@ -59,6 +60,7 @@ typedef struct item {
             uint16_t places[2]; /* a bit for each that some trigger may name */
         } triggers;
         rrc_report *report;
+        report_timing ltm;
         uint8_t mcs_table;
     };
 } item;
@@ -70,6 +72,7 @@ void remark(const remarks *to, bool loses, const char *format, ...) PRINTF(3);
 
 /* report.c. `earlier` is the one that it replaces, or NULL. The result is NULL without memory. */
 rrc_report *rrc_read_report(const node *n, const rrc_report *earlier);
+report_timing rrc_read_ltm_timing(const node *n);
 /* several.c */
 IntList *new_pair(arena *memory, int32_t first, int32_t second);
 

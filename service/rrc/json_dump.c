@@ -42,6 +42,8 @@ static bool cut_suffix(char *name, size_t length, const char *suffix)
 static node *add_member(parser *p, node *parent, char *key)
 {
     char *dot = strrchr(key, '.');
+    if (cut_suffix(key, strlen(key), "_raw")) /* with -x, a field's bytes come before it */
+        return node_add(NULL, key, p->memory);
     if (!dot)
         return node_add(parent, key, p->memory);
     if (strncmp(key, "per.", 4) == 0 && !strstr(key, "unknown"))

@@ -19,15 +19,36 @@ static verdict dissect(tshark *t, rrc_kind kind, const uint8_t *bytes, size_t si
     return !text->size || strstr((char *)text->data, "[Malformed Packet") ? MALFORMED : SOUND;
 }
 
-/* tshark does not say where a message ends, but it does notice when one lacks its last byte. */
-static bool has_leftovers(tshark *t, rrc_kind kind, const raw_rrc *m)
+const char *rrc_dissector(rrc_kind kind)
 {
-    buffer shorter = {0};
+    return dissectors[kind];
+}
+
+static const char *rrc_part(const buffer *text)
+{
+    const char *start = strstr((const char *)text->data, "NR Radio Resource");
+    return start ? start : "";
+}
+
+/*
+ * tshark does not say where a message ends, and may not miss a last byte that has few of its bits.
+ * So a byte is left over if the message is sound without it, and the same with another in its
+ * place.
+ */
+static bool has_leftovers(tshark *t, rrc_kind kind, const raw_rrc *m, const buffer *text)
+{
+    uint8_t changed[MAX_RAW_RRC];
+    buffer other = {0};
     problem unused;
-    const bool sound =
-        m->size > 1 && dissect(t, kind, m->bytes, m->size - 1, &shorter, &unused) == SOUND;
-    buffer_free(&shorter);
-    return sound;
+    if (m->size < 2 || m->size > sizeof changed)
+        return false;
+    memcpy(changed, m->bytes, m->size);
+    changed[m->size - 1] ^= 0xff;
+    const bool is_unused = dissect(t, kind, m->bytes, m->size - 1, &other, &unused) == SOUND &&
+                           dissect(t, kind, changed, m->size, &other, &unused) == SOUND &&
+                           strcmp(rrc_part(&other), rrc_part(text)) == 0;
+    buffer_free(&other);
+    return is_unused;
 }
 
 /* A kind that takes up all the bytes is better than one that does not. */
@@ -44,7 +65,7 @@ static bool decode_any(tshark *t, raw_rrc *m, buffer *text, problem *why)
             v == MALFORMED && (relevant || (text->size && rrc_nests_bytes((char *)text->data)));
         if (v == MALFORMED || !relevant)
             continue;
-        m->has_leftovers = has_leftovers(t, kind, m);
+        m->has_leftovers = has_leftovers(t, kind, m, text);
         if (!m->has_leftovers)
             return true;
         fallback = MIN(fallback, kind);
@@ -66,7 +87,7 @@ bool raw_rrc_decode(tshark *t, raw_rrc *m, buffer *text, problem *why)
         return decode_any(t, m, text, why);
     const verdict v = dissect(t, m->kind, m->bytes, m->size, text, why);
     m->has_leftovers =
-        v == SOUND && rrc_is_relevant((char *)text->data) && has_leftovers(t, m->kind, m);
+        v == SOUND && rrc_is_relevant((char *)text->data) && has_leftovers(t, m->kind, m, text);
     return v == SOUND ||
            (v == MALFORMED &&
             REFUSE(why, BAD_CONFIG, "",

@@ -24,6 +24,8 @@ typedef struct raw_rrc {
     bool has_leftovers; /* set by decoding: the message ends before the bytes do */
 } raw_rrc;
 
+/* tshark's name for it. */
+const char *rrc_dissector(rrc_kind kind);
 /* Replaces `text` with Wireshark's text for the message. */
 bool raw_rrc_decode(tshark *t, raw_rrc *message, buffer *text, problem *why);
 

@@ -95,12 +95,9 @@ static void read_granularity(const node *n, draft *d)
         SET(&d->config, subband_cqi_bits, 4);
 }
 
-/* Wireshark says so of the fields that a later release than its own has added. */
 static bool has_unknown_extension(const node *n)
 {
-    bool found = strcasestr(n->value, "unknown sequence extension") ||
-                 strcasestr(n->value, "unknown extension") ||
-                 strcasestr(n->name, "sequence_extension_unknown");
+    bool found = is_unknown_extension(n);
     FOR_EACH_CHILD (child, n)
         found = found || has_unknown_extension(child);
     return found;
@@ -108,17 +105,26 @@ static bool has_unknown_extension(const node *n)
 
 static void find_unsupported(const node *n, draft *d)
 {
-    static const char *const features[] = {"reportQuantity-r18",
-                                           "reportQuantity-r19",
-                                           "valueOfM-r19",
+    static const char *const features[] = {"valueOfM-r19",
                                            "nrofReportedRS-v1900",
                                            "predictionConfiguration-r19",
                                            "csi-ReportCJTC-r19",
                                            "csi-ReportUE-Initiated-r19",
                                            "csi-ReportSubConfigToAddModListExt-r19"};
+    const node *later = child_named(n, "reportQuantity-r19");
+    if (child_named(later, "noneBM-r19") || child_named(later, "noneCSI-r19")) {
+        d->head = (rrc_report){.setting = -1, .carrier = -1}; /* nothing is sent */
+        d->config.quantity = 0;
+        return;
+    }
     for (size_t i = 0; i < COUNT(features); i++)
         if (child_named(n, features[i]))
             give_up(d, "%s is not supported", features[i]);
+    if (child_named(n, "reportQuantity-r18"))
+        give_up(d, "TDCP (reportQuantity-r18) is not supported");
+    if (later)
+        give_up(d, "%.40s (reportQuantity-r19) is not supported",
+                later->first ? later->first->name : later->value);
     if (has_unknown_extension(n))
         give_up(d, "it has fields of a release that this tshark or Wireshark is too old for");
 }
@@ -174,4 +180,16 @@ rrc_report *rrc_read_report(const node *n, const rrc_report *earlier)
     }
     arena_free(&d.memory);
     return out;
+}
+
+report_timing rrc_read_ltm_timing(const node *n)
+{
+    const node *type = child_named(n, "ltm-ReportConfigType-r18"),
+               *slots = first_child(descendant(type, "reportSlotConfig-r18"));
+    const bool is_timed = number_in_name(slots, "slots") && number_of(slots) >= 0;
+    return (report_timing){.is_periodic = child_named(type, "periodic-r18") != NULL,
+                           .on_pucch = child_named(type, "periodic-r18") ||
+                                       child_named(type, "semiPersistentOnPUCCH-r18"),
+                           .periodicity = (uint16_t)(is_timed ? number_in_name(slots, "slots") : 0),
+                           .offset = (uint16_t)(is_timed ? number_of(slots) : 0)};
 }

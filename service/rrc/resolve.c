@@ -2,6 +2,7 @@
 #include "engine/engine.h"
 #include "rrc/items.h"
 
+#include <stdio.h>
 #include <string.h>
 
 /* One report on its way. */
@@ -372,18 +373,84 @@ static bool resolve_one(job *j, nrcsi_band bwp, unsigned *slots_per_frame)
     return true;
 }
 
+static bool has_number(const resolved *list, uint32_t carrier, uint32_t id)
+{
+    for (size_t i = 0; i < list->count; i++)
+        if (list->reports[i]->carrier == carrier && list->reports[i]->id == id)
+            return true;
+    return false;
+}
+
+static bool is_taken_on(const rrc_context *ue, uint32_t carrier, uint32_t id)
+{
+    for (const item *entry = ue->items; entry < ue->items + ue->count; entry++)
+        if (entry->kind == REPORT && entry->id == id && carrier_of(ue, entry) == carrier)
+            return true;
+    return false;
+}
+
+/* Ids are unique only within the cell that configures them, and ours within the cell that is
+ * measured. */
+static bool make_number_unique(const job *j, const resolved *list)
+{
+    enum { IDS = 48 };
+    ReportConfig *c = j->config;
+    for (uint32_t step = 0; step < IDS; step++) {
+        const uint32_t id = (c->id + step) % IDS;
+        if (has_number(list, c->carrier, id) || (step && is_taken_on(j->ue, c->carrier, id)))
+            continue;
+        if (step)
+            remark(
+                j->to, false,
+                "two cells have a report %u on carrier %u, so one of them is listed as report %u",
+                c->id, c->carrier, id);
+        c->id = id;
+        return true;
+    }
+    remark(j->to, true, "report %u is left out: carrier %u has no id free for it", c->id,
+           c->carrier);
+    return false;
+}
+
+static void leave_out_report(const job *j, resolved *out)
+{
+    const ReportConfig *c = j->config;
+    if (!c || (!c->quantity && !j->report->quantity_lost && !*j->report->unsupported))
+        return;
+    left_out *report = &out->left_out[out->left_out_count++];
+    snprintf(report->name, sizeof report->name, "report %u%s%s%s", c->id,
+             *j->report->unsupported ? " (" : "", j->report->unsupported,
+             *j->report->unsupported ? ")" : "");
+    report->timing = (report_timing){(int)c->type == NRCSI_PERIODIC,
+                                     (int)c->type <= NRCSI_SEMI_PERSISTENT_ON_PUCCH,
+                                     (uint16_t)c->periodicity, (uint16_t)c->offset};
+}
+
+static void leave_out_ltm(const item *entry, const remarks *to, resolved *out)
+{
+    left_out *report = &out->left_out[out->left_out_count++];
+    snprintf(report->name, sizeof report->name, "LTM report %u", entry->id);
+    report->timing = entry->ltm;
+    remark(to, true, "%s is left out: ltm-CSI-ReportConfig is not supported", report->name);
+}
+
 bool rrc_resolve(const rrc_context *ue, const rrc_context *cell, nrcsi_band bwp, arena *memory,
                  const remarks *to, resolved *out)
 {
-    *out = (resolved){.reports = arena_zeroed(memory, ue->count, sizeof(ReportConfig *))};
-    for (size_t i = 0; out->reports && i < ue->count; i++) {
+    *out = (resolved){.reports = arena_zeroed(memory, ue->count, sizeof(ReportConfig *)),
+                      .left_out = arena_zeroed(memory, ue->count, sizeof(left_out))};
+    for (size_t i = 0; !memory->failed && i < ue->count; i++) {
         const item *entry = &ue->items[i];
+        if (entry->kind == LTM_REPORT)
+            leave_out_ltm(entry, to, out);
         if (entry->kind != REPORT)
             continue;
         job j = {
             ue, cell, entry, entry->report, resource_cell(ue, entry), .to = to, .memory = memory};
-        if (resolve_one(&j, bwp, &out->slots_per_frame))
+        if (resolve_one(&j, bwp, &out->slots_per_frame) && make_number_unique(&j, out))
             out->reports[out->count++] = j.config;
+        else
+            leave_out_report(&j, out);
     }
     return !memory->failed;
 }

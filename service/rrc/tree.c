@@ -3,6 +3,7 @@
 #include "text/scan.h"
 
 #include <ctype.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -37,7 +38,7 @@ static const char *find_any(const char *text, const char *const *keys)
 static const char *find_container(const char *text)
 {
     return find_any(text, NAMES("masterCellGroup", "secondaryCellGroup", "SecondaryCellGroupConfig",
-                                "dedicatedSIB1"));
+                                "nr-SCG", "dedicatedSIB1"));
 }
 
 static const char *find_ue_id(const char *text)
@@ -125,6 +126,35 @@ const node *descendant(const node *n, const char *name)
     return NULL;
 }
 
+/* TS 38.331 5.3.5.13 and 5.3.5.18. */
+bool rrc_is_stored(const node *n)
+{
+    static const char *const prefixes[] = {"conditionalReconfiguration",
+                                           "condReconfig",
+                                           "condRRCReconfig",
+                                           "ltm-Config",
+                                           "ltm-Candidate",
+                                           "ltm-Reference",
+                                           "scpac-Reference"};
+    for (size_t i = 0; i < COUNT(prefixes); i++) {
+        char start[32];
+        if ((*n->name | 0x20) != *prefixes[i])
+            continue;
+        snprintf(start, strlen(prefixes[i]) + 1, "%s", n->name);
+        if (same_name(start, prefixes[i]))
+            return true;
+    }
+    return false;
+}
+
+/* Wireshark says so of the fields that a later release than its own has added. */
+bool is_unknown_extension(const node *n)
+{
+    return strcasestr(n->value, "unknown sequence extension") ||
+           strcasestr(n->value, "unknown extension") ||
+           strcasestr(n->name, "sequence_extension_unknown");
+}
+
 const node *list_item(const node *n)
 {
     const bool is_typed = n && !*n->name && n->first && n->first == n->last &&
@@ -155,11 +185,16 @@ long enum_of(const node *n, const char *const *names)
     return -1;
 }
 
-/* Binary is '0101'B or srsRAN's bare digits; hex is '5'H or Wireshark's bytes, aligned left. */
+/* Binary is '0101'B or bare digits, perhaps in groups; hex is '5'H or Wireshark's bytes, aligned
+ * left. */
 bool bit_string_of(const node *n, size_t length, char *digits)
 {
     const char *text = n ? n->value : "", *quote = strrchr(text, '\'');
-    const bool binary = quote ? quote[1] == 'B' : strspn(text, "01") == length && !text[length];
+    size_t binary_digits = 0;
+    for (const char *c = text; *c == '0' || *c == '1' || *c == ' '; c++)
+        binary_digits += *c != ' ';
+    const bool binary =
+        quote ? quote[1] == 'B' : binary_digits == length && !text[strspn(text, "01 ")];
     const unsigned width = binary ? 1 : 4;
     size_t count = 0;
     for (text += *text == '\''; *text && *text != '\'' && *text != '['; text++) {

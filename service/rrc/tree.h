@@ -55,6 +55,9 @@ static inline const node *first_child(const node *n)
 const node *child_named(const node *n, const char *name);
 /* The first with that name at any depth below. */
 const node *descendant(const node *n, const char *name);
+/* Whether it holds a configuration that the UE only stores, for a cell that it may move to. */
+bool rrc_is_stored(const node *n);
+bool is_unknown_extension(const node *n);
 /* An element of a list, without Wireshark's "Item N" or its type's name around it. */
 const node *list_item(const node *n);
 

@@ -6,6 +6,7 @@
 #include <poll.h>
 #include <signal.h>
 #include <spawn.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/wait.h>
 #include <unistd.h>
@@ -30,6 +31,28 @@ bool tshark_queue(tshark *t, const char *dissector, const uint8_t *bytes, size_t
            ((t->packets++ || buffer_append(&t->queue, &header, sizeof header)) &&
             buffer_append(&t->queue, record, sizeof record) &&
             buffer_append(&t->queue, tags, head) && buffer_append(&t->queue, bytes, size));
+}
+
+/* Ours, but for where tshark would find the user's preferences and plugins. NULL without memory. */
+static char **neutral_environment(void)
+{
+    static char *const own[] = {"HOME=/nonexistent", "XDG_CONFIG_HOME=/nonexistent",
+                                "WIRESHARK_CONFIG_DIR=/nonexistent", "LC_ALL=C"};
+    size_t count = 0;
+    while (environ[count])
+        count++;
+    char **list = calloc(COUNT(own) + count + 1, sizeof *list);
+    if (!list)
+        return NULL;
+    char **next = mempcpy(list, own, sizeof own);
+    for (char **given = environ; *given; given++) {
+        size_t i = 0;
+        while (i < COUNT(own) && strncmp(*given, own[i], strcspn(own[i], "=") + 1) != 0)
+            i++;
+        if (i == COUNT(own))
+            *next++ = *given;
+    }
+    return list;
 }
 
 /* In a process group of its own, so that Ctrl-C leaves it to finish what it was given. */
@@ -61,7 +84,11 @@ static int spawn(tshark *t, int output)
     posix_spawn_file_actions_adddup2(&actions, t->input[0], STDIN_FILENO);
     posix_spawn_file_actions_adddup2(&actions, output, STDOUT_FILENO);
     posix_spawn_file_actions_addopen(&actions, STDERR_FILENO, "/dev/null", O_WRONLY, 0);
-    const int error = posix_spawnp(&t->pid, argv[0], &actions, &attributes, argv, environ);
+    char **environment = neutral_environment();
+    const int error = environment
+                          ? posix_spawnp(&t->pid, argv[0], &actions, &attributes, argv, environment)
+                          : ENOMEM;
+    free(environment);
     posix_spawn_file_actions_destroy(&actions);
     posix_spawnattr_destroy(&attributes);
     return error;

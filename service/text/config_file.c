@@ -1,5 +1,6 @@
 #include "text/config_file.h"
 
+#include "text/foreign.h"
 #include "text/scan.h"
 #include "text/yaml.h"
 
@@ -22,11 +23,13 @@ static void forgive(line *l, bool is_json)
 static bool read_text(source *from, buffer *text, problem *why)
 {
     char first = '\0';
+    if (!check_not_foreign(from, why))
+        return false;
+    source_set_max_line(from, MAX_FILE);
     for (line l; source_line(from, &l);) {
         if (l.too_long || text->size + l.length > MAX_FILE)
-            return REFUSE(why, BAD_CONFIG, "",
-                          "%s:%zu: too long; expected lines of at most %zu MiB, and %zu MiB in all",
-                          source_name(from), (size_t)l.number, MAX_LINE / MIB, MAX_FILE / MIB);
+            return REFUSE(why, BAD_CONFIG, "", "%s:%zu: too long; expected at most %zu MiB in all",
+                          source_name(from), (size_t)l.number, MAX_FILE / MIB);
         if (!first)
             first = *skip_blanks(l.text);
         forgive(&l, first == '{' || !*skip_blanks(l.text));

@@ -14,13 +14,25 @@ enum { MAX_OPTIONS = 64, FIRST_CODE = 256 };
 
 static const char *command_name = "nrcsi";
 
+/* Of the UTF-8 character that begins there; 1 for any other byte. */
+static size_t character_size(const unsigned char *c)
+{
+    const size_t size = *c >= 0xf5 ? 1 : *c >= 0xf0 ? 4 : *c >= 0xe0 ? 3 : *c >= 0xc2 ? 2 : 1;
+    for (size_t i = 1; i < size; i++)
+        if ((c[i] & 0xc0) != 0x80)
+            return 1;
+    return size;
+}
+
+/* Some terminals obey the C1 controls too, both in UTF-8 and as bare bytes. */
 char *printable(char *text)
 {
-    for (unsigned char *c = (unsigned char *)text; *c; c++)
-        if (*c == 0xc2 && c[1] >= 0x80 && c[1] < 0xa0) /* C1, which some terminals obey */
-            c[0] = c[1] = '?';
-        else if (*c < ' ' || *c == 0x7f)
-            *c = '?';
+    size_t size;
+    for (unsigned char *c = (unsigned char *)text; *c; c += size) {
+        size = character_size(c);
+        if (*c < ' ' || (*c >= 0x7f && *c < 0xa0) || (*c == 0xc2 && size == 2 && c[1] < 0xa0))
+            memset(c, '?', size);
+    }
     return text;
 }
 

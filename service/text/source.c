@@ -25,6 +25,8 @@ struct source {
     buffer text;
     size_t next; /* where the next line starts */
     uint64_t lines;
+    size_t max_line; /* 0 for MAX_LINE */
+    bool skipping;   /* the rest of a line that was too long */
 };
 
 source *source_open(const char *path, problem *why)
@@ -65,12 +67,7 @@ void source_close(source *s)
 /* Each layer gives what is there without waiting for more, so that a pipe can be followed live. */
 static size_t read_file(source *s, uint8_t *to, size_t capacity)
 {
-    size_t count = input_read(&s->file, to, capacity);
-    /* A log goes on in the next file; a capture there has a header of its own. */
-    while (!count && s->file.was_rotated && s->text_started && input_reopen(&s->file)) {
-        s->lines = 0;
-        count = input_read(&s->file, to, capacity);
-    }
+    const size_t count = input_read(&s->file, to, capacity);
     if (s->file.error)
         s->error = s->file.error;
     return count;
@@ -82,6 +79,8 @@ static size_t read_gzip(source *s, uint8_t *to, size_t capacity)
     z->next_out = to;
     z->avail_out = (uInt)MIN(capacity, CHUNK);
     while (z->next_out == to && !s->error) {
+        for (; !s->in_member && z->avail_in && !*z->next_in; z->avail_in--)
+            z->next_in++; /* padding, which gzip ignores too */
         const int result = z->avail_in || s->in_member ? inflate(z, Z_NO_FLUSH) : Z_BUF_ERROR;
         if (result == Z_BUF_ERROR) {
             z->next_in = s->packed;
@@ -149,6 +148,13 @@ const uint8_t *source_whole(source *s, size_t limit, size_t *size)
     const bool is_longer = source_peek(s, limit + 1) != NULL;
     *size = s->plain.size;
     return is_longer ? NULL : s->plain.data;
+}
+
+const uint8_t *source_head(source *s, size_t *size)
+{
+    source_peek(s, 4);
+    *size = s->plain.size;
+    return s->plain.data;
 }
 
 size_t source_read(source *s, void *bytes, size_t capacity)
@@ -263,37 +269,52 @@ static char *find_newline(const source *s, size_t from)
     return from < s->text.size ? memchr(s->text.data + from, '\n', s->text.size - from) : NULL;
 }
 
-/* Reads on until a whole line is in the buffer, discarding one that grows too long. */
-static char *await_newline(source *s, bool *too_long)
+/* A log goes on in the file that has taken its name, but half a line does not. */
+static bool read_on(source *s)
 {
-    char *newline = NULL;
+    while (!s->ended && !more_text(s)) {
+        if (s->file.was_rotated && s->text.size)
+            return false;
+        s->ended = !s->file.was_rotated || !input_reopen(&s->file);
+        s->error = s->file.error ? s->file.error : s->error;
+        s->lines = s->ended ? s->lines : 0;
+        s->skipping = false;
+    }
+    return !s->ended;
+}
+
+/* Reads on until the buffer has a whole line, or more than a line may have. */
+static char *await_newline(source *s)
+{
     buffer_drop_front(&s->text, s->next);
     s->next = 0;
-    while (!newline && !s->ended) {
-        if (s->text.size > MAX_LINE) {
-            *too_long = true;
-            s->text.size = 0;
+    for (size_t searched = s->text.size; searched <= source_max_line(s) && read_on(s);
+         searched = s->text.size) {
+        char *newline = find_newline(s, searched);
+        if (s->skipping) {
+            buffer_drop_front(&s->text, newline ? (size_t)(newline + 1 - (char *)s->text.data)
+                                                : s->text.size);
+            s->skipping = !newline;
+            newline = find_newline(s, 0);
         }
-        const size_t searched = s->text.size;
-        s->ended = !more_text(s);
-        newline = find_newline(s, searched);
+        if (newline)
+            return newline;
     }
-    return newline;
+    return NULL;
 }
 
 bool source_line(source *s, line *out)
 {
-    out->too_long = false;
     char *end = find_newline(s, s->next);
     if (!end)
-        end = await_newline(s, &out->too_long);
-    out->unterminated = !end;
-    if (!end && !s->text.size && !out->too_long)
+        end = await_newline(s);
+    if (!end && !s->text.size)
         return false;
     out->text = (char *)s->text.data + s->next;
-    if (!end)
-        end = out->text + s->text.size;
-    s->next = (size_t)(end - (char *)s->text.data) + !out->unterminated;
+    out->too_long = s->skipping = !end && s->text.size > source_max_line(s);
+    out->unterminated = !end && !out->too_long;
+    s->next = end ? (size_t)(end + 1 - (char *)s->text.data) : s->text.size;
+    end = end ? end : out->text + s->text.size;
     *end = '\0';
     if (out->too_long)
         out->text = end;
@@ -303,6 +324,16 @@ bool source_line(source *s, line *out)
     out->length = (size_t)(end - out->text);
     out->number = ++s->lines;
     return true;
+}
+
+size_t source_max_line(const source *s)
+{
+    return s->max_line ? s->max_line : MAX_LINE;
+}
+
+void source_set_max_line(source *s, size_t size)
+{
+    s->max_line = size;
 }
 
 bool source_has_line(const source *s)

@@ -21,16 +21,21 @@ typedef struct line {
     size_t length;
     uint64_t number;
     bool unterminated; /* the input ended here, so it may have been cut off */
-    bool too_long;     /* `text` is empty in place of more than MAX_LINE bytes */
+    bool too_long;     /* `text` is empty, and the rest of the line will be skipped */
 } line;
 
 /* False at the end. */
 bool source_line(source *s, line *out);
+/* MAX_LINE, unless it is set. */
+size_t source_max_line(const source *s);
+void source_set_max_line(source *s, size_t size);
 /* Whether the next line can be had without waiting for input. */
 bool source_has_line(const source *s);
 
 /* For binary files: the bytes after decompression. None may follow source_line(). */
 const uint8_t *source_peek(source *s, size_t count);
+/* As many as have come, without waiting for more than a few. */
+const uint8_t *source_head(source *s, size_t *size);
 /* NULL if there are more than `limit`. */
 const uint8_t *source_whole(source *s, size_t limit, size_t *size);
 size_t source_read(source *s, void *bytes, size_t capacity);

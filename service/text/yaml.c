@@ -59,6 +59,18 @@ static bool load_items(loader *l, json_t *list, unsigned depth)
     return false;
 }
 
+/* Takes over a mapping, or a list of them of which the earlier prevail. */
+static bool merge(loader *l, json_t *merged, json_t *value)
+{
+    const bool is_list = json_is_array(value);
+    bool ok = true;
+    for (size_t i = 0; ok && i < (is_list ? json_array_size(value) : 1); i++)
+        ok = json_object_update_missing(merged, is_list ? json_array_get(value, i) : value) == 0;
+    json_decref(value);
+    return ok || REFUSE(l->why, BAD_CONFIG, l->path,
+                        "<< has something else; expected a mapping or a list of them");
+}
+
 /* The keys that "<<" brings in give way to those written out. */
 static bool load_member(loader *l, json_t *map, json_t *merged, unsigned depth)
 {
@@ -74,8 +86,8 @@ static bool load_member(loader *l, json_t *map, json_t *merged, unsigned depth)
                       l->path);
     json_t *value = advance(l) ? load_node(l, depth) : NULL;
     l->path[at] = '\0';
-    if (strcmp(key, "<<") == 0 && json_is_object(value))
-        return json_object_update_missing_new(merged, value) == 0;
+    if (strcmp(key, "<<") == 0 && value)
+        return merge(l, merged, value);
     return json_object_set_new(map, key, value) == 0;
 }
 

@@ -62,6 +62,7 @@ def capture_seeds():
         for version in (2, 4):
             pdus = [captures.short_pucch_pdu(order, version), captures.pdu(order, version, 1, RANK1), captures.pdu(order, version, 1, RANK1, "101", pusch=True)]
             yield (captures.pcap if version == 2 else captures.pcapng)([captures.indication(order, 1, 9, pdus)])
+    yield captures.pcap(captures.downlink(1, 1, {7: b"\x3e" + bytes(6) + captures.mac_sdu(0, b"\x20\x40"), 0xFFFF: b"\x74"}))
 
 
 def seeds(target):
@@ -71,7 +72,7 @@ def seeds(target):
     if target == "config":
         texts = [path.read_text() for path in CONFIGS.glob("*.yaml")] + [json.dumps({"reports": vectors()[-20]["configs"]})]
         return [text.encode() for text in texts] + [texts[0].encode("utf-16")]
-    inputs = {"pcap": "*/*.pcap", "pcapng": "*/*.pcapng", "rrc": "[fhjx]*/a.*", "rrc-xml": "*/*.xml", "csv": "[cdn]*/*.csv", "srsran": "[ls]*/*.log", "qcat": "qcat-*/*.txt", "oai": "oai-*/*.log"}
+    inputs = {"pcap": "*/*.pcap", "pcapng": "*/*.pcapng", "rrc": "[fhjlwx]*/a.*", "rrc-xml": "*/*.xml", "csv": "[cdnt]*/*.csv", "srsran": "[ls]*/*.log", "qcat": "qcat-*/*.txt", "oai": "oai-*/*.log"}
     real = [path.read_bytes() for path in (ROOT / "tests" / "inputs").glob(inputs.get(target, "none"))]
     if target in ("requests", "pcap"):
         return real + list(request_seeds() if target == "requests" else capture_seeds())

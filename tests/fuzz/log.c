@@ -23,8 +23,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         .verify = true,
         .guess = size % 11 == 0,
         .ack_bits = size % 13 == 0,
+        .from = log_time_parse(size % 17 ? "" : "6/3/2025 9:00 AM +02:00"),
     };
-    replay_files(&options, (char *const[]){path, NULL});
+    /* Named twice, it is surveyed, and its RRC applies by time. */
+    replay_files(&options, (char *const[]){path, size % 5 ? NULL : path, NULL});
     close(fd);
     return 0;
 }

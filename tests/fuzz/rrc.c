@@ -13,7 +13,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (buffer_append(&text, data, size) && FUZZ_PARSER((char *)text.data, root, &memory, &why))
         /* The second time, it is a delta on the first. */
         for (int round = 0; round < 2; round++) {
-            require(rrc_apply(&ue, &cell, root, NULL) &&
+            require(rrc_apply(&ue, &cell, root, &(const node *){NULL}, NULL) &&
                         rrc_resolve(&ue, &cell, (nrcsi_band){0}, &memory, NULL, &list),
                     "there is memory enough");
             rrc_next_guess(&ue);

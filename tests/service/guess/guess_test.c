@@ -97,7 +97,7 @@ TEST(most_ues_get_their_rank_and_cqi)
                 assert_true(guess_add(&ue, &t.payloads[i], 0));
             assert_true(guess_settle(&g, ue, t.payloads, &said) && ue->count == 1);
             alike += reads_alike(&g, ue->reports[0], &t);
-            same += is_same(&ue->kinds[0].chosen, &real);
+            same += is_same(&ue->chosen[0], &real);
             guessed_ue_free(ue);
         }
         printf("%2u ports (%u,%u): rank and CQI %zu, configuration %zu, of %d\n", panels[k][0],

@@ -38,9 +38,7 @@ class Cases(Case):
         with contextlib.chdir(INPUTS / case["name"].partition("/")[0]):
             done = nrcsi(*case["run"].split())
         output = done.out + done.err
-        if done.returncode and re.search(case.get("refusal", "(?!)"), output, re.I):
-            return
-        self.assertIn(done.returncode, case.get("exit", [0]), output)
+        self.assertEqual(done.returncode, case.get("exit", 0), output)
         if "reports" in case:
             reports = [answer | report for answer in json_lines(done.out) for report in answer.get("reports", [])]
             self.assertEqual(only(case["reports"], reports), case["reports"])
@@ -58,10 +56,13 @@ class Cases(Case):
 
 
 class Kinds(Case):
-    def test_a_file_settles_the_form_of_its_numbers_or_is_refused_with_both_readings(self):
+    def test_a_file_settles_the_form_of_its_numbers_or_they_are_bytes_with_a_note(self):
         done = nrcsi("replay", "--json", *FOUR, stdin="hex,bits\n0x0380,11\n")
-        self.assertRegex(done.err, "00000011100 with --written bytes, or 01110000000 with --written hex-number")
-        self.assertEqual(done.returncode, 1)
+        self.assertRegex(done.err, "read as bytes.* 01110000000 with --written hex-number")
+        self.assertEqual(parts(done), ["00000011100"])
+        for row, read in (("0720", "00000111001"), ("772", RANK2), ("7721", RANK2)):  # as release 1.0.0 read them
+            done = nrcsi("replay", "--json", *FOUR, stdin=f"hex,bits\n{row},11\n")
+            self.assertEqual((parts(done), done.returncode, "note" in done.err), ([read], 0, True))
         self.assertEqual(parts(nrcsi("replay", "--json", *FOUR, stdin="hex,bits\n0x0380,11\n0x03b9,11\n")), ["01110000000", RANK2])
         self.assertEqual(parts(nrcsi("replay", "--json", *FOUR, "--written", "decimal", stdin="part1,bits\n491,11\n")), ["11010111100"])
         self.assertEqual(parts(nrcsi("replay", "--json", *FOUR, stdin=f"part1\n0b{RANK2}\n")), [RANK2])
@@ -150,6 +151,24 @@ class Following(Case):
         self.assertEqual(process.wait(30), 0)
         self.assertIn("4 payloads: 4 decoded", self.out.read_text())
         self.assertIn("</html>", (self.folder / "page.html").read_text())
+
+    def test_half_a_line_is_not_joined_to_the_next_files_first(self):
+        log = self.write("gnb.log", line(RANK1) + line(RANK2).partition("001 t=")[0])
+        self.follow(log)
+        self.await_reports(1)
+        log.rename(self.folder / "gnb.log.1")
+        log.write_text(line(RANK2, rnti=2))
+        wait_until(lambda: "0x0002 PUCCH report 0: rank 2" in self.out.read_text(), "the next file")
+        self.assertIn("seems cut off", self.out.read_text())
+
+    def test_it_stops_when_its_output_fails(self):
+        command = [BUILD / "bin" / "nrcsi", "replay", "--follow", *FOUR, self.write("gnb.log", line(RANK1))]
+        with open("/dev/full", "w") as full:
+            self.assertEqual(subprocess.run(command, stdout=full, stderr=subprocess.DEVNULL, timeout=60).returncode, 2)
+        with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+            self.assertIn(b"report 0", process.stdout.readline())
+            process.stdout.close()
+            self.assertIn(process.wait(60), (0, 2, -signal.SIGPIPE))
 
     def test_a_capture_is_followed_on_standard_input(self):
         process = self.follow(stdin=subprocess.PIPE)

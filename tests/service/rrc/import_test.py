@@ -47,7 +47,7 @@ class Import(Case):
             ("nzp-CSI-RS-ResourceToReleaseList { 3 }", "report 2 is left out: it needs NZP-CSI-RS-Resource 3"),
             ("csi-ReportConfigToAddModList { %s }" % report(20, "csi-ReportMode-r17 mode1"), "report 20 is left out"),
             ("csi-ReportConfigToAddModList { %s }" % report(20, "valueOfM-r19 2"), "valueOfM-r19 is not supported"),
-            ("csi-ReportConfigToAddModList { %s }" % report(20, "reportQuantity-r18 tdcp-r18: NULL"), "reportQuantity-r18 is not supported"),
+            ("csi-ReportConfigToAddModList { %s }" % report(20, "reportQuantity-r18 tdcp-r18: NULL"), "TDCP (reportQuantity-r18) is not supported"),
         ):
             done = self.delta(text)
             self.assertIn(named, done.err)
