@@ -53,3 +53,22 @@ def pcapng(messages):
 
     head = block(0x0A0D0D0A, struct.pack("<IHHq", 0x1A2B3C4D, 1, 0, -1)) + block(1, struct.pack("<HHI", 1, 0, 65535))
     return head + b"".join(block(6, struct.pack("<IIIII", 0, 0, 0, len(f), len(f)) + f) for f in map(ethernet, messages))
+
+
+def p7(message_id, body, cell=1):
+    return struct.pack(">HHIHII", cell, message_id, len(body) + 18, 0, 0, 0) + body
+
+
+def mac_sdu(lcid, sdu):
+    return struct.pack(">BH", 0x40 | lcid, len(sdu)) + sdu
+
+
+def downlink(frame, slot, pdus):
+    """DL_TTI.request and TX_DATA.request as OpenAirInterface packs them, for MAC PDUs by RNTI."""
+    tti, data = struct.pack(">HHBB", frame, slot, len(pdus), 0), struct.pack(">HHH", frame, slot, len(pdus))
+    for index, (rnti, pdu) in enumerate(pdus.items()):
+        tti += struct.pack(">HHHHH", 1, 101, 0, rnti, index) + bytes(91)
+        padded = pdu + bytes(-len(pdu) % 4)
+        words = b"".join(padded[at:at + 4][::-1] for at in range(0, len(padded), 4))
+        data += struct.pack(">IHIHI", len(pdu) + 12, index, 1, 0, len(pdu)) + words
+    return [p7(0x80, tti), p7(0x84, data)]
