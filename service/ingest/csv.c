@@ -21,6 +21,7 @@ typedef enum column {
     CRC2,
     ACK_BITS,
     SR_BITS,
+    SINR_DB,
     BITS1,
     BITS2,
     HEX1,
@@ -43,6 +44,7 @@ static const char *const names[COLUMNS][7] = {
     [CRC2] = {"part2_crc"},
     [ACK_BITS] = {"ack_bits"},
     [SR_BITS] = {"sr_bits"},
+    [SINR_DB] = {"sinr", "sinr_db", "ul_sinr", "snr", "snr_db", "ul_snr"},
     [BITS1] = {"part1", "part_1", "csi1", "csi_part1", "csi", "payload"},
     [BITS2] = {"part2", "part_2", "csi2", "csi_part2"},
     [HEX1] = {"part1_hex", "csi1_hex", "payload_hex", "hex"},
@@ -175,6 +177,7 @@ static void read_row(reader *r, state *s, const char *const *row)
     request.reports = numbers;
     record_begin(r, &found, cell, rnti);
     record_time(&found, row[TIME], strlen(row[TIME]));
+    record_sinr(&found, row[SINR_DB]);
     found.request = &request;
     found.at.known = *row[FRAME] && *row[SLOT];
     found.channel = channel_of(row);

@@ -1,8 +1,10 @@
 #include "ingest/dialect.h"
 
 #include <ctype.h>
+#include <math.h>
 #include <stdarg.h>
 #include <stdio.h>
+#include <stdlib.h>
 
 void say(reader *r, severity level, const char *format, ...)
 {
@@ -38,6 +40,14 @@ void record_begin(const reader *r, record *out, uint32_t cell, uint32_t rnti)
     out->line = r->line;
     out->is_captured = r->is_capture;
     out->who = (identity){ue_key(cell, rnti), cell, rnti, false};
+}
+
+void record_sinr(record *out, const char *text)
+{
+    char *end = NULL;
+    const float value = text ? strtof(text, &end) : NAN;
+    out->has_sinr = isfinite(value) && end != text;
+    out->sinr_db = value;
 }
 
 void record_time(record *out, const char *text, size_t length)

@@ -67,6 +67,8 @@ bool goes_on(reader *r, const source *from, uint64_t between_reports);
 
 void record_begin(const reader *r, record *out, uint32_t cell, uint32_t rnti);
 void record_time(record *out, const char *text, size_t length);
+/* From a number in dB, which a unit may follow. NULL and "na" leave the record without one. */
+void record_sinr(record *out, const char *text);
 void emit(reader *r, record *found);
 claim claim_begin(const reader *r, uint32_t rnti);
 

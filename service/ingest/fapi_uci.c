@@ -75,6 +75,16 @@ static uint32_t pucch_format_of(cursor *c, unsigned byte)
     return byte == 0xfe ? 2 : byte < 2 ? byte + 2 : byte;
 }
 
+/* The SINR comes first: in 10.02 in half decibels from -64, and in 10.04 in steps of 0.002 dB. */
+static void take_measurements(cursor *c, record *found)
+{
+    const bool v1004 = c->variant & V1004;
+    const unsigned metric = number(c, v1004 ? 2 : 1);
+    found->has_sinr = v1004 ? metric != 0x8000 && metric != 0xffff : metric != 0xff;
+    found->sinr_db = v1004 ? 0.002F * (float)(int16_t)metric : 0.5F * (float)metric - 64;
+    take(c, v1004 ? 8 : 4);
+}
+
 static void take_fields(const reader *r, cursor *c, unsigned type, uint32_t cell, record *found)
 {
     const unsigned bitmap = number(c, 1);
@@ -83,7 +93,7 @@ static void take_fields(const reader *r, cursor *c, unsigned type, uint32_t cell
     found->channel = type == PDU_PUSCH ? ON_PUSCH : ON_PUCCH;
     const unsigned format = type == PDU_PUSCH ? 0 : number(c, 1);
     found->pucch_format = type == PDU_PUCCH_234 ? pucch_format_of(c, format) : 0;
-    take(c, c->variant & V1004 ? 10 : 5); /* measurements */
+    take_measurements(c, found);
     c->faulty |= bitmap > 15;
     if (type == PDU_PUCCH_01) {
         take(c, bitmap & HAS_SR ? 2 : 0);

@@ -43,6 +43,8 @@ typedef struct record {
     bool part2_failed;
     bool order_may_vary; /* by channel, in this log */
     bool order_in_doubt; /* it was read a0 leftmost, but this producer has printed either way */
+    bool has_sinr;
+    float sinr_db; /* of the uplink that carried it, as the PHY measured */
     uint32_t ack_bits, sr_bits;
     bool has_widths;
     int8_t widths[WIDTHS];     /* or NRCSI_ABSENT */

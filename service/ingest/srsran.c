@@ -57,6 +57,7 @@ static void read_payload(reader *r, state *s, const line *l, const char *csi1)
     const bool a0_last =
         is_lsb_first(r, found.channel, found.channel == ON_PUSCH && pusch_is_reversed(r, s));
     const char *csi2 = strstr(csi1, " csi2=");
+    record_sinr(&found, after_key(csi1, "sinr="));
     found.order_may_vary = !s->release && !order_on(r, ON_PUSCH);
     found.order_in_doubt = found.order_may_vary && found.channel == ON_PUSCH;
     srsran_rrc_offer(r, &s->rrc);

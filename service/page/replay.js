@@ -7,23 +7,33 @@
  * @typedef {{name: string, about: string, spans: Span[]}} Ue
  * @typedef {{t: number, time: string, ue: string, where: string, status: string, text: string, detail: string}} Row
  * @typedef {{n1: number, n2: number, ports: number, w: number[][]}} Precoder
+ * @typedef {{kind: string, ue: string, from: number, to: number, time: string, length: string, where: string, text: string}} Incident
  * @typedef {{files: string[], summary: string, clock: "none" | "seconds" | "day" | "date", origin: number,
- *   payloads: number, all_ues: number, ues: Ue[], rows: Row[]}} Log
+ *   payloads: number, all_ues: number, ues: Ue[], rows: Row[], all_events: number, events: Incident[]}} Log
  */
 
 /** In the order of history.h. */
-const LANES = ["CQI", "Rank", "RSRP, dBm", "SINR, dB", "Best beam (CRI or SSBRI)", "PMI beam i11", "PMI beam i12", "Groups omitted", "Refused"];
+const LANES = ["Rank × efficiency, bits per RE", "CQI", "Rank", "Uplink SINR by the log, dB", "RSRP, dBm", "SINR, dB",
+  "Best beam (CRI or SSBRI)", "PMI beam i11", "PMI beam i12", "Groups omitted", "Failed in the PHY", "Refused"];
+const [RATE, CQI] = [0, 1];
+/** From here on, a lane counts faults and is left out when it has none. */
+const FIRST_FAULT_LANE = LANES.indexOf("Groups omitted");
+const LOST_LANES = [LANES.indexOf("Failed in the PHY"), LANES.indexOf("Refused")];
+/** Events of these kinds cost the UE data or CSI, and are shaded. The others are a line. */
+const HARMFUL = ["fall", "PHY failures", "refusals", "silence"];
 const VIRIDIS = ("440154 481a6c 472f7d 414487 39568c 31688e 2a788e 23888e " +
   "1f988b 22a884 35b779 54c568 7ad151 a5db36 d2e21b fde725").split(" ");
 /** A silence of so many of the UE's usual intervals is a gap. */
 const GAP_INTERVALS = 8;
 const ROWS_AT_A_TIME = 200;
+const ALL_UES = "All UEs";
 
 /** @type {Log} */
 const log = pageData();
 const hasDates = log.clock === "day" || log.clock === "date";
-/** @type {{plots: Dygraph[], window: number[] | null, chosen: Row | null}} */
-const view = {plots: [], window: null, chosen: null};
+/** @type {{plots: Dygraph[], ue: Ue | null, window: number[] | null, chosen: Row | null}} */
+const view = {plots: [], ue: null, window: null, chosen: null};
+const shownUes = () => (view.ue ? [view.ue] : log.ues);
 
 const toX = (/** @type {number} */ t) => (log.origin + t) * (hasDates ? 1000 : log.clock === "none" ? 1e5 : 1);
 
@@ -45,21 +55,24 @@ function findGaps(/** @type {Span[]} */ spans) {
 
 /** @typedef {ReturnType<typeof findGaps>} Parts */
 
-/** A span is drawn from its greatest value down to its least and back, so no extreme is lost. */
+/** A point has a span's least and greatest value. It is drawn as a band, which lasts until the next point. */
 function pointsOf(/** @type {Parts} */ parts, /** @type {number} */ lane) {
   /** @type {{point: Point, span?: Span}[]} */
   const marks = [];
-  for (const {a, b, span, gapFrom} of parts) {
+  parts.forEach(({a, b, span, gapFrom}, i) => {
     const [low, high] = /** @type {(number | null)[]} */ (span.slice(5 + 2 * lane));
-    if (gapFrom !== null) marks.push({point: [toX(gapFrom), NaN]});
-    if (low === null) continue;
-    marks.push({point: [toX(a), high], span});
-    if (low !== high) marks.push({point: [toX((a + b) / 2), low], span});
-    if (b > a) marks.push({point: [toX(b), high], span});
-  }
+    const next = parts[i + 1];
+    if (gapFrom !== null) marks.push({point: [toX(gapFrom), NaN, NaN]});
+    // Where every payload was lost, the last value is not drawn on.
+    if (low === null && LOST_LANES.some((lost) => span[5 + 2 * lost] === 1)) marks.push({point: [toX(a), NaN, NaN]});
+    if (low === null) return;
+    marks.push({point: [toX(a), low, high], span});
+    if (b > a && (!next || next.gapFrom !== null)) marks.push({point: [toX(b), low, high], span});
+  });
   return marks;
 }
 
+/** @typedef {ReturnType<typeof pointsOf>} Marks */
 /** @typedef {(canvas: CanvasRenderingContext2D, area: {y: number, h: number}, plot: Dygraph) => void} Painter */
 
 /** @type {(parts: Parts) => Painter} */
@@ -70,6 +83,41 @@ const paintGaps = (parts) => (canvas, area, plot) => {
     const left = plot.toDomXCoord(toX(gapFrom));
     canvas.fillRect(left, area.y, Math.max(plot.toDomXCoord(toX(a)) - left, 1), area.h);
   }
+};
+
+/** @type {(ue: Ue, labelled: boolean) => Painter} */
+const paintEvents = (ue, labelled) => (canvas, area, plot) => {
+  let labelEnd = -Infinity;
+  canvas.font = "11px system-ui";
+  for (const event of log.events.filter((e) => e.ue === ue.name).sort((p, q) => p.from - q.from)) {
+    const isHarmful = HARMFUL.includes(event.kind), left = plot.toDomXCoord(toX(event.from));
+    const width = isHarmful ? Math.max(plot.toDomXCoord(toX(event.to)) - left, 2) : 1;
+    canvas.fillStyle = isHarmful ? "#d55e0040" : "#55606e";
+    canvas.fillRect(left, area.y, width, area.h);
+    if (!labelled || left < labelEnd) continue;
+    canvas.fillStyle = "#8f3000";
+    canvas.fillText(event.kind, left + width + 3, area.y + area.h - 4);
+    labelEnd = left + width + 3 + canvas.measureText(event.kind).width;
+  }
+};
+
+/** @type {(marks: Marks, colour: string) => Painter} */
+const paintBands = (marks, colour) => (canvas, _, plot) => {
+  const bands = new Path2D(), levels = new Path2D();
+  marks.forEach(({point: [x, low, high], span}, i) => {
+    if (!span) return;
+    const left = plot.toDomXCoord(Number(x)), top = plot.toDomYCoord(Number(high)), bottom = plot.toDomYCoord(Number(low));
+    const next = marks[i + 1], width = Math.max(next ? plot.toDomXCoord(Number(next.point[0])) - left : 3, 1);
+    (low === high ? levels : bands).rect(left, top - 1, width, bottom - top + 2);
+    // A step between two points is the one vertical line that joins them.
+    if (!next || !next.span) return;
+    const from = Math.min(bottom, plot.toDomYCoord(Number(next.point[1]))), to = Math.max(top, plot.toDomYCoord(Number(next.point[2])));
+    if (to > from) levels.rect(left + width - 0.5, from, 1, to - from);
+  });
+  canvas.fillStyle = colour + "90";
+  canvas.fill(bands);
+  canvas.fillStyle = colour;
+  canvas.fill(levels);
 };
 
 /** @type {(parts: Parts) => Painter} */
@@ -95,27 +143,33 @@ function zoomTo(/** @type {number[] | null} */ range) {
 }
 
 function wholeWindow() {
-  const spans = log.ues[uePicker.selectedIndex].spans;
+  const spans = shownUes().flatMap((ue) => ue.spans);
   const first = Math.min(...spans.map((s) => s[0])), last = Math.max(...spans.map((s) => s[1]));
   const margin = (toX(last) - toX(first)) / 100 || 1;
   return [toX(first) - margin, toX(last) + margin];
 }
 
 /**
+ * The painters draw the data. Dygraphs gives the axes, the zoom and the point under the mouse.
+ * @param {Ue} ue
  * @param {string} title
- * @param {ReturnType<typeof pointsOf>} marks
- * @param {Painter} underlayCallback
+ * @param {Marks} marks
+ * @param {Painter[]} painters
  * @param {(span: Span) => string} reading
  */
-function addLane(title, marks, underlayCallback, reading, options = {}) {
+function addLane(ue, title, marks, painters, reading, options = {}) {
   const x = hasDates ? {ticker: Dygraph.dateTicker, axisLabelFormatter: (/** @type {Date} */ d) => clockAt(+d).slice(-12).replace(".000", "")}
     : {axisLabelFormatter: clockAt};
   const y = {axisLabelWidth: 36, pixelsPerLabel: 16, axisLabelFormatter: (/** @type {number} */ v) => (v % 1 ? "" : String(v))};
-  view.plots.push(addPlot(lanes, title, 104, marks.map((m) => m.point), {
-    labels: ["x", "y"], labelsUTC: true, stepPlot: true, drawGapEdgePoints: true, drawPoints: marks.length < 100,
+  /** @type {Painter} */
+  const underlayCallback = (...all) => painters.forEach((paint) => paint(...all));
+  view.plots.push(addPlot(lanes, title, shownUes().length > 8 ? 76 : 104, marks.map((m) => m.point), {
+    labels: ["x", "least", "most"], labelsUTC: true, strokeWidth: 0, pointSize: 0,
     dateWindow: wholeWindow(), underlayCallback, axes: {x: {...x, axisLabelWidth: 76, pixelsPerLabel: 84}, y},
     zoomCallback: (/** @type {number} */ from, /** @type {number} */ to) => zoomTo([from, to]),
-    clickCallback: (/** @type {Event} */ _, /** @type {number} */ at) => chooseNearest(at),
+    clickCallback: (/** @type {Event} */ _, /** @type {number} */ at) => {
+      chooseNearest(ue.name, at).then(() => chosen.scrollIntoView({block: "nearest"}));
+    },
     ...options,
   }, (line, row) => {
     const mark = row === undefined ? undefined : marks[row];
@@ -123,36 +177,91 @@ function addLane(title, marks, underlayCallback, reading, options = {}) {
   }));
 }
 
-function drawUe() {
-  const ue = log.ues[uePicker.selectedIndex], parts = findGaps(ue.spans);
-  const gaps = parts.filter((p) => p.gapFrom !== null).length;
-  view.plots.splice(0).forEach((plot) => plot.destroy());
-  view.window = null;
-  lanes.textContent = "";
+/** Returns whether the UE has anything to draw in that lane. */
+function drawLane(/** @type {Ue} */ ue, /** @type {Parts} */ parts, /** @type {number} */ lane, title = LANES[lane]) {
+  const marks = pointsOf(parts, lane), isFault = lane >= FIRST_FAULT_LANE, colour = COLOURS[Number(isFault)];
+  const values = marks.filter((m) => m.span).flatMap((m) => m.point.slice(1).map(Number));
+  if (!values.some((v) => v || !isFault)) return false;
+  const valueRange = lane === CQI ? [0, 15] : [lane === RATE ? 0 : Math.min(...values) - 0.5, Math.max(...values) + 0.5];
+  const painters = [paintGaps(parts), paintEvents(ue, !view.ue || !view.plots.length), paintBands(marks, colour)];
+  addLane(ue, title, marks, painters, (span) => {
+    const [low, high] = span.slice(5 + 2 * lane);
+    return low === high ? String(low) : `${low} to ${high}, among ${span[2]} payloads`;
+  }, {valueRange, colors: [colour]});
+  return true;
+}
+
+function drawUe(/** @type {Ue} */ ue) {
+  const parts = findGaps(ue.spans), gaps = parts.filter((p) => p.gapFrom !== null).length;
   add(lanes, "p", ue.about + (gaps ? `; ${gaps} gap${gaps > 1 ? "s" : ""}, in grey.` : ".") +
     " Drag to zoom, and click to choose a report.");
-  LANES.forEach((title, lane) => {
-    const marks = pointsOf(parts, lane), isCount = lane >= LANES.length - 2;
-    const values = marks.filter((m) => m.span).map((m) => Number(m.point[1]));
-    if (!values.some((v) => v || !isCount)) return;
-    const valueRange = lane ? [Math.min(...values) - 0.5, Math.max(...values) + 0.5] : [0, 15];
-    addLane(title, marks, paintGaps(parts), (span) => {
-      const [low, high] = span.slice(5 + 2 * lane);
-      return low === high ? String(low) : `${low} to ${high}, among ${span[2]} payloads`;
-    }, {valueRange, colors: [COLOURS[Number(isCount)]]});
-  });
+  LANES.forEach((_, lane) => drawLane(ue, parts, lane));
   const bands = Math.max(...ue.spans.map((s) => s[4].length));
   if (bands) {
-    addLane("Subband CQI, from dark (0) to yellow (15)", pointsOf(parts, 0), paintSubbands(parts),
+    addLane(ue, "Subband CQI, from dark (0) to yellow (15)", pointsOf(parts, CQI), [paintSubbands(parts)],
       (span) => [...span[4]].map((digit) => (digit === "-" ? digit : parseInt(digit, 16))).join(" "),
-      {valueRange: [0, bands], strokeWidth: 0, drawPoints: false, drawGapEdgePoints: false, highlightCircleSize: 0, drawGrid: false});
+      {valueRange: [0, bands], highlightCircleSize: 0, drawGrid: false});
   }
 }
 
-function chooseNearest(/** @type {number} */ x) {
+/** Each UE has the first lane that it has anything in. Those with the worst events come first. */
+function drawAllUes() {
+  const place = (/** @type {Ue} */ ue) => (log.events.findIndex((e) => e.ue === ue.name) + 1) || log.events.length + 1;
+  add(lanes, "p", "Events are shaded. Choose an event or a UE for its other plots. Drag to zoom, and click to choose a report.");
+  for (const ue of [...log.ues].sort((a, b) => place(a) - place(b))) {
+    const parts = findGaps(ue.spans);
+    LANES.some((title, lane) => drawLane(ue, parts, lane, `${ue.name}: ${title}`));
+  }
+}
+
+/** Any name that is not of a drawn UE shows them all. */
+function showUe(/** @type {string} */ name) {
+  view.ue = log.ues.find((ue) => ue.name === name) || (log.ues.length === 1 ? log.ues[0] : null);
+  uePicker.value = view.ue ? view.ue.name : ALL_UES;
+  view.plots.splice(0).forEach((plot) => plot.destroy());
+  lanes.textContent = "";
+  if (view.ue) drawUe(view.ue);
+  else drawAllUes();
+}
+
+function showEvent(/** @type {Incident} */ event, /** @type {HTMLElement} */ line) {
+  const [from, to] = [toX(event.from), toX(event.to)];
+  const margin = Math.max((to - from) / 2, log.clock === "none" ? 20 : toX(0.5) - toX(0));
+  Array.from(eventList.rows).forEach((other) => other.classList.toggle("chosen", other === line));
+  showUe(event.ue);
+  zoomTo([from - margin, to + margin]);
+  // The list may be a sample, and its nearest row could then be from before the event.
+  const inside = log.rows.find((row) => row.ue === event.ue && row.t > event.from - 1e-6 && row.t <= event.to);
+  chooseNearest(event.ue, inside ? toX(inside.t) : from);
+  timeline.scrollIntoView({block: "start"});
+}
+
+/** @type {(line: HTMLElement, action: () => void) => void} */
+function makeChoosable(line, action) {
+  line.tabIndex = 0;
+  line.onclick = action;
+  line.onkeydown = (event) => event.key === "Enter" && action();
+}
+
+function listEvents() {
+  for (const event of log.events) {
+    const line = add(eventList, "tr", "", HARMFUL.includes(event.kind) ? "refused" : "");
+    [event.ue, event.time, event.length, event.where, event.text].forEach((text) => add(line, "td", text));
+    makeChoosable(line, () => showEvent(event, line));
+  }
+}
+
+/** Also scrolls the list to it, where the filters let it be listed. */
+async function chooseNearest(/** @type {string} */ name, /** @type {number} */ x) {
   const distance = (/** @type {Row} */ row) => Math.abs(toX(row.t) - x);
-  const own = log.rows.filter((row) => row.ue === uePicker.value);
-  if (own.length) choose(own.reduce((a, b) => (distance(b) < distance(a) ? b : a)));
+  const own = log.rows.filter((row) => row.ue === name);
+  if (!own.length) return;
+  const nearest = own.reduce((a, b) => (distance(b) < distance(a) ? b : a));
+  const index = log.rows.filter(matcher()).indexOf(nearest);
+  listRows(index + ROWS_AT_A_TIME);
+  const line = rowList.rows[index], frame = rowList.closest(".scroll");
+  if (line && frame) frame.scrollTop += line.getBoundingClientRect().top - frame.getBoundingClientRect().top - frame.clientHeight / 2;
+  await choose(nearest, line);
 }
 
 /** Commas separate terms, which must all match. A number must be whole: "CQI 1" is not CQI 15. */
@@ -161,7 +270,7 @@ function matcher() {
     .map((term) => new RegExp(term.replace(/[^\w\s]/g, "\\$&") + (/\d$/.test(term) ? "(?!\\d)" : ""), "i"));
   const [from, to] = view.window || [-Infinity, Infinity];
   return (/** @type {Row} */ row) => toX(row.t) >= from && toX(row.t) <= to &&
-    [true, row.ue === uePicker.value, row.status !== "ok"][kindPicker.selectedIndex] &&
+    [true, !view.ue || row.ue === view.ue.name, row.status !== "ok"][kindPicker.selectedIndex] &&
     terms.every((term) => term.test([row.time, row.ue, row.where, row.status, row.text].join(" ")));
 }
 
@@ -171,10 +280,8 @@ function listRows(limit = ROWS_AT_A_TIME) {
   for (const row of matches.slice(0, limit)) {
     const line = add(rowList, "tr", "", row.status === "ok" ? "" : "refused");
     [row.time || clockAt(toX(row.t)), row.ue, row.where, row.status, row.text].forEach((text) => add(line, "td", text));
-    line.tabIndex = 0;
     line.classList.toggle("chosen", row === view.chosen);
-    line.onclick = () => choose(row, line);
-    line.onkeydown = (event) => event.key === "Enter" && choose(row, line);
+    makeChoosable(line, () => choose(row, line));
   }
   more.hidden = matches.length <= limit;
   more.onclick = () => listRows(4 * limit);
@@ -216,10 +323,26 @@ function drawPattern(/** @type {CanvasRenderingContext2D} */ canvas, /** @type {
     stroke("#dde2e8", [at(d, 0), at(d, 1)]);
     canvas.fillText(`${d}°`, ...at(d, 1.1));
   }
-  gains.forEach((layer, l) => {
-    stroke(canvas.fillStyle = COLOURS[l], layer.map((g, i) => at(degrees[i], Math.max(1 + Math.log10(g / peak + 1e-9) / 3, 0))));
-    canvas.fillText(`layer ${l + 1}`, 40 + 78 * l, 372);
+  const patterns = groupEqualPatterns(gains, peak);
+  // Later patterns are thinner, so that those under them still show.
+  patterns.forEach(({gain, layers}, n) => {
+    canvas.lineWidth = 2 + 4 * (patterns.length - 1 - n) / Math.max(patterns.length - 1, 1);
+    stroke(canvas.fillStyle = COLOURS[n], gain.map((g, i) => at(degrees[i], Math.max(1 + Math.log10(g / peak + 1e-9) / 3, 0))));
+    canvas.fillText(`layer${layers.length > 1 ? "s" : ""} ${layers.join(", ")}`, 640 * (n + 0.5) / patterns.length, 372);
   });
+  canvas.canvas.dataset.layers = patterns.map((pattern) => pattern.layers.join(",")).join(" ");
+}
+
+/** Layers that differ only in their polarizations' phase have one pattern, which is drawn once for all. */
+function groupEqualPatterns(/** @type {number[][]} */ gains, /** @type {number} */ peak) {
+  /** @type {{gain: number[], layers: number[]}[]} */
+  const patterns = [];
+  gains.forEach((gain, l) => {
+    const equal = patterns.find((p) => p.gain.every((g, i) => Math.abs(g - gain[i]) < peak / 50));
+    if (equal) equal.layers.push(l + 1);
+    else patterns.push({gain, layers: [l + 1]});
+  });
+  return patterns;
 }
 
 function drawPorts(/** @type {CanvasRenderingContext2D} */ canvas, /** @type {Precoder} */ p) {
@@ -262,17 +385,23 @@ const overview = add(document.body, "details");
 add(overview, "summary", `Summary of ${log.payloads} payloads`);
 add(add(overview, "div", "", "scroll"), "pre", log.summary);
 
+const events = Object.assign(add(document.body, "section"), {id: "events"});
+add(events, "h2", log.events.length ? "Events, worst first" : "No events");
+add(events, "p", !log.events.length ? "No UE had a lasting fall, a run of lost payloads, a silence or a change of beam or configuration."
+  : "Choose one to zoom to it." + (log.all_events > log.events.length ? ` These are the worst of each kind, of ${log.all_events} in all.` : ""));
+const eventList = addTable(events, ["UE", "Time", "Length", "File and line", "What happened"]);
+
 const timeline = add(document.body, "section"), controls = add(timeline, "div", "", "bar");
 const uePicker = add(controls, "select");
-log.ues.forEach((ue) => add(uePicker, "option", ue.name));
+[...(log.ues.length > 1 ? [ALL_UES] : []), ...log.ues.map((ue) => ue.name)].forEach((name) => add(uePicker, "option", name));
 add(controls, "button", "Whole log").onclick = () => zoomTo(null);
 if (log.ues.length < log.all_ues) add(timeline, "p", `The first ${log.ues.length} UEs of ${log.all_ues} are drawn; --rnti picks others.`);
 const lanes = add(timeline, "div");
 
-const reports = add(document.body, "section"), filters = add(reports, "div", "", "bar");
+const reports = Object.assign(add(document.body, "section"), {id: "reports"}), filters = add(reports, "div", "", "bar");
 const search = Object.assign(add(filters, "input"), {type: "search", placeholder: "Filter, such as: rank 2, CQI 1"});
 const kindPicker = add(filters, "select");
-["All payloads", "This UE's", "Refusals"].forEach((text) => add(kindPicker, "option", text));
+["All payloads", "This UE's", "Refused or failed"].forEach((text) => add(kindPicker, "option", text));
 const count = add(reports, "p");
 const rowList = addTable(reports, ["Time", "UE", "File and line", "Status", "Reports"]);
 const more = add(reports, "button", "Show more");
@@ -280,12 +409,14 @@ const chosen = Object.assign(add(document.body, "section"), {id: "chosen"});
 
 search.oninput = kindPicker.onchange = () => listRows();
 uePicker.onchange = () => {
-  drawUe();
-  listRows();
+  showUe(uePicker.value);
+  zoomTo(view.window);
 };
+events.classList.toggle("empty", !log.events.length);
+listEvents();
 timeline.hidden = !log.ues.length;
 chosen.hidden = !log.rows.length;
-if (log.ues.length) drawUe();
+if (log.ues.length) showUe(ALL_UES);
 view.chosen = log.rows[0];
 listRows();
 if (view.chosen) choose(view.chosen, rowList.rows[0]);

@@ -4,6 +4,7 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <zlib.h>
 
 enum { GUESSING_PAYLOADS = 16 };
 
@@ -59,6 +60,16 @@ static void keep_left_out(const configurer *c, ue_timing *ue, const resolved *li
         journal_fail_for_memory(c->chooser->journal);
 }
 
+void ue_setup_compare(ue_setup *ue, const ConfigureRequest *request)
+{
+    buffer packed = {0};
+    const uint32_t before = ue->checksum;
+    if (message_frame(&request->base, &packed))
+        ue->checksum = (uint32_t)crc32_z(0, packed.data, packed.size);
+    ue->is_reconfigured |= before && before != ue->checksum;
+    buffer_free(&packed);
+}
+
 static void put_in_force(configurer *c, ue_setup *ue, identity who, resolved list, uint64_t version)
 {
     ConfigureRequest request = INIT(CONFIGURE_REQUEST);
@@ -69,6 +80,7 @@ static void put_in_force(configurer *c, ue_setup *ue, identity who, resolved lis
     problem why;
     if (!engine_configure(c->chooser->engine, &request, &why))
         journal_note(c->chooser->journal, 0, "%s", why.message);
+    ue_setup_compare(ue, &request);
     ue->rrc_version = version;
     ue->timing.slots_per_frame = list.slots_per_frame;
     keep_left_out(c, &ue->timing, &list);
@@ -104,6 +116,8 @@ void configure_by_guess(configurer *c, ue_setup *ue, identity who)
                  (resolved){ue->guessed->reports, guessed->count,
                             .slots_per_frame = guessed->slots_per_frame},
                  0);
+    ue->checksum = 0;
+    ue->is_reconfigured = false;
 }
 
 static bool has_reports(const configurer *c, identity who)
@@ -210,6 +224,7 @@ static void settle_guesses(ue_setup *ue, owner *from, const nrcsi_uci *uci, bool
 
 static void try_other_quantities(configurer *c, ue_setup *ue, rrc_source from, outcome *o)
 {
+    const bool was_reconfigured = ue->is_reconfigured;
     ue->guesses_left--;
     for (bool more = true; more && !o->uci;) {
         more = rrc_next_guess(&from.ue->rrc);
@@ -217,6 +232,7 @@ static void try_other_quantities(configurer *c, ue_setup *ue, rrc_source from, o
         apply_rrc(c, ue, o->record->who, from);
         choose_and_decode(c->chooser, &ue->timing, o);
     }
+    ue->is_reconfigured = was_reconfigured; /* another guess is no change at the UE */
     resolved unused;
     if (o->uci && resolve(c, from, NOTES_AT(c, o->record->line), &unused))
         settle_guesses(ue, from.ue, o->uci, true);

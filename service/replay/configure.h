@@ -25,6 +25,8 @@ typedef struct ue_setup {
     const owner *on_du;
     const char *on_du_in;
     bool is_on_several;
+    uint32_t checksum;    /* of its reports' configuration; 0 for none */
+    bool is_reconfigured; /* since its last payload */
 } ue_setup;
 
 /* For the RRC in the file in hand, which applies at once, and that which applies by its time. */
@@ -35,6 +37,8 @@ void configure_take_timed_rrc(configurer *c, const rrc_message *m, bool prevails
 bool configure_for(configurer *c, ue_setup *ue, const record *found);
 void configure_by_guess(configurer *c, ue_setup *ue, identity who);
 void configure_and_decode(configurer *c, ue_setup *ue, outcome *o);
+/* Sets `is_reconfigured` if the reports differ from those that the UE had. */
+void ue_setup_compare(ue_setup *ue, const ConfigureRequest *request);
 void ue_setup_free(ue_setup *ue);
 void configure_close(configurer *c);
 

@@ -1,5 +1,8 @@
 #include "replay/history.h"
 
+#include "replay/beam_changes.h"
+#include "replay/falls.h"
+
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -41,37 +44,36 @@ static void halve(history *h)
 
 static void note(span *s, size_t lane, double value)
 {
-    const int16_t doubled = (int16_t)MIN(2 * value, INT16_MAX);
-    s->low[lane] = (int16_t)MIN(s->low[lane], doubled);
-    s->high[lane] = (int16_t)MAX(s->high[lane], doubled);
+    const int16_t tenths = (int16_t)lround(fmax(fmin(10 * value, INT16_MAX), INT16_MIN));
+    s->low[lane] = (int16_t)MIN(s->low[lane], tenths);
+    s->high[lane] = (int16_t)MAX(s->high[lane], tenths);
 }
 
-static void note_field(span *s, size_t lane, const nrcsi_report *report, nrcsi_field field)
+static void note_beam(span *s, size_t lane, const nrcsi_report *report, size_t which)
 {
-    const nrcsi_report *holder = holder_of(report, field);
-    if (nrcsi_report_count(holder, field))
-        note(s, lane, (double)nrcsi_report_value(holder, field, 0));
+    const int64_t index = report_beam(report, which);
+    if (index != NRCSI_ABSENT)
+        note(s, lane, (double)index);
 }
 
 static void note_report(span *s, const nrcsi_report *report)
 {
     const nrcsi_plan *plan = nrcsi_report_plan(report);
     const unsigned rank = nrcsi_report_rank(report);
+    note_beam(s, BEAM, report, BEAM_RESOURCE);
     if (!rank) {
         note(s, strcmp(nrcsi_report_beam_unit(report), "dBm") == 0 ? RSRP : SINR,
              nrcsi_report_beam_db(report, 0));
-        note_field(s, BEAM, report, NRCSI_FIELD_BEAM_INDEX);
         return;
     }
     note(s, RANK, rank);
     note(s, OMITTED, __builtin_popcount(nrcsi_report_omitted(report)));
-    note_field(s, CQI, report, NRCSI_FIELD_CQI);
-    /* In Type II those two are a rotation and a combination, which have no order. */
-    if (nrcsi_plan_config(plan)->n1 && !nrcsi_plan_get(plan, NRCSI_PLAN_BEAMS, 0)) {
-        note_field(s, I11, report, NRCSI_FIELD_I11);
-        if (nrcsi_plan_config(plan)->n2 > 1)
-            note_field(s, I12, report, NRCSI_FIELD_I12);
+    if (nrcsi_report_cqi(report, 0) >= 0) {
+        note(s, CQI, nrcsi_report_cqi(report, 0));
+        note(s, RATE, report_rate(report));
     }
+    note_beam(s, I11, report, BEAM_I11);
+    note_beam(s, I12, report, BEAM_I12);
     const size_t subbands = MIN(nrcsi_plan_get(plan, NRCSI_PLAN_CQI_SUBBANDS, 0), MAX_SUBBANDS);
     s->subbands = (uint8_t)MAX(s->subbands, subbands);
     for (size_t b = 0; b < subbands; b++) {
@@ -93,7 +95,10 @@ bool history_add(table *all, const outcome *o, double seconds)
         s.low[k] = INT16_MAX;
         s.high[k] = INT16_MIN;
     }
-    note(&s, REFUSED, !o->uci);
+    note(&s, REFUSED, is_refused(o));
+    note(&s, PHY_FAILED, o->record->failed);
+    if (o->record->has_sinr)
+        note(&s, UPLINK_SINR, o->record->sinr_db);
     for (size_t i = 0; o->uci && i < nrcsi_uci_report_count(o->uci); i++)
         note_report(&s, nrcsi_uci_report(o->uci, i));
     h->stride = MAX(h->stride, 1);
@@ -105,7 +110,7 @@ bool history_add(table *all, const outcome *o, double seconds)
         h->spans[h->count++] = s;
     }
     const int before = h->last_cqi;
-    h->last_cqi = s.low[CQI] <= s.high[CQI] ? s.low[CQI] / 2 + 1 : before;
+    h->last_cqi = s.low[CQI] <= s.high[CQI] ? s.low[CQI] / 10 + 1 : before;
     return before && abs(h->last_cqi - before) >= CQI_JUMP;
 }
 
@@ -126,8 +131,8 @@ void history_write(history *h, size_t most, FILE *out)
             fputc("0123456789abcdef-"[MIN(s->subband_cqi[b], 16)], out);
         fputc('"', out);
         for (size_t k = 0; k < LANES; k++)
-            fprintf(out, s->low[k] <= s->high[k] ? ",%g,%g" : ",null,null", s->low[k] / 2.0,
-                    s->high[k] / 2.0);
+            fprintf(out, s->low[k] <= s->high[k] ? ",%g,%g" : ",null,null", s->low[k] / 10.0,
+                    s->high[k] / 10.0);
         fputc(']', out);
     }
     fputc(']', out);

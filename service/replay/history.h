@@ -7,13 +7,27 @@
 enum { MAX_PLOTTED = 64, MAX_SPANS = 2048, MAX_SUBBANDS = 19 };
 
 /* replay.js has their titles. */
-enum { CQI, RANK, RSRP, SINR, BEAM, I11, I12, OMITTED, REFUSED, LANES };
+enum {
+    RATE,
+    CQI,
+    RANK,
+    UPLINK_SINR,
+    RSRP,
+    SINR,
+    BEAM,
+    I11,
+    I12,
+    OMITTED,
+    PHY_FAILED,
+    REFUSED,
+    LANES
+};
 
 /* Some payloads in a row, by their extremes. */
 typedef struct span {
     double first, last, silence[2]; /* the last is the longest between two of them */
     uint64_t count;
-    int16_t low[LANES], high[LANES]; /* doubled, for half decibels; low > high if there is none */
+    int16_t low[LANES], high[LANES];             /* in tenths; low > high if there is none */
     uint8_t subbands, subband_cqi[MAX_SUBBANDS]; /* the lowest; UINT8_MAX if there is none */
 } span;
 

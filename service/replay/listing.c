@@ -131,18 +131,25 @@ static size_t size_on_page(const char *json)
     return size;
 }
 
+/* Steps of the golden ratio never fall in with UEs that take turns, as every 2^n-th would. */
+static bool is_sampled(const sampler *s, uint64_t offer)
+{
+    return !s->halvings || !((offer * 0x9e3779b97f4a7c15) >> (64 - s->halvings));
+}
+
 static void halve(sampler *s)
 {
+    size_t kept = 0;
+    s->halvings++;
     for (size_t i = 0; i < s->count; i++) {
-        if (i % 2 == 0) {
-            s->rows[i / 2] = s->rows[i];
+        if (is_sampled(s, s->rows[i].offer)) {
+            s->rows[kept++] = s->rows[i];
             continue;
         }
         s->bytes -= size_on_page(s->rows[i].json);
         free(s->rows[i].json);
     }
-    s->count = (s->count + 1) / 2;
-    s->halvings++;
+    s->count = kept;
 }
 
 bool listing_add(listing *l, const chooser *c, const char *file, const outcome *o, double seconds,
@@ -150,12 +157,13 @@ bool listing_add(listing *l, const chooser *c, const char *file, const outcome *
 {
     sampler *s = is_notable ? &l->notable : &l->ordinary;
     l->payloads++;
-    if (s->offered++ & ((1ULL << s->halvings) - 1))
+    const uint64_t offer = s->offered++;
+    if (!is_sampled(s, offer))
         return true;
     char *json = make_row(c, file, o, seconds);
     if (!json)
         return false;
-    s->rows[s->count++] = (struct listed){l->payloads, json};
+    s->rows[s->count++] = (struct listed){l->payloads, offer, json};
     s->bytes += size_on_page(json);
     while (s->count == MAX_LISTED || (s->bytes > MAX_BYTES && s->count > 1))
         halve(s);

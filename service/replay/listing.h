@@ -7,13 +7,14 @@
 
 enum { MAX_LISTED = 4096 };
 
-/* Keeps every 2^halvings-th of those offered. */
+/* Keeps one in 2^halvings of those offered, evenly. */
 typedef struct sampler {
     uint64_t offered;
     unsigned halvings;
     size_t count, bytes;
     struct listed {
         uint64_t number; /* among all payloads */
+        uint64_t offer;  /* among those offered */
         char *json;
     } rows[MAX_LISTED];
 } sampler;

@@ -1,5 +1,6 @@
 /* Joins the stages, and takes each file through them. */
 #include "page/page.h"
+#include "replay/detect.h"
 #include "replay/diagnose.h"
 #include "replay/filter.h"
 #include "replay/html.h"
@@ -14,6 +15,7 @@
 
 #include <poll.h>
 #include <stdlib.h>
+#include <string.h>
 #include <unistd.h>
 
 /* With the summary alone, so many different refusals are still shown. */
@@ -24,6 +26,7 @@ typedef struct seen_ue {
     tallied_ue counted;
     ue_setup setup;
     ue_order order;
+    ue_detector detector;
     unsigned diagnoses;
     unverified *unverified;
 } seen_ue;
@@ -39,7 +42,8 @@ typedef struct replay {
     chooser chooser;
     diagnosis diagnosis;
     totals totals;
-    html *html; /* each NULL unless it is wanted */
+    log_position latest; /* of the payload with the latest time */
+    html *html;          /* each NULL unless it is wanted */
     npz *npz;
     output_file html_file, npz_file;
     const input_file *file; /* in hand */
@@ -101,6 +105,20 @@ static bool note_oddities(replay *r, const outcome *o)
     return true;
 }
 
+static bool look_for_events(replay *r, seen_ue *ue, const outcome *o, double seconds)
+{
+    const record *found = o->record;
+    log_position at = {r->journal.file, found->line, r->totals.all.payloads, seconds,
+                       .has_clock = r->filter.last.kind || found->at.known};
+    memcpy(at.time, found->time, sizeof at.time);
+    if (seconds >= r->latest.seconds)
+        r->latest = at;
+    if (ue->setup.is_reconfigured && ue->detector.last.number)
+        detect_reconfiguration(ue->counted.entry.key, &at, &r->totals.events);
+    ue->setup.is_reconfigured = false;
+    return detect_payload(&ue->detector, o, &at, &r->totals.events);
+}
+
 static void run_payload(replay *r, seen_ue *ue, const record *found, double seconds)
 {
     outcome o;
@@ -113,7 +131,8 @@ static void run_payload(replay *r, seen_ue *ue, const record *found, double seco
     const bool is_shown =
         is_refused(&o) ? take_refusal(r, ue, &o) : r->options->style != STYLE_SUMMARY;
     count_outcome(&r->totals, &ue->counted.tally, &o);
-    if (r->html && !html_add(r->html, &r->chooser, r->journal.file, &o, seconds))
+    if (!look_for_events(r, ue, &o, seconds) ||
+        (r->html && !html_add(r->html, &r->chooser, r->journal.file, &o, seconds)))
         journal_fail_for_memory(&r->journal);
     problem why;
     if (r->npz && !npz_add(r->npz, r->file->place, &o, seconds, &why))
@@ -197,6 +216,14 @@ static void take_request(void *context, uint64_t line_number, const Request *req
         journal_error(&r->journal, line_number, message_of(answer));
     else
         remote_post(&r->remote, &copy, line_number);
+    if (!answer || !is_ok(answer) || request->body_case != REQUEST(CONFIGURE))
+        return;
+    const uint64_t key = ue_key(request->configure->cell, request->configure->rnti);
+    seen_ue *ue = table_obtain(&r->ues, key, sizeof *ue);
+    if (ue)
+        ue_setup_compare(&ue->setup, request->configure);
+    else
+        journal_fail_for_memory(&r->journal);
 }
 
 static void take_remark(void *context, severity level, uint64_t line_number, const char *text)
@@ -390,8 +417,10 @@ static int finish(replay *r, char *const *paths)
     const replay_options *o = r->options;
     totals *t = &r->totals;
     t->bad_lines = r->journal.bad_lines;
-    for (seen_ue *ue = table_first(&r->ues); ue; ue = table_next(&ue->counted.entry))
+    for (seen_ue *ue = table_first(&r->ues); ue; ue = table_next(&ue->counted.entry)) {
         verify_finish(&r->verifier, &ue->unverified);
+        detect_finish(&ue->detector, ue->counted.entry.key, &r->latest, &t->events);
+    }
     const bool may_be_empty =
         o->rnti_count || o->from.kind || o->to.kind || o->follow || inputs_interrupted();
     if (!t->all.payloads && !t->bad_lines && !r->unreadable)
@@ -415,7 +444,9 @@ static int finish(replay *r, char *const *paths)
 
 static void release_ue(void *entry)
 {
-    ue_setup_free(&((seen_ue *)entry)->setup);
+    seen_ue *ue = entry;
+    ue_setup_free(&ue->setup);
+    detect_free(&ue->detector);
 }
 
 int replay_files(const replay_options *options, char *const *paths)

@@ -94,6 +94,19 @@ static void print_counts(const char *title, const uint64_t *counts, int first, i
     fputs(*separator ? "\n" : "none\n", out);
 }
 
+static void print_event_counts(const incident_list *events, FILE *out)
+{
+    const char *separator = "";
+    fprintf(out, "%-16s", "Events");
+    for (incident_kind kind = 0; kind < INCIDENT_KINDS; kind++) {
+        if (!events->seen[kind])
+            continue;
+        fprintf(out, "%s%s: %zu", separator, incident_kind_name(kind), (size_t)events->seen[kind]);
+        separator = ", ";
+    }
+    fputs(*separator ? "\n" : "none\n", out);
+}
+
 void print_summary(const totals *t, const table *ues, FILE *out)
 {
     fflush(stdout);
@@ -102,11 +115,13 @@ void print_summary(const totals *t, const table *ues, FILE *out)
             "decode\n",
             (size_t)t->all.payloads, (size_t)(t->all.payloads - t->all.refused - t->all.undecoded),
             (size_t)t->all.reports, (size_t)t->all.refused, (size_t)t->all.undecoded);
+    incidents_print(&t->events, out);
     print_ues(ues, out);
     print_counts("By rank", t->by_rank, 1, MAX_RANK + 1, NULL, out);
     print_counts("By CQI", t->by_cqi, 0, CQIS, NULL, out);
     print_counts("Omitted groups", t->by_group, 0, PART2_GROUPS, NULL, out);
     print_counts("Errors", t->by_status, 0, STATUSES, DESCRIPTOR(status), out);
+    print_event_counts(&t->events, out);
     if (t->warned)
         print_counts("Warnings", t->by_warning, 1, 1 + WARNINGS, DESCRIPTOR(warning), out);
     if (t->failed_part2)

@@ -3,6 +3,7 @@
 #define SERVICE_REPLAY_SUMMARY_H
 
 #include "common/table.h"
+#include "replay/incidents.h"
 #include "replay/outcome.h"
 
 enum { MAX_RANK = 8, CQIS = 16, WARNINGS = 4 };
@@ -23,6 +24,7 @@ typedef struct totals {
     uint64_t by_rank[MAX_RANK + 1], by_cqi[CQIS], by_status[STATUSES], by_group[PART2_GROUPS];
     uint64_t by_warning[1 + WARNINGS];
     uint64_t dropped, warned, failed_part2, bad_lines;
+    incident_list events;
     bool verifies;
     uint64_t compared, differences, unmatched;
 } totals;
