@@ -8,11 +8,14 @@ import sys
 
 import matplotlib.pyplot as plt
 import numpy as np
-from sum_rate import REPORT, Channels, draw_channels
+from numpy.typing import NDArray
 
 import nrcsi
 
 Keys = dict[str, object]
+Channels = NDArray[np.complex128]
+REPORT: Keys = {"id": 0, "type": "aperiodic", "quantity": "cri-RI-PMI-CQI", "ranks": [1], "cqi_table": 2,
+                "pmi_format": "subband", "bwp_size": 48, "subband_size": 4}
 PANEL: Keys = {"n1": 4, "n2": 4}
 RELEASE_15: list[Keys] = [{"beams": n, "psk": psk, "subband_amplitude": psk == 8} for n in (2, 3, 4) for psk in (4, 8)]
 
@@ -39,10 +42,21 @@ CODEBOOKS: dict[str, tuple[Keys, Keys, list[Keys]]] = {
 }
 
 
+def draw_channels(ues: int, seed: int, columns: int, paths: int = 12) -> Channels:
+    """Each UE has a few paths around its own direction. Ports go by polarization, column and row."""
+    rng = np.random.default_rng(seed)
+    direction = rng.uniform(-0.8, 0.8, (ues, 1, 2)) * [1, 0.3] + rng.normal(0, 0.12, (ues, paths, 2))
+    steering = np.exp(-1j * np.pi * direction @ np.indices((columns, 4)).reshape(2, -1))
+    gain = rng.normal(size=(ues, paths, 2, 2, 2)) @ np.array([1, 1j]) / np.sqrt(2 * paths)
+    delay = np.exp(-2j * np.pi * rng.exponential(100e-9, (ues, paths, 1)) * 360e3 * np.arange(48))
+    h: Channels = np.einsum("ukf,ukrp,uke->ufrpe", delay, gain, steering).reshape(ues, 48, 2, -1)
+    return h
+
+
 def channels_for(name: str, ues: int) -> Channels:
     """[UE, interval, PRB, receive antenna, port]. Port selection gets DFT beams as its ports."""
     columns = 8 if "r19" in name else 4
-    sites = [draw_channels(ues, 2, seed=seed, columns=columns) for seed in (1, 2)]
+    sites = [draw_channels(ues, seed, columns) for seed in (1, 2)]
     if "PortSelection" in name:
         sites = [np.fft.fft2(h.reshape(ues, 48, 2, 2, columns, 4), norm="ortho").reshape(h.shape) for h in sites]
     if "Doppler-" in name:  # a weaker set of paths turns once in the four intervals
@@ -52,10 +66,10 @@ def channels_for(name: str, ues: int) -> Channels:
 
 def measure(s: nrcsi.Session, h: Channels) -> tuple[float, float]:
     """The mean bits, and the mean squared cosine similarity to each subband's strongest eigenvector."""
-    parts = [s.select(rnti=1, channel=one, noise=0.1) for one in h]
-    w = s.decode_many(1, [p[0] for p in parts], [p[1] for p in parts]).w[:, :, 0]
+    parts = s.select_many(1, h, noise=0.1)
+    w = s.decode_many(1, *parts).w[:, :, 0]
     strongest = np.linalg.svd(h.reshape(*w.shape[:2], -1, h.shape[-1]), full_matrices=False)[2][:, :, 0]
-    return sum(len(a + b) for a, b in parts) / len(parts), float(np.mean(abs((strongest * w).sum(axis=-1)) ** 2))
+    return sum(len(a + b) for a, b in zip(*parts)) / len(h), float(np.mean(abs((strongest * w).sum(axis=-1)) ** 2))
 
 
 def main(plot: str, ues: str = "50") -> None:

@@ -41,20 +41,20 @@ string(JOIN , embedded ${assets} ${NRCSI_DYGRAPHS}/dygraph.min.js ${NRCSI_DYGRAP
 add_custom_command(OUTPUT assets.c DEPENDS ${assets} ${found} ../cmake/embed.cmake
     COMMAND ${CMAKE_COMMAND} -DOUTPUT=assets.c -DFILES=${embedded} -P ${PROJECT_SOURCE_DIR}/cmake/embed.cmake)
 
-file(GLOB tool_sources CONFIGURE_DEPENDS backend/*.c guess/*.c ingest/*.c page/*.c replay/*.c rrc/*.c sim/*.c)
+file(GLOB tool_sources CONFIGURE_DEPENDS backend/*.c codebook/*.c guess/*.c ingest/*.c page/*.c replay/*.c rrc/*.c sim/*.c)
 add_library(nrcsi_tools STATIC ${tool_sources} assets.c)
 nrcsi_service_target(nrcsi_tools)
 target_link_libraries(nrcsi_tools PUBLIC nrcsi_service PkgConfig::readers PkgConfig::openssl Threads::Threads)
 
 add_executable(nrcsi_cli
     cli/bench.c cli/check_config.c cli/cli.c cli/codebook.c cli/decode.c cli/explain.c cli/fapi_map.c
-    cli/import.c cli/load.c cli/main.c cli/presets.c cli/replay.c cli/sweep.c cli/type1_book.c cli/typed.c cli/watch.c)
+    cli/import.c cli/load.c cli/main.c cli/presets.c cli/replay.c cli/sweep.c cli/typed.c cli/watch.c)
 nrcsi_service_target(nrcsi_cli)
 set_target_properties(nrcsi_cli PROPERTIES OUTPUT_NAME nrcsi)
 target_link_libraries(nrcsi_cli PRIVATE nrcsi_tools)
 
 # What the Python package loads. It has the engine inside, and exports nothing else of it.
-add_library(nrcsi_python MODULE python/bridge.c python/stack.c)
+add_library(nrcsi_python MODULE python/bridge.c python/simulation.c python/stack.c)
 nrcsi_service_target(nrcsi_python)
 set_target_properties(nrcsi_python PROPERTIES OUTPUT_NAME nrcsi-python)
 target_link_libraries(nrcsi_python PRIVATE nrcsi_tools)

@@ -85,4 +85,4 @@ endforeach()
 add_test(NAME pytest COMMAND ${PYTHON} -B -m pytest -q -p no:cacheprovider ${CMAKE_CURRENT_SOURCE_DIR}/python)
 set_tests_properties(pytest PROPERTIES ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/site;PYTHONDONTWRITEBYTECODE=1")
 # These make builds of their own, which sanitizers add nothing to, or load the engine into Python.
-set_tests_properties(arm_test manual_test package_test pip_test pytest PROPERTIES LABELS plain_build)
+set_tests_properties(arm_test manual_test package_test pip_test pytest typing_test PROPERTIES LABELS plain_build)

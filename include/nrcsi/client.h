@@ -2,7 +2,8 @@
  * libnrcsi-client: a blocking connection to nrcsid.
  *
  * It carries packed messages of nrcsi.proto, so it works with the code that any protobuf library
- * generates, from any version of the schema. A client serves one thread at a time.
+ * generates, from any version of the schema. A client serves one thread at a time, in one process:
+ * after fork(), only one of the two may go on using it, and the other needs a client of its own.
  */
 #ifndef NRCSI_CLIENT_H
 #define NRCSI_CLIENT_H

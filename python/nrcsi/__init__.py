@@ -8,12 +8,19 @@
 
 import pkgutil
 
-from .log import read_log
-from .native import Error
+from . import messages
+from .log import LogAnswer, read_log
+from .messages import Csi, Grant, Group, PairAnswer, Pmi, Precoders, Report, UciAnswer
+from .native import Error, library
 from .record import Record
 from .session import Session
+from .simulation import Codewords, channels, codebook, mmse_sinr, received_efficiency
 from .stack import Stack
 
 # A client's generated nrcsi.v1, wherever it lies, stays importable.
 __path__ = pkgutil.extend_path(__path__, __name__)
-__all__ = ["Error", "Record", "Session", "Stack", "read_log"]
+__version__: str = library().nrcsi_py_version().decode()
+__all__ = [
+    "Codewords", "Csi", "Error", "Grant", "Group", "LogAnswer", "PairAnswer", "Pmi", "Precoders", "Record", "Report", "Session",
+    "Stack", "UciAnswer", "channels", "codebook", "messages", "mmse_sinr", "read_log", "received_efficiency",
+]

@@ -7,11 +7,22 @@ import warnings
 from collections.abc import Iterator
 from typing import Any
 
-from .native import FOLDER, Error
-from .record import Record, parse
-from .session import Path
+from .arguments import Path
+from .messages import UciAnswer
+from .native import TOOL, Error
+from .record import parse
 
 _PREFIX = "nrcsi replay: "
+
+
+class LogAnswer(UciAnswer):
+    """The answer to a payload of a log, and where the payload stands."""
+
+    file: str
+    line: int
+    time: str  #: as logged
+    part1: str
+    part2: str
 
 
 def _arguments(options: dict[str, Any]) -> Iterator[str]:
@@ -23,7 +34,7 @@ def _arguments(options: dict[str, Any]) -> Iterator[str]:
             yield f"{flag}={','.join(map(str, value)) if isinstance(value, (list, tuple, range)) else value}"
 
 
-def read_log(*paths: Path, **options: Any) -> Iterator[Record]:
+def read_log(*paths: Path, **options: Any) -> Iterator[LogAnswer]:
     """Yields an answer for each CSI payload, as Session.decode() gives it, with `file`, `line`, `part1` and `part2`.
 
     The options are those of `nrcsi replay`, such as config="cell.yaml", rnti=[1, 2] or guess=True. A refused payload
@@ -31,7 +42,7 @@ def read_log(*paths: Path, **options: Any) -> Iterator[Record]:
     """
     if not paths:
         raise Error("bad_request", "paths", "no log is given; expected at least one path")
-    command = [str(FOLDER / "nrcsi-tool"), "replay", "--records", *_arguments(options), "--", *(os.fspath(p) for p in paths)]
+    command = [str(TOOL), "replay", "--records", *_arguments(options), "--", *(os.fspath(p) for p in paths)]
     with tempfile.TemporaryFile() as said, subprocess.Popen(command, stdout=subprocess.PIPE, stderr=said) as replay:
         assert replay.stdout
         try:
@@ -39,8 +50,7 @@ def read_log(*paths: Path, **options: Any) -> Iterator[Record]:
                 size, _, text = line.partition(b" ")
                 arrays = replay.stdout.read(int(size))
                 answer = parse(text, lambda offset, count: arrays[offset:offset + count])
-                vars(answer).update({key: vars(answer).get(key, "") for key in ("time", "message", "part1", "part2")})
-                yield answer
+                yield LogAnswer("UciAnswer", {"time": "", "message": "", "part1": "", "part2": "", **vars(answer)})
         except BaseException:
             replay.kill()
             raise

@@ -8,6 +8,7 @@ import weakref
 from typing import Any
 
 FOLDER = pathlib.Path(__file__).absolute().parent
+TOOL = FOLDER / "nrcsi-tool"
 
 
 class Error(Exception):
@@ -26,18 +27,30 @@ def library() -> ctypes.CDLL:
     """Loads the engine that came with the package."""
     loaded = ctypes.CDLL(str(FOLDER / "libnrcsi-python.so"))
     pointer, text, flag = ctypes.c_void_p, ctypes.c_char_p, ctypes.c_bool
+    size, number, real = ctypes.c_size_t, ctypes.c_uint32, ctypes.c_double
     signatures: dict[str, list[Any]] = {
         "new": [pointer],
         "free": [None, pointer],
         "open": [flag, pointer, text, text, text, text],
         "load": [flag, pointer, text],
-        "call": [text, pointer, text, pointer, ctypes.c_size_t],
+        "load_json": [flag, pointer, text],
+        "call": [text, pointer, text, pointer, size],
         "push": [text, pointer, ctypes.c_int64],
         "arrays": [pointer, pointer],
         "refusal": [text, pointer],
         "defaults": [text, pointer],
-        "shape": [flag, pointer, pointer, ctypes.c_uint32],
-        "stack": [flag, pointer, pointer],
+        "version": [text],
+        "select_many": [text, pointer, text, size, pointer, size, pointer, pointer],
+        "stack_begin": [flag, pointer, number, ctypes.c_int32, flag],
+        "stack_fit": [flag, pointer, number],
+        "stack_shape": [text, pointer],
+        "stack_into": [flag, pointer, pointer, pointer, pointer, pointer],
+        "stack_add": [flag, pointer, size, text, size, text, size],
+        "stack_end": [text, pointer],
+        "codebook": [text, pointer, text, number],
+        "ports": [size, pointer, text],
+        "channels": [flag, pointer, text, ctypes.c_uint64, size, pointer, size, size, size, real, real, real, real, pointer],
+        "sinr": [flag, pointer, size, pointer, size, pointer, size, size, real, pointer],
     }
     for name, (result, *arguments) in signatures.items():
         function = getattr(loaded, f"nrcsi_py_{name}")

@@ -1,6 +1,7 @@
 #include "backend/backend.h"
 
 #include <string.h>
+#include <unistd.h>
 
 enum { PATIENCE_SECONDS = 30 };
 
@@ -21,7 +22,12 @@ bool backend_open(backend *b, const server_options *o, problem *why)
     b->client = nrcsi_client_new(strcmp(o->address, "default") == 0 ? NULL : o->address, &options);
     if (!b->client)
         return NO_MEMORY(why);
-    return nrcsi_client_connect(b->client) == NRCSI_CLIENT_OK || refuse_client(b, why);
+    /* Ids that no other process uses, in case one has inherited the connection. */
+    b->first_id = b->next_id = (uint64_t)getpid() << 40;
+    const nrcsi_client_status status = nrcsi_client_connect(b->client);
+    if (status == NRCSI_CLIENT_BAD_ARGUMENT)
+        return REFUSE(why, BAD_REQUEST, "address", "%s", nrcsi_client_error(b->client));
+    return status == NRCSI_CLIENT_OK || refuse_client(b, why);
 }
 
 void backend_close(backend *b)
@@ -29,6 +35,7 @@ void backend_close(backend *b)
     engine_free(b->engine);
     nrcsi_client_free(b->client);
     buffer_free(&b->bytes);
+    buffer_free(&b->pushes);
     arena_free(&b->memory);
 }
 
@@ -84,7 +91,62 @@ const Response *backend_await(backend *b, problem *why)
     return answer;
 }
 
+const Response *backend_await_id(backend *b, uint64_t id, problem *why)
+{
+    const Response *answer;
+    while ((answer = backend_await(b, why)) && answer->has_id && answer->id != id) {
+        const bool is_late = answer->id >= b->first_id && answer->id < b->next_id;
+        if (answer->body_case == RESPONSE(PUSH))
+            break;
+        if (is_late) /* for a call that gave up waiting */
+            continue;
+        problem_set(why, STATUS(BAD_REQUEST), "id",
+                    "an answer has the id %zu; expected its request's, %zu. Does another process "
+                    "use this connection?",
+                    (size_t)answer->id, (size_t)id);
+        return NULL;
+    }
+    return answer;
+}
+
+static bool keep_push(backend *b, const Response *push, problem *why)
+{
+    return message_frame(&push->base, &b->pushes) || NO_MEMORY(why);
+}
+
 const Response *backend_call(backend *b, const Request *request, problem *why)
 {
-    return backend_send(b, request, why) ? backend_await(b, why) : NULL;
+    Request sent = *request;
+    /* A subscription's id is the caller's to choose, since its pushes carry it. */
+    if (b->client && !sent.has_id && sent.body_case != REQUEST(SUBSCRIBE))
+        SET(&sent, id, b->next_id++);
+    const Response *answer = backend_send(b, &sent, why) ? backend_await_id(b, sent.id, why) : NULL;
+    while (answer && answer->body_case == RESPONSE(PUSH))
+        answer = keep_push(b, answer, why) ? backend_await_id(b, sent.id, why) : NULL;
+    if (answer && !request->has_id) {
+        ((Response *)answer)->has_id = false;
+        ((Response *)answer)->id = 0;
+    }
+    return answer;
+}
+
+static bool take_kept_push(backend *b, const Response **push, problem *why)
+{
+    const uint8_t *frame = b->pushes.data + b->pushes_taken;
+    b->pushes_taken += FRAME_HEADER + frame_length(frame);
+    arena_reset(&b->memory);
+    *push =
+        message_unpack(DESCRIPTOR(response), frame + FRAME_HEADER, frame_length(frame), &b->memory);
+    return *push || NO_MEMORY(why);
+}
+
+bool backend_receive_push(backend *b, int64_t timeout_us, const Response **push, problem *why)
+{
+    if (b->pushes_taken == b->pushes.size) {
+        b->pushes_taken = b->pushes.size = 0;
+        if (b->session)
+            session_collect(b->session, 0, NEVER, &b->pushes);
+    }
+    return b->pushes.size ? take_kept_push(b, push, why)
+                          : backend_receive(b, timeout_us, push, why);
 }

@@ -30,6 +30,9 @@ typedef struct backend {
     arena memory;
     const uint8_t *frame; /* the last answer as it came */
     size_t frame_size;
+    uint64_t first_id, next_id; /* for calls whose request has none */
+    buffer pushes;              /* the frames of those that came during a call */
+    size_t pushes_taken;
 } backend;
 
 /* Close it even if it fails to open. */
@@ -43,7 +46,12 @@ bool backend_receive(backend *b, int64_t timeout_us, const Response **answer, pr
 bool backend_has_answer(const backend *b);
 /* The next answer, which must come within 30 s; or NULL. */
 const Response *backend_await(backend *b, problem *why);
+/* The same, but an answer with another id is an error. A push is returned as it comes. */
+const Response *backend_await_id(backend *b, uint64_t id, problem *why);
+/* Sends a request, and returns the answer that has its id. Pushes that come first are kept. */
 const Response *backend_call(backend *b, const Request *request, problem *why);
+/* As backend_receive(), but beginning with the pushes that were kept. */
+bool backend_receive_push(backend *b, int64_t timeout_us, const Response **push, problem *why);
 
 static inline bool is_ok(const Response *answer)
 {

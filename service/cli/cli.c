@@ -3,8 +3,36 @@
 #include "text/input.h"
 #include <signal.h>
 #include <string.h>
+#include <sys/stat.h>
 
-int config_open(loaded_config *c, const char *path)
+/* A file is read a second time, so it must be a regular one. */
+static bool load_by_import(loaded_config *c, const char *path, problem *why)
+{
+    struct stat about;
+    if (stat(path, &about) || !S_ISREG(about.st_mode))
+        return false;
+    json_t *imported = import_configuration(path);
+    if (!imported) {
+        source *from = source_open(path, &(problem){0});
+        if (from && ingest_survey(from, &(ingest_options){0}, false).has_payloads)
+            problem_set(why, STATUS(BAD_REQUEST), "config",
+                        "%s is a log without RRC; expected a configuration, which `nrcsi import "
+                        "--guess` may infer from it",
+                        path);
+        source_close(from);
+        return false;
+    }
+    config_file_free(&c->file);
+    const bool ok = config_file_from_json(&c->file, imported, c->engine, why);
+    if (ok)
+        complain("note: %s is not a configuration, so its RRC is imported", path);
+    else
+        problem_prefix(why, "%s: no usable report is configured by its RRC: ", path);
+    json_decref(imported);
+    return ok;
+}
+
+static int open_configuration(loaded_config *c, const char *path, bool may_import)
 {
     problem why;
     *c = (loaded_config){0};
@@ -13,7 +41,8 @@ int config_open(loaded_config *c, const char *path)
     c->engine = engine_new((engine_options){.forget_csi = true});
     if (!c->engine)
         return usage_error("out of memory");
-    if (!config_file_load(&c->file, path, c->engine, &why)) {
+    if (!config_file_load(&c->file, path, c->engine, &why) &&
+        !(may_import && !c->file.contents && load_by_import(c, path, &why))) {
         complain("%s", why.message);
         return why.status == STATUS(BAD_CONFIG) ? EXIT_REFUSED : EXIT_USAGE;
     }
@@ -24,6 +53,16 @@ int config_open(loaded_config *c, const char *path)
         c->cell = c->rnti = UINT32_MAX;
     }
     return 0;
+}
+
+int config_open(loaded_config *c, const char *path)
+{
+    return open_configuration(c, path, false);
+}
+
+int config_open_or_import(loaded_config *c, const char *path)
+{
+    return open_configuration(c, path, true);
 }
 
 void config_close(loaded_config *c)

@@ -29,6 +29,10 @@ typedef struct loaded_config {
 
 /* Returns 0, or prints why not and returns an exit status. Free it either way. */
 int config_open(loaded_config *c, const char *path);
+/* The same, but it also takes a log, a capture or a dump, and imports its RRC. */
+int config_open_or_import(loaded_config *c, const char *path);
+/* What `nrcsi import` makes of a file, with its notes; NULL, without a word, if it finds no RRC. */
+json_t *import_configuration(const char *path);
 void config_close(loaded_config *c);
 /* The report with a number, or the first with a codebook; NULL if there is none. */
 const ReportConfig *config_find(const loaded_config *c, uint64_t number);

@@ -1,6 +1,6 @@
 /* `nrcsi codebook`: every codeword of a Type I or an IEEE 802.16m codebook. */
 #include "cli/cli.h"
-#include "cli/type1_book.h"
+#include "codebook/type1_book.h"
 #include "text/json.h"
 
 #include <stdlib.h>
@@ -126,10 +126,7 @@ static int list_type1(listing *l, const ReportConfig *config)
 {
     const nrcsi_plan *plan;
     problem why;
-    if (!config || !config->codebook || (int)config->codebook->type > NRCSI_TYPE1_MULTI_PANEL)
-        return usage_error(
-            "expected a report with a Type I codebook; a Type II one is far too large to list");
-    if (!plan_compile(config, &plan, &why))
+    if (!type1_book_can_list(config, &why) || !plan_compile(config, &plan, &why))
         return usage_error("%s", why.message);
     const unsigned ranks = l->rank ? 1U << (l->rank - 1) : nrcsi_plan_config(plan)->ranks;
     nrcsi_plan_free(plan);
@@ -175,7 +172,7 @@ static int list(listing *l)
                    ? list_from_options(l)
                    : usage_error("expected --config, --n1, --ports 2 or --ieee80216m; see --help");
     loaded_config config;
-    const int status = config_open(&config, l->config)
+    const int status = config_open_or_import(&config, l->config)
                            ? EXIT_USAGE
                            : list_type1(l, config_find(&config, l->report));
     config_close(&config);

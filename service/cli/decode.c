@@ -185,7 +185,7 @@ int run_decode(int argc, char **argv)
     loaded_config config = {0};
     decoder d = {.memory.limit = 256 * MIB};
     problem why;
-    int status = path && config_open(&config, path) ? EXIT_USAGE : EXIT_SUCCESS;
+    int status = path && config_open_or_import(&config, path) ? EXIT_USAGE : EXIT_SUCCESS;
     if (!status && backend_open(&d.backend, &server, &why) &&
         (!path || apply_config(&d, config.file.contents, &why)) &&
         answer_file(&d, *files ? *files : "-", &why))

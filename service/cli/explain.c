@@ -122,7 +122,7 @@ int run_explain(int argc, char **argv)
     bool all = false;
     typing how = {0};
     const option_spec options[] = {
-        {"config", "FILE", "the configuration", .text = &path},
+        {"config", "FILE", "the configuration, or a log or capture with its RRC", .text = &path},
         {"rnti", "N", "the UE, where the file has several", .text = &rnti},
         {"cell", "N", "and its cell", .text = &cell},
         {"reports", "N,N...", "the reports in the payload (by its length)", .text = &reports},
@@ -146,7 +146,7 @@ int run_explain(int argc, char **argv)
     replay_options o = {.ack_bits = (uint32_t)ack_bits, .sr_bits = (uint32_t)sr_bits};
     int status = EXIT_USAGE;
     if (parse_order("bit-order", order, &how.order) && parse_form(written, &how.forms) &&
-        parse_sub_configs(subs, &o.sub_configs) && !config_open(&config, path) &&
+        parse_sub_configs(subs, &o.sub_configs) && !config_open_or_import(&config, path) &&
         config_pick_ue(&config, cell, rnti) && name_reports(&config, reports, &o)) {
         record found = {.who = {.cell = config.cell, .rnti = config.rnti},
                         .pucch_format = (uint32_t)pucch_format,

@@ -181,7 +181,7 @@ int run_fapi_map(int argc, char **argv)
         return EXIT_USAGE;
     loaded_config config;
     const nrcsi_plan *plans[MAX_UCI_REPORTS];
-    const size_t count = config_open(&config, *operands ? *operands : path)
+    const size_t count = config_open_or_import(&config, *operands ? *operands : path)
                              ? 0
                              : config_plans(&config, reports, plans);
     m.target = target;

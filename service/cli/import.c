@@ -172,6 +172,36 @@ static void read_file(importer *im, const char *path, const ingest_options *opti
     source_close(from);
 }
 
+static void count_rrc(void *context, const rrc_message *m)
+{
+    (void)m;
+    ++*(size_t *)context;
+}
+
+static void ignore_remark(void *context, severity level, uint64_t line_number, const char *text)
+{
+    (void)context, (void)level, (void)line_number, (void)text;
+}
+
+json_t *import_configuration(const char *path)
+{
+    const ingest_options reading = {.order = ORDER_MSB};
+    size_t messages = 0;
+    problem unused;
+    source *from = source_open(path, &unused);
+    if (from)
+        ingest(from, &reading,
+               &(sink){.rrc = count_rrc, .say = ignore_remark, .context = &messages}, &unused);
+    source_close(from);
+    if (!messages)
+        return NULL;
+    importer im = {0};
+    read_file(&im, path, &reading);
+    json_t *json = configuration_of(&im, NULL);
+    owners_free(&im.owners);
+    return json;
+}
+
 int run_import(int argc, char **argv)
 {
     const char *bwp = NULL, *rnti_text = NULL;

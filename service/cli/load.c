@@ -358,7 +358,7 @@ int run_load(int argc, char **argv)
         argc, argv);
     int status = EXIT_USAGE;
     if (sweep_parse(&c.sweep, &c.swept, options, c.path ? "report" : "codebook") &&
-        !(c.path && config_open(&c.config, c.path)))
+        !(c.path && config_open_or_import(&c.config, c.path)))
         status = run_campaign(&c);
     arena_free(&c.sweep.memory);
     config_close(&c.config);

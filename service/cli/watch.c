@@ -16,7 +16,7 @@ static int print_pushes(backend *b, SubscribeRequest *subscription, uint64_t cou
     if (!is_ok(answer))
         return EXIT_REFUSED;
     for (; count && !ferror(stdout); count--) {
-        if (!backend_receive(b, -1, &answer, &why) || !answer)
+        if (!backend_receive_push(b, -1, &answer, &why) || !answer)
             return usage_error("%s", why.message);
         json_print_line(message_to_json(&answer->base), stdout);
         fflush(stdout);

@@ -1,10 +1,14 @@
 #include "python/bridge.h"
 
 #include "text/config_file.h"
-#include "text/json.h"
 
 #include <stdlib.h>
 #include <string.h>
+
+const char *nrcsi_py_version(void)
+{
+    return nrcsi_version();
+}
 
 bridge *nrcsi_py_new(void)
 {
@@ -17,7 +21,7 @@ void nrcsi_py_free(bridge *b)
     backend_close(&b->backend);
     arena_free(&b->memory);
     buffer_free(&b->arrays);
-    buffer_free(&b->pushes);
+    stack_free(b->stack);
     free(b->text);
     free(b);
 }
@@ -36,19 +40,32 @@ bool nrcsi_py_open(bridge *b, const char *address, const char *cert, const char 
             NO_MEMORY(&b->why));
 }
 
+static bool has_engine(bridge *b)
+{
+    return b->backend.engine ||
+           REFUSE(&b->why, BAD_REQUEST, "config",
+                  "config comes with an address; expected it as the daemon's --config");
+}
+
 bool nrcsi_py_load(bridge *b, const char *path)
 {
     config_file file = {0};
-    const bool ok =
-        b->backend.engine
-            ? config_file_load(&file, path, b->backend.engine, &b->why)
-            : REFUSE(&b->why, BAD_REQUEST, "config",
-                     "config comes with an address; expected it as the daemon's --config");
+    const bool ok = has_engine(b) && config_file_load(&file, path, b->backend.engine, &b->why);
     config_file_free(&file);
     return ok;
 }
 
-static const char *hand_over(bridge *b, json_t *json)
+bool nrcsi_py_load_json(bridge *b, const char *text)
+{
+    config_file file = {0};
+    json_t *json = has_engine(b) ? json_parse_line(text, strlen(text), &b->why) : NULL;
+    const bool ok = json && config_file_from_json(&file, json, b->backend.engine, &b->why);
+    json_decref(json);
+    config_file_free(&file);
+    return ok;
+}
+
+const char *bridge_hand_over(bridge *b, json_t *json)
 {
     free(b->text);
     b->text = json_dumps(json, JSON_COMPACT | JSON_ENCODE_ANY);
@@ -61,55 +78,83 @@ static const char *hand_over(bridge *b, json_t *json)
 static const char *hand_over_answer(bridge *b, const Response *answer)
 {
     b->arrays.size = 0;
-    return answer ? hand_over(b, message_to_record(&answer->base, &b->arrays)) : NULL;
+    return answer ? bridge_hand_over(b, message_to_record(&answer->base, &b->arrays)) : NULL;
 }
 
-const Response *bridge_call(bridge *b, const Request *request)
+void *bridge_parse(bridge *b, const ProtobufCMessageDescriptor *type, const char *text)
 {
-    const Response *answer = backend_call(&b->backend, request, &b->why);
-    while (answer && answer->body_case == RESPONSE(PUSH)) {
-        if (!message_frame(&answer->base, &b->pushes)) {
-            (void)NO_MEMORY(&b->why);
-            return NULL;
-        }
-        answer = backend_await(&b->backend, &b->why);
-    }
-    return answer;
+    arena_reset(&b->memory);
+    json_t *json = json_parse_line(text, strlen(text), &b->why);
+    void *message = json ? message_from_json(type, json, &b->memory, &b->why) : NULL;
+    json_decref(json);
+    return message;
+}
+
+json_t *bridge_add_array(bridge *b, const void *bytes, size_t size)
+{
+    const size_t offset = b->arrays.size;
+    return !size || buffer_append(&b->arrays, bytes, size)
+               ? json_pack("[II]", (json_int_t)offset, (json_int_t)size)
+               : NULL;
+}
+
+json_t *json_refusal(const problem *why)
+{
+    return json_pack("[soo]", enum_name(DESCRIPTOR(status), (int)why->status).text,
+                     json_text(why->field), json_text(why->message));
+}
+
+bool is_accepted(const Response *answer, problem *why)
+{
+    if (answer && !is_ok(answer))
+        problem_set(why, answer->status, answer->field ? answer->field : "", "%s",
+                    message_of(answer));
+    return answer && is_ok(answer);
+}
+
+static void lend_channel(Request *request, const float *h, size_t count)
+{
+    if (request->body_case != REQUEST(SELECT) || !request->select->channel)
+        return;
+    request->select->channel->h = (float *)h;
+    request->select->channel->n_h = count;
 }
 
 const char *nrcsi_py_call(bridge *b, const char *text, const float *h, size_t count)
 {
-    arena_reset(&b->memory);
-    json_t *json = json_parse_line(text, strlen(text), &b->why);
-    Request *request =
-        json ? message_from_json(DESCRIPTOR(request), json, &b->memory, &b->why) : NULL;
-    json_decref(json);
-    if (h && request && request->body_case == REQUEST(SELECT) && request->select->channel) {
-        request->select->channel->h = (float *)h;
-        request->select->channel->n_h = count;
+    Request *request = bridge_parse(b, DESCRIPTOR(request), text);
+    if (h && request)
+        lend_channel(request, h, count);
+    return request ? hand_over_answer(b, backend_call(&b->backend, request, &b->why)) : NULL;
+}
+
+const char *nrcsi_py_select_many(bridge *b, const char *text, size_t count, const float *h,
+                                 size_t floats_each, const uint32_t *rntis, const double *noises)
+{
+    Request *request = bridge_parse(b, DESCRIPTOR(request), text);
+    json_t *results = request ? json_array() : NULL;
+    for (size_t i = 0; results && i < count; i++) {
+        lend_channel(request, h + i * floats_each, floats_each);
+        SET(request->select, rnti, rntis[i]);
+        SET(request->select, noise, noises[i]);
+        const Response *answer = backend_call(&b->backend, request, &b->why);
+        if (!is_accepted(answer, &b->why)) {
+            json_array_append_new(results, json_refusal(&b->why));
+            break;
+        }
+        json_array_append_new(results,
+                              json_pack("[oo]", message_to_json(&answer->select->part1->base),
+                                        message_to_json(&answer->select->part2->base)));
     }
-    return request ? hand_over_answer(b, bridge_call(b, request)) : NULL;
+    return request ? bridge_hand_over(b, results) : NULL;
 }
 
 const char *nrcsi_py_push(bridge *b, int64_t timeout_us)
 {
-    const Response *push = NULL;
-    if (b->pushes_taken == b->pushes.size) {
-        b->pushes_taken = b->pushes.size = 0;
-        if (b->backend.session)
-            session_collect(b->backend.session, 0, NEVER, &b->pushes);
-    }
-    if (b->pushes.size) {
-        const uint8_t *frame = b->pushes.data + b->pushes_taken;
-        b->pushes_taken += FRAME_HEADER + frame_length(frame);
-        arena_reset(&b->memory);
-        (void)NO_MEMORY(&b->why); /* the one way that unpacking our own bytes can fail */
-        return hand_over_answer(b, message_unpack(DESCRIPTOR(response), frame + FRAME_HEADER,
-                                                  frame_length(frame), &b->memory));
-    }
-    if (!backend_receive(&b->backend, timeout_us, &push, &b->why))
+    const Response *push;
+    if (!backend_receive_push(&b->backend, timeout_us, &push, &b->why))
         return NULL;
-    return push ? hand_over_answer(b, push) : hand_over(b, json_null());
+    return push ? hand_over_answer(b, push) : bridge_hand_over(b, json_null());
 }
 
 const uint8_t *nrcsi_py_arrays(const bridge *b)
@@ -119,13 +164,12 @@ const uint8_t *nrcsi_py_arrays(const bridge *b)
 
 const char *nrcsi_py_refusal(bridge *b)
 {
-    return hand_over(b, json_pack("[soo]", enum_name(DESCRIPTOR(status), (int)b->why.status).text,
-                                  json_text(b->why.field), json_text(b->why.message)));
+    return bridge_hand_over(b, json_refusal(&b->why));
 }
 
 const char *nrcsi_py_defaults(bridge *b)
 {
     json_t *all = json_object();
     add_record_defaults(all, DESCRIPTOR(response), &b->memory);
-    return hand_over(b, all);
+    return bridge_hand_over(b, all);
 }

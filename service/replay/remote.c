@@ -1,6 +1,6 @@
 #include "replay/remote.h"
 
-enum { WINDOW = 128, RETRY_NS = 50000000 };
+enum { RETRY_NS = 50000000 };
 
 bool remote_open(remote *r, problem *why)
 {
@@ -58,7 +58,8 @@ static void check_answer(remote *r, const Response *answer)
 void remote_drain(remote *r, size_t down_to)
 {
     for (problem why; r->in_flight > down_to;) {
-        const Response *answer = backend_await(&r->daemon, &why);
+        const uint64_t id = r->ids[(r->posted - r->in_flight) % REMOTE_WINDOW];
+        const Response *answer = backend_await_id(&r->daemon, id, &why);
         r->in_flight--;
         if (answer)
             check_answer(r, answer);
@@ -71,11 +72,12 @@ void remote_post(remote *r, Request *request, uint64_t line_number)
 {
     problem why;
     SET(request, id, line_number);
-    if (r->in_flight == WINDOW)
-        remote_drain(r, WINDOW / 2);
+    if (r->in_flight == REMOTE_WINDOW)
+        remote_drain(r, REMOTE_WINDOW / 2);
     if (!is_connected(r))
         return;
     r->in_flight++;
+    r->ids[r->posted++ % REMOTE_WINDOW] = line_number;
     if (!backend_send(&r->daemon, request, &why))
         lose(r, &why);
 }

@@ -5,6 +5,8 @@
 #include "replay/journal.h"
 #include "replay/outcome.h"
 
+enum { REMOTE_WINDOW = 128 };
+
 typedef struct remote {
     const replay_options *options;
     journal *journal;
@@ -14,6 +16,7 @@ typedef struct remote {
     size_t in_flight;
     uint64_t unsent; /* payloads that came while the daemon was away */
     int64_t retry_ns;
+    uint64_t posted, ids[REMOTE_WINDOW]; /* a ring, which ends with those in flight */
 } remote;
 
 bool remote_open(remote *r, problem *why);

@@ -5,8 +5,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define LIGHT_SPEED 299792458.0
-
 /* The levels that stay when the last `groups` that have any bits go. */
 static unsigned levels_without(const nrcsi_uci *uci, uint64_t groups)
 {
@@ -111,7 +109,7 @@ bool load_prepare(load *l, const load_options *o, problem *why)
     l->options = o;
     l->model = (channel_model){file ? file->shape[AXIS_RX] : o->rx,
                                o->snr_db,
-                               o->speed_kmh / 3.6 * o->carrier_ghz * 1e9 / LIGHT_SPEED,
+                               doppler_of(o->speed_kmh, o->carrier_ghz),
                                o->delay_spread_ns * 1e-9,
                                o->slot_us * 1e-6,
                                file,

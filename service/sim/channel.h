@@ -16,6 +16,12 @@ typedef struct channel_model {
     double loss_db;           /* of the UEs' receivers */
 } channel_model;
 
+static inline double doppler_of(double speed_kmh, double carrier_ghz)
+{
+    const double light_speed = 299792458.0;
+    return speed_kmh / 3.6 * carrier_ghz * 1e9 / light_speed;
+}
+
 typedef struct ray {
     double doppler_hz;
     cf gain[MAX_RX][2]; /* by receive antenna and the polarization that sends */

@@ -21,14 +21,8 @@ static const Response *call(loop *x, Request *request, ticket t)
 {
     backend *b = x->to.of[t.is_pair];
     SET(request, id, id_of(x->load, t));
-    const Response *answer =
-        send_request(x->load, b, request, x->why) ? backend_await(b, x->why) : NULL;
-    if (!answer || answer->id == request->id)
-        return answer;
-    problem_set(x->why, STATUS(BAD_REQUEST), "",
-                "an answer has the id %zu; expected its request's, %zu. %s", (size_t)answer->id,
-                (size_t)request->id, message_of(answer));
-    return NULL;
+    return send_request(x->load, b, request, x->why) ? backend_await_id(b, request->id, x->why)
+                                                     : NULL;
 }
 
 static bool send_reports(loop *x, ticket t)

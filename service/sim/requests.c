@@ -48,7 +48,8 @@ static UciRequest uci_of(const load *l, size_t u, const variant *v)
 
 static bool expect_ok(const load *l, backend *b, Request *request, problem *why)
 {
-    const Response *answer = send_request(l, b, request, why) ? backend_await(b, why) : NULL;
+    const Response *answer =
+        send_request(l, b, request, why) ? backend_await_id(b, request->id, why) : NULL;
     return answer &&
            (is_ok(answer) ||
             REFUSE(why, BAD_REQUEST, "", "setting up a UE was refused: %s", message_of(answer)));

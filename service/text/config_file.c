@@ -77,6 +77,12 @@ bool config_file_read(config_file *file, source *from, engine *e, problem *why)
     return ok;
 }
 
+bool config_file_from_json(config_file *file, const json_t *json, engine *e, problem *why)
+{
+    *file = (config_file){.memory.limit = MAX_MEMORY};
+    return load_json(file, json, e, why);
+}
+
 bool config_file_load(config_file *file, const char *path, engine *e, problem *why)
 {
     *file = (config_file){0};

@@ -3,6 +3,7 @@
 #define SERVICE_TEXT_CONFIG_FILE_H
 
 #include "engine/engine.h"
+#include "text/json.h"
 #include "text/source.h"
 
 typedef struct config_file {
@@ -16,6 +17,8 @@ typedef struct config_file {
  */
 bool config_file_load(config_file *file, const char *path, engine *e, problem *why);
 bool config_file_read(config_file *file, source *from, engine *e, problem *why);
+/* The same for what a file would hold. The message has no file or line. */
+bool config_file_from_json(config_file *file, const json_t *json, engine *e, problem *why);
 void config_file_free(config_file *file);
 
 #endif

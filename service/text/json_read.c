@@ -256,21 +256,45 @@ static size_t edit_distance(const char *a, const char *b)
     return row[n];
 }
 
+/* One slip, or one in every three letters; or the one name is a part of the other. */
+static bool is_close(const char *key, const char *name)
+{
+    const size_t shorter = MIN(strlen(key), strlen(name));
+    return edit_distance(key, name) <= MAX(MAX(strlen(key), strlen(name)) + 1, 3) / 3 ||
+           (shorter >= 4 && (strcasestr(key, name) || strcasestr(name, key)));
+}
+
+static const char *closest_key(const ProtobufCMessageDescriptor *type, const char *key)
+{
+    if (strncasecmp(key, "csi-ReportMode", 14) == 0)
+        return "multi_trp";
+    if (strncasecmp(key, "groupBasedBeamReporting", 23) == 0)
+        return "beam_groups";
+    const char *closest = NULL;
+    for (const ProtobufCFieldDescriptor *f = type->fields; f < type->fields + type->n_fields; f++)
+        if (is_close(key, f->name) &&
+            (!closest || edit_distance(key, f->name) < edit_distance(key, closest)))
+            closest = f->name;
+    return closest;
+}
+
 static bool refuse_key(const reader *r, const ProtobufCMessageDescriptor *type, const char *key)
 {
-    const char *nearest = strncasecmp(key, "csi-ReportMode", 14) == 0            ? "multi_trp"
-                          : strncasecmp(key, "groupBasedBeamReporting", 23) == 0 ? "beam_groups"
-                                                                                 : NULL;
-    const bool is_known = nearest != NULL;
-    for (unsigned i = 0; !is_known && i < type->n_fields; i++)
-        if (!nearest || edit_distance(key, type->fields[i].name) < edit_distance(key, nearest))
-            nearest = type->fields[i].name;
-    if (nearest)
+    const char *closest = closest_key(type, key);
+    char keys[320] = "none here";
+    size_t used = 0;
+    for (unsigned i = 0; i < type->n_fields; i++) {
+        const char *name = used + 48 < sizeof keys ? type->fields[i].name : NULL;
+        used += (size_t)snprintf(keys + used, sizeof keys - used, "%s%s", i ? ", " : "one of ",
+                                 name ? name : "...");
+        if (!name)
+            break;
+    }
+    if (closest)
         problem_set(r->why, r->status, r->path, "%s is an unknown key; did you mean %s?", r->path,
-                    nearest);
+                    closest);
     else
-        problem_set(r->why, r->status, r->path, "%s is an unknown key; expected none here",
-                    r->path);
+        problem_set(r->why, r->status, r->path, "%s is an unknown key; expected %s", r->path, keys);
     return false;
 }
 

@@ -177,13 +177,13 @@ static log_time scan_seconds(const char **text)
     const size_t length = strspn(*text, "0123456789.,eE+-");
     log_time t = {.kind = TIME_SECONDS};
     if (length >= sizeof number || (*text)[length] == ':')
-        return (log_time){TIME_NONE};
+        return (log_time){0};
     *(char *)mempcpy(number, *text, length) = '\0';
     char *comma = strchr(number, ',');
     if (comma)
         *comma = '.';
     if (!parse_real(number, &t.seconds))
-        return (log_time){TIME_NONE};
+        return (log_time){0};
     t.day_first = t.seconds;
     *text += length;
     return t;
@@ -212,7 +212,7 @@ log_time log_time_parse(const char *text)
 {
     text = skip_blanks(text);
     const log_time t = log_time_scan(&text);
-    return *skip_blanks(text) ? (log_time){TIME_NONE} : t;
+    return *skip_blanks(text) ? (log_time){0} : t;
 }
 
 log_time log_time_in_order(log_time t, date_order order)

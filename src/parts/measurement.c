@@ -155,6 +155,11 @@ static nrcsi_status check_axis(const char *name, size_t found, size_t least, siz
 static nrcsi_status check_shape(const nrcsi_plan *plan, const nrcsi_channel *c, nrcsi_error *error)
 {
     const size_t prbs = plan->config.bwp_size, intervals = MAX(plan->intervals, 1);
+    if (intervals == 1 && c->intervals > 1)
+        return FAIL(error, NRCSI_BAD_ARGUMENT, "channel",
+                    "channel has a first axis of %zu, which only Doppler's intervals use; expected "
+                    "one channel (Python's select_many takes several)",
+                    c->intervals);
     TRY(check_axis("intervals", c->intervals, intervals, intervals, error));
     TRY(check_axis("PRBs", c->prbs, MAX(prbs, 1), prbs ? prbs : MAX_PRBS, error));
     TRY(check_axis("receive antennas", c->rx, 1, MAX_RX, error));

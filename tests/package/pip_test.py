@@ -1,5 +1,6 @@
 """pip installs the package from a checkout, a wheel and a git URL, and it then works anywhere."""
 
+import re
 import shutil
 import sys
 
@@ -28,3 +29,13 @@ class Pip(Case):
         self.assertEqual(len(targets), 3)
         for target in targets:
             self.assertEqual(run(sys.executable, "-c", USE, target, cwd="/", env={"PYTHONPATH": str(target)}), "(1, 4, 4) ok\n")
+        self.check_the_readme_and_the_command(next(iter(targets)))
+
+    def check_the_readme_and_the_command(self, target):
+        empty = self.folder / "empty"
+        empty.mkdir()
+        there = {"cwd": empty, "env": {"PYTHONPATH": str(target)}}
+        (snippet,) = re.findall(r"^```python\n(.*?)^```", (ROOT / "README.md").read_text(), re.S | re.M)
+        self.assertEqual(run(sys.executable, "-c", snippet, **there), snippet.rpartition("# ")[2])
+        version = run(sys.executable, "-c", "import nrcsi; print(nrcsi.__version__)", **there).strip()
+        self.assertIn(version, run(target / "bin" / "nrcsi", "--version", **there))

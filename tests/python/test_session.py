@@ -1,10 +1,14 @@
 """The Python package, on an engine in this process and on a daemon."""
 
+import contextlib
 import json
+import multiprocessing
 import pathlib
 import pickle
+import socket
 import subprocess
 import sys
+import threading
 import time
 
 import numpy as np
@@ -20,23 +24,46 @@ TYPE2 = {"id": 0, "type": "aperiodic", "quantity": "cri-RI-LI-PMI-CQI", "cqi_for
          "bwp_size": 24, "subband_size": 8, "codebook": {"type": "typeII", "n1": 4, "n2": 1, "beams": 2, "psk": 8}}
 
 
-@pytest.fixture(params=["engine", "daemon"])
-def s(request, tmp_path):
-    if request.param == "engine":
-        with nrcsi.Session() as session:
-            session.configure(rnti=1, reports=[TYPE2])
-            yield session
-        return
-    with subprocess.Popen([BIN / "nrcsid", "--listen", f"unix:{tmp_path}/s", "--log-level", "error"]) as daemon:
+@contextlib.contextmanager
+def daemon_at(path, *options):
+    with subprocess.Popen([BIN / "nrcsid", "--listen", f"unix:{path}", "--log-level", "error", *options]) as daemon:
         try:
-            while not (tmp_path / "s").exists() and daemon.poll() is None:
+            while not path.exists() and daemon.poll() is None:
                 time.sleep(0.05)
             time.sleep(0.05)
-            with nrcsi.Session(f"unix:{tmp_path}/s") as session:
-                session.configure(rnti=1, reports=[TYPE2])
-                yield session
+            yield
         finally:
             daemon.terminate()
+
+
+@contextlib.contextmanager
+def counting_proxy(path, daemon_path):
+    """Passes on one client's requests and their answers, and yields the list of the requests."""
+    def read_frame(stream):
+        head = stream.read(4)
+        return head + stream.read(int.from_bytes(head, "big"))
+
+    def relay():
+        with server.accept()[0] as client, socket.socket(socket.AF_UNIX) as daemon:
+            daemon.connect(str(daemon_path))
+            requests, answers = client.makefile("rb"), daemon.makefile("rb")
+            while request := read_frame(requests):
+                sent.append(request)
+                daemon.sendall(request)
+                client.sendall(read_frame(answers))
+
+    sent = []
+    with socket.create_server(str(path), family=socket.AF_UNIX) as server:
+        threading.Thread(target=relay, daemon=True).start()
+        yield sent
+
+
+@pytest.fixture(params=["engine", "daemon"])
+def s(request, tmp_path):
+    with daemon_at(tmp_path / "s") if request.param == "daemon" else contextlib.nullcontext():
+        with nrcsi.Session(f"unix:{tmp_path}/s" if request.param == "daemon" else None) as session:
+            session.configure(rnti=1, reports=[TYPE2])
+            yield session
 
 
 def channel(seed, rx=2):
@@ -139,6 +166,13 @@ def test_the_examples_draw_their_plots(tmp_path):
             assert type2 > type1 > 0
 
 
+@pytest.mark.parametrize("prbs", [11, 51, 106, 273])
+def test_the_sum_rate_example_takes_any_number_of_prbs(tmp_path, prbs):
+    np.save(tmp_path / "h.npy", nrcsi.channels(4, prbs=prbs, rx=1))
+    out = subprocess.check_output([sys.executable, ROOT / "examples/sum_rate.py", tmp_path / "a.png", tmp_path / "h.npy"])
+    assert float(out.splitlines()[0].split()[-1]) > 0
+
+
 def test_an_mmse_receivers_cqi_is_what_numpy_gets_for_it():
     efficiencies = [.1523, .377, .877, 1.4766, 1.9141, 2.4063, 2.7305, 3.3223, 3.9023, 4.5234, 5.1152, 5.5547,
                     6.2266, 6.9141, 7.4063]
@@ -156,3 +190,106 @@ def test_an_mmse_receivers_cqi_is_what_numpy_gets_for_it():
             assert report.cqi < bound.cqi
         with pytest.raises(nrcsi.Error, match="implementation_loss_db is -1"):
             s.select(1, h, 0.03, implementation_loss_db=-1)
+
+
+def rntis_answered(rnti):
+    return [forked.fetch(rnti=rnti).rnti for _ in range(500)]
+
+
+def test_each_process_of_a_fork_gets_its_own_answers(s):
+    global forked
+    forked = s
+    for rnti in (1, 2, 3, 4):
+        s.configure(rnti=rnti, reports=[TYPE2])
+        s.decode(rnti, *s.select(rnti, channel(rnti), 0.1))
+    pushes = s.subscribe(timeout=0.2)
+    with multiprocessing.get_context("fork").Pool(2) as pool:
+        answers = pool.map_async(rntis_answered, (1, 2, 3, 4), 1)
+        assert rntis_answered(1) == [1] * 500
+        assert [set(rntis) for rntis in answers.get(60)] == [{1}, {2}, {3}, {4}]
+    s.decode(2, *s.select(2, channel(9), 0.1))
+    assert [push.rnti for push in pushes] == [2]
+
+
+def test_an_answer_with_another_id_is_refused(tmp_path):
+    with socket.create_server(str(tmp_path / "s"), family=socket.AF_UNIX) as server, nrcsi.Session(f"unix:{tmp_path}/s") as s:
+        with server.accept()[0] as peer, pytest.raises(nrcsi.Error, match="an answer has the id 7"):
+            peer.sendall(bytes([0, 0, 0, 4, 8, 7, 16, 1]))  # id 7, status ok
+            s.request("info")
+
+
+def test_a_group_without_its_matrices(s):
+    for rnti in (1, 2):
+        s.configure(rnti=rnti, reports=[TYPE2])
+        s.decode(rnti, *s.select(rnti, np.tile((-1) ** (rnti * np.arange(8)), (24, 1, 1)), 0.01))
+    (group,) = s.pair(rntis=[1, 2], output={"indices_only": True}).groups
+    assert (group.rntis, group.w.shape) == (s.pair(rntis=[1, 2]).groups[0].rntis, (0, 2, 8))
+
+
+def test_select_many_equals_select(s):
+    s.configure(rnti=2, reports=[{**TYPE2, "ranks": [1]}])
+    h, rntis, noises = nrcsi.channels(70, TYPE2, rx=2), 1 + np.arange(70) % 2, np.logspace(-2, 1, 70)
+    singly = [s.select(rnti, one, noise, receiver="mmse") for rnti, one, noise in zip(rntis, h, noises)]
+    assert list(zip(*s.select_many(rntis, h, noises, receiver="mmse"))) == singly
+    assert s.select_many(9, h[:3], noise=0.1, configs=[TYPE2], threads=1) == s.select_many(1, h[:3], noise=0.1)
+    assert s.select_many(1, h[:0], noise=0.1) == ([], [])
+    with pytest.raises(nrcsi.Error, match="select_many takes several"):
+        s.select(1, h[:5], noise=0.1)
+    h[41, 0, 0, 0] = np.nan
+    with pytest.raises(nrcsi.Error, match="channel 41: channel has a NaN"):
+        s.select_many(1, h, noise=0.1)
+    with pytest.raises(nrcsi.Error, match="3 axes"):
+        s.select_many(1, h[0], noise=0.1)
+
+
+@pytest.mark.parametrize("codebook", [TYPE2["codebook"], {"type": "typeI-SinglePanel", "n1": 4, "n2": 1},
+                                      {"type": "typeII-r16", "n1": 4, "n2": 1, "param_combination": 4}])
+def test_a_stack_has_the_pmi_of_each_payload(s, codebook):
+    quantity = "cri-RI-PMI-CQI" if "param_combination" in codebook else "cri-RI-LI-PMI-CQI"
+    s.configure(rnti=1, reports=[{**TYPE2, "codebook": codebook, "quantity": quantity}])
+    parts1, parts2 = s.select_many(1, nrcsi.channels(300, TYPE2), np.logspace(-2, 1, 300))
+    parts1[7], parts2[8] = "1", ""
+    stack = s.decode_many(1, parts1, parts2, strict=False)
+    assert (len(stack), list(stack.refused), stack.pmi.i11[7]) == (300, [7], -1)
+    assert stack == s.decode_many(1, parts1, parts2, strict=False) != s.decode_many(1, parts1[:1], parts2[:1])
+    for i in (0, 6, 8, 9, 150, 299):
+        report = s.decode(1, parts1[i], parts2[i]).reports[0]
+        expected = report.pmi.to_dict() if report.pmi else {}
+        assert stack.li[i] == report.to_dict().get("li", -1)
+        for name, array in stack.pmi.items():
+            values = [-1 if v is None else v for v in np.atleast_1d(expected.get(name, []))]
+            assert list(np.atleast_1d(array[i])) == values + [-1] * (array[i].size - len(values)), name
+
+
+@pytest.mark.parametrize("options, requests", [([], 9), (["--max-batch", "50"], 35)])
+def test_payloads_go_to_a_daemon_in_batches(tmp_path, options, requests):
+    with daemon_at(tmp_path / "s", *options), counting_proxy(tmp_path / "proxy", tmp_path / "s") as sent:
+        with nrcsi.Session(f"unix:{tmp_path}/proxy") as s:
+            s.configure(rnti=1, reports=[TYPE2])
+            part1, part2 = s.select(1, channel(1), 0.1)
+            sent.clear()
+            assert set(s.decode_many(1, [part1] * 1000, [part2] * 1000).rank) == {2}
+            assert len(sent) == requests
+
+
+def test_bits_may_be_arrays_and_records_are_equal_by_value(s):
+    parts = s.select(1, channel(1), 0.1)
+    part1, part2 = (np.array(list(part), np.uint8) for part in parts)
+    answer = s.decode(1, *parts)
+    assert answer == s.decode(1, part1.astype(bool), list(part2)) != s.decode(1, *s.select(1, channel(2), 0.1))
+    assert len({answer, pickle.loads(pickle.dumps(answer))}) == 1 and isinstance(answer.reports[0], nrcsi.Report)
+    assert s.sizing(1, part1=part1).part2_full_bits == len(part2)
+    assert s.decode_many(1, np.tile(part1, (3, 1)), [part2] * 3) == s.decode_many(1, [parts[0]] * 3, [parts[1]] * 3)
+    with pytest.raises(nrcsi.Error, match="one row of 0 and 1"):
+        s.decode(1, 2 * part1)
+
+
+def test_a_configuration_may_be_a_dictionary_and_a_file_is_no_address():
+    assert nrcsi.Session(config={"reports": [TYPE2]}).request("describe", rnti=5).reports[0].bwp_size == 24
+    with pytest.raises(nrcsi.Error, match="reports.0..bwp_sise"):
+        nrcsi.Session(config={"reports": [{**TYPE2, "bwp_sise": 1}]})
+    with pytest.raises(nrcsi.Error, match=r"Session\(config=") as raised:
+        nrcsi.Session("x.yaml")
+    assert (raised.value.status, raised.value.field) == ("bad_request", "address")
+    with pytest.raises(nrcsi.Error, match="rank is an unknown key; expected one of cell, rnti, report"):
+        nrcsi.Session().select(rank=1)

@@ -6,7 +6,7 @@ import io
 import json
 import struct
 
-from support.harness import CONFIGS, FOUR_PORTS, RANK2, ROOT, Case, decode, json_lines, nrcsi, vectors
+from support.harness import CONFIGS, SAMPLES, FOUR_PORTS, RANK2, ROOT, Case, decode, json_lines, nrcsi, vectors
 
 FOUR = CONFIGS / "type1-4-ports.yaml"
 
@@ -19,6 +19,13 @@ class Explain(Case):
         self.assertRegex(text, r"\n +1 +\+0.0000-0.3536j +\+0.0000\+0.3536j\n")
         for args in (["0x7720"], ["77 20/11"], ["--bit-order", "lsb", "ee04"]):
             self.assertEqual(nrcsi("explain", "--config", FOUR, *args).out, text)
+
+    def test_a_log_serves_as_the_configuration_but_check_config_wants_a_real_one(self):
+        done = nrcsi("explain", "--config", SAMPLES / "srsran.log", "01110111001")
+        self.assertIn("report 0: rank 2, cqi 9", done.out)
+        self.assertIn("its RRC is imported", done.err)
+        self.assertNotEqual(nrcsi("check-config", SAMPLES / "srsran.log").returncode, 0)
+        self.assertIn("a log without RRC", nrcsi("explain", "--config", SAMPLES / "oai.log", "01110111001").err)
 
     def test_every_codebook_with_its_omissions(self):
         kinds = {case["name"].split("/")[0]: case for case in vectors() if case["expect"].get("reports", [{}])[0].get("omitted") == [2] and len(case["configs"]) == 1}

@@ -1,4 +1,4 @@
-#include "cli/type1_book.h"
+#include "codebook/type1_book.h"
 
 #include "engine/engine.h"
 
@@ -60,9 +60,19 @@ static bool fill(type1_book *book, const nrcsi_plan *plan, nrcsi_uci *uci, probl
     return true;
 }
 
+bool type1_book_can_list(const ReportConfig *config, problem *why)
+{
+    return (config && config->codebook && (int)config->codebook->type <= NRCSI_TYPE1_MULTI_PANEL) ||
+           REFUSE(why, BAD_REQUEST, "codebook",
+                  "expected a report with a Type I codebook of Release 15; the others are far too "
+                  "large to list");
+}
+
 bool type1_book_init(type1_book *book, const ReportConfig *config, unsigned rank, problem *why)
 {
     *book = (type1_book){.rank = rank};
+    if (!type1_book_can_list(config, why))
+        return false;
     ReportConfig wideband = INIT(REPORT_CONFIG);
     SET(&wideband, id, 0);
     SET(&wideband, type, NRCSI__V1__REPORT_CONFIG__TYPE__TYPE_periodic);

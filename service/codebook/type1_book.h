@@ -1,6 +1,6 @@
 /* Every codeword of a Type I codebook at one rank. */
-#ifndef SERVICE_CLI_TYPE1_BOOK_H
-#define SERVICE_CLI_TYPE1_BOOK_H
+#ifndef SERVICE_CODEBOOK_TYPE1_BOOK_H
+#define SERVICE_CODEBOOK_TYPE1_BOOK_H
 
 #include "common/schema.h"
 
@@ -16,6 +16,8 @@ typedef struct type1_book {
     nrcsi_complex *w; /* [count][rank][ports] */
 } type1_book;
 
+/* `config` may be NULL. */
+bool type1_book_can_list(const ReportConfig *config, problem *why);
 /* Goes by the configuration's codebook alone. Free the book even if this fails. */
 bool type1_book_init(type1_book *book, const ReportConfig *config, unsigned rank, problem *why);
 void type1_book_free(type1_book *book);
