@@ -6,8 +6,6 @@
 
 enum { WIDEBAND_POINTS = 16 };
 
-typedef float quad __attribute__((vector_size(16), aligned(4), may_alias));
-
 /* `sign` is -1 to conjugate b. */
 INLINE cf sum_products(const cf *a, const cf *b, size_t count, float sign)
 {
@@ -46,19 +44,24 @@ static double determinant(double complex a[MAX_RANK][MAX_RANK], size_t n)
     return product;
 }
 
+double nrcsi_rate_of(const received *y, size_t rank, size_t height, double snr)
+{
+    double complex gram[MAX_RANK][MAX_RANK];
+    for (size_t i = 0; i < rank; i++)
+        for (size_t j = i; j < rank; j++)
+            gram[i][j] = (i == j) + snr * sum_products(y[j].at, y[i].at, height, -1);
+    return log2(determinant(gram, rank));
+}
+
 double nrcsi_rate_on(const measurement *m, matrices h, const cf *w, size_t rank)
 {
     double sum = 0;
     for (size_t n = 0; n < h.count; n++) {
-        cf y[MAX_RANK][MAX(MAX_RX, SUMMARY_ROWS + 1)];
-        double complex gram[MAX_RANK][MAX_RANK];
+        received y[MAX_RANK];
         for (size_t k = 0; k < h.height; k++, h.rows += m->ports)
             for (size_t l = 0; l < rank; l++)
-                y[l][k] = sum_products(h.rows, w + l * m->ports, m->ports, 1);
-        for (size_t i = 0; i < rank; i++)
-            for (size_t j = i; j < rank; j++)
-                gram[i][j] = (i == j) + m->snr * sum_products(y[j], y[i], h.height, -1);
-        sum += log2(determinant(gram, rank));
+                y[l].at[k] = sum_products(h.rows, w + l * m->ports, m->ports, 1);
+        sum += nrcsi_rate_of(y, rank, h.height, m->snr);
     }
     return sum;
 }
@@ -87,16 +90,6 @@ matrices nrcsi_measured(const measurement *m, size_t interval, nrcsi_band band)
                  end = m->before[band.prb_count ? band.prb_start + band.prb_count : m->prbs];
     return (matrices){m->h + (interval * m->before[m->prbs] + first) * m->rx * m->ports,
                       end - first, m->rx};
-}
-
-/* Adds factor * row. */
-static void add_row(cf *to, cf factor, const cf *row, size_t ports)
-{
-    const quad re = crealf(factor) * (quad){1, 1, 1, 1}, im = cimagf(factor) * (quad){-1, 1, -1, 1};
-    for (size_t p = 0; p < ports; p += 2) {
-        const quad x = *(const quad *)(row + p);
-        *(quad *)(to + p) += re * x + im * (quad){x[1], x[0], x[3], x[2]};
-    }
 }
 
 /* By pivoted Cholesky, which needs only the covariance's diagonal and the pivots' rows. */

@@ -7,6 +7,8 @@
 #include <complex.h>
 
 typedef float complex cf;
+/* Two of those, for the compiler to keep in one vector register. */
+typedef float quad __attribute__((vector_size(16), aligned(4), may_alias));
 
 enum { MAX_PRBS = 275, SUMMARY_ROWS = 16 };
 
@@ -28,11 +30,18 @@ typedef struct measurement {
     matrices at[EVERY_INTERVAL][MAX_PIECES], band; /* summaries, exact up to SUMMARY_ROWS ports */
 } measurement;
 
+/* What each row of a channel matrix gets of one layer. */
+typedef struct received {
+    cf at[MAX(MAX_RX, (int)SUMMARY_ROWS)];
+} received;
+
 /* Free `h` even if it fails. */
 nrcsi_status nrcsi_measure(measurement *m, const nrcsi_plan *plan, const nrcsi_channel *channel,
                            nrcsi_error *error);
 /* A band of no PRBs is all of them. */
 matrices nrcsi_measured(const measurement *m, size_t interval, nrcsi_band band);
+/* log2 det(I + snr Y^H Y), where Y has a column for each layer. */
+double nrcsi_rate_of(const received *y, size_t rank, size_t height, double snr);
 /* The sum over the matrices of log2 det(I + snr W^H H^H H W), for w[rank][ports]. */
 double nrcsi_rate_on(const measurement *m, matrices h, const cf *w, size_t rank);
 /* The same for layers [first, first + count), with the receiver that was asked for. */
@@ -41,6 +50,19 @@ double nrcsi_received_rate(const measurement *m, matrices h, const cf *w, size_t
 /* The sum of a[i] b[i], and of a[i] conj(b[i]). */
 cf nrcsi_dot(const cf *a, const cf *b, size_t count);
 cf nrcsi_inner(const cf *a, const cf *b, size_t count);
+
+static inline quad scaled(cf factor, quad x)
+{
+    const quad re = crealf(factor) * (quad){1, 1, 1, 1}, im = cimagf(factor) * (quad){-1, 1, -1, 1};
+    return re * x + im * (quad){x[1], x[0], x[3], x[2]};
+}
+
+/* Adds factor * row, of an even length. */
+static inline void add_row(cf *to, cf factor, const cf *row, size_t length)
+{
+    for (size_t p = 0; p < length; p += 2)
+        *(quad *)(to + p) += scaled(factor, *(const quad *)(row + p));
+}
 
 static inline float power_of(cf z)
 {

@@ -3,15 +3,16 @@
 #define NRCSI_PARTS_SEARCH_H
 
 #include "parts/basis.h"
-#include "parts/measurement.h"
+#include "parts/beam_memory.h"
 #include "parts/report.h"
 
 typedef struct pmi_search {
     measurement measured;
     nrcsi_report report, best;
-    double best_rate; /* negative until there is one */
-    cf *w;            /* the precoders that were last built */
-    reserve scratch;  /* the family's */
+    double best_rate;   /* negative until there is one */
+    cf *w;              /* the precoders that were last built */
+    beam_memory *beams; /* NULL unless the family lends one */
+    reserve scratch;    /* the family's */
 } pmi_search;
 
 /* False without memory. */

@@ -206,6 +206,8 @@ bool nrcsi_large_select(pmi_search *s)
 {
     shortlist list = {0};
     ranking beams;
+    beam_memory memory = {0};
+    s->beams = is_mode_b(s->report.plan) ? &memory : NULL;
     rank_beams(s, 0, &beams);
     if (is_mode_b(s->report.plan))
         offer_mode_b(s, &beams, &list);
@@ -217,5 +219,6 @@ bool nrcsi_large_select(pmi_search *s)
         for (size_t n = 0; n < 2 * MIN(beams.count, FIRST_BEAMS); n++)
             offer_further(s, &beams, beams.of[n / 2].beam, n % 2, &list);
     nrcsi_consider_shortlist(s, &list);
+    s->beams = NULL;
     return true;
 }

@@ -21,7 +21,9 @@ static void try_x2(pmi_search *s, matrices h, unsigned x2, choice *best)
     set_x2(&s->report, x2);
     if (!nrcsi_search_build(s, 1))
         return;
-    const double rate = nrcsi_rate_on(&s->measured, h, s->w, rank_of(&s->report));
+    const size_t rank = rank_of(&s->report);
+    const double rate = s->beams ? nrcsi_rate_remembering(&s->measured, h, s->w, rank, s->beams)
+                                 : nrcsi_rate_on(&s->measured, h, s->w, rank);
     if (rate > best->rate)
         *best = (choice){x2, rate};
 }
@@ -32,9 +34,14 @@ static choice best_x2(pmi_search *s, matrices h)
     choice best = {0, -1};
     for (unsigned x2 = 0; x2 < 1U << (bits > WHOLE_X2_BITS ? 0 : bits); x2++)
         try_x2(s, h, x2, &best);
-    for (unsigned step = 0; bits > WHOLE_X2_BITS && step < 2 * (bits - 1); step++)
-        for (unsigned flip = 1, from = best.x2; flip < 4; flip++)
+    /* At most twice along the row, and no further once every place has been tried in vain. */
+    for (unsigned step = 0, in_vain = 0;
+         bits > WHOLE_X2_BITS && step < 2 * (bits - 1) && in_vain < bits - 1; step++) {
+        const unsigned from = best.x2;
+        for (unsigned flip = 1; flip < 4; flip++)
             try_x2(s, h, from ^ flip << step % (bits - 1), &best);
+        in_vain = best.x2 == from ? in_vain + 1 : 1;
+    }
     return best;
 }
 
