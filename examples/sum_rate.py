@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 import nrcsi
 
 SNRS_DB = range(-10, 21, 5)
+SLOTS = 200  # in the first half, the grants learn from their outcomes
 CODEBOOKS: dict[str, dict[str, object]] = {
     "Type I": {"type": "typeI-SinglePanel"},
     "Type II": {"type": "typeII", "beams": 4, "psk": 8, "subband_amplitude": True},
@@ -32,9 +33,15 @@ def sum_rate(h: NDArray[np.complex64], codebook: dict[str, object], noise: float
         report.update(pmi_format="subband", subband_size=4 if prbs <= 72 else 8 if prbs <= 144 else 16)
     with nrcsi.Session(config={"reports": [report]}) as s:
         s.decode_many(rntis, *s.select_many(rntis, h, noise, receiver="mmse", implementation_loss_db=2))
-        groups = s.pair(rntis, max_layers=8, max_groups=1, target_bler=0.1).groups
-    return sum(grant.efficiency for group in groups for layer, grant in enumerate(group.grants)
-               if nrcsi.received_efficiency(h[grant.rnti], group, noise)[layer] >= grant.efficiency)
+        outcomes: list[dict[str, object]] = []
+        delivered = []
+        for _ in range(SLOTS):
+            groups = s.pair(rntis, max_layers=8, max_groups=1, target_bler=0.1, outcomes=outcomes).groups
+            sent = [(grant, len(group.grants), nrcsi.received_efficiency(h[grant.rnti], group, noise)[layer] >= grant.efficiency)
+                    for group in groups for layer, grant in enumerate(group.grants)]
+            outcomes = [{"rnti": grant.rnti, "ack": ack, "layers": 1, "group_layers": size} for grant, size, ack in sent]
+            delivered.append(sum(grant.efficiency for grant, _, ack in sent if ack))
+    return float(np.mean(delivered[SLOTS // 2:]))
 
 
 def main(plot: str, channels: str | None = None) -> None:
@@ -46,7 +53,7 @@ def main(plot: str, channels: str | None = None) -> None:
         rates = [sum_rate(h, codebook, 10 ** (-snr / 10)) for snr in SNRS_DB]
         print(f"{name:18}", *(f"{rate:5.1f}" for rate in rates))
         plt.plot(SNRS_DB, rates, marker="o", label=name)
-    plt.gca().set(xlabel="SNR, dB", ylabel="Delivered by the best group, bits per RE")
+    plt.gca().set(xlabel="SNR, dB", ylabel="Delivered, bits per RE")
     plt.grid(True)
     plt.legend()
     plt.savefig(plot)
