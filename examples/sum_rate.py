@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 import nrcsi
 
 SNRS_DB = range(-10, 21, 5)
-SLOTS = 200  # in the first half, the grants learn from their outcomes
+SLOTS = 100  # in the first half, the grants learn from their outcomes
 CODEBOOKS: dict[str, dict[str, object]] = {
     "Type I": {"type": "typeI-SinglePanel"},
     "Type II": {"type": "typeII", "beams": 4, "psk": 8, "subband_amplitude": True},
@@ -45,7 +45,7 @@ def sum_rate(h: NDArray[np.complex64], codebook: dict[str, object], noise: float
 
 
 def main(plot: str, channels: str | None = None) -> None:
-    h = np.load(channels) if channels else nrcsi.channels(32, prbs=48, rx=2)
+    h = np.load(channels) if channels else nrcsi.channels(16, prbs=48, rx=1)
     for name, codebook in CODEBOOKS.items():
         if h.shape[1] < 24 and name != "Type I":
             print(f"{name:18} needs 24 PRBs or more")
