@@ -24,3 +24,10 @@ function(nrcsi_library target name)
         VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} LINK_DEPENDS ${map})
     target_link_options(${target} PRIVATE LINKER:--version-script=${map})
 endfunction()
+
+# For the code above the library. Its includes begin at the top folder that it is in.
+function(nrcsi_service_target target)
+    target_include_directories(${target} PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
+    target_compile_definitions(${target} PUBLIC _GNU_SOURCE)
+    nrcsi_strict(${target})
+endfunction()

@@ -1,4 +1,4 @@
-"""The C side: service/python/bridge.h."""
+"""The C side: python/bridge/bridge.h."""
 
 import ctypes
 import functools

@@ -1,0 +1,73 @@
+/*
+ * An RRC message as one kind of tree, whichever notation it came in. A CHOICE is a node whose child
+ * is named after the alternative. Every accessor takes NULL for a node that is not there.
+ */
+#ifndef TOOLS_RRC_TREE_H
+#define TOOLS_RRC_TREE_H
+
+#include "common/schema.h"
+
+typedef struct node {
+    const char *name, *value; /* "" if it has none */
+    struct node *first, *last, *next;
+} node;
+
+enum { MAX_TREE_DEPTH = 128 };
+
+#define NAMES(...) ((const char *const[]){__VA_ARGS__, NULL})
+
+#define FOR_EACH_CHILD(child, parent)                                                              \
+    for (const node *(child) = first_child(parent); (child); (child) = (child)->next)
+
+/* Whether text has anything that bears on CSI. */
+bool rrc_is_relevant(const char *text);
+/* Whether it has a field that may be a cell group in hex; and F1AP's id of a UE. */
+bool rrc_nests_bytes(const char *text);
+bool rrc_names_ues(const char *text);
+/* Parses such text, which it changes and points into. NULL, with the reason, on failure. */
+node *rrc_parse(char *text, arena *memory, problem *why);
+
+/* The notations. Each adds to `root`. */
+bool parse_json_dump(char *text, node *root, arena *memory, problem *why);
+bool parse_asn1(char *text, node *root, arena *memory, problem *why);
+bool parse_wireshark_text(char *text, node *root, arena *memory, problem *why);
+bool parse_xml(char *text, node *root, arena *memory, problem *why);
+/* Adds one line of Wireshark's, which it changes and points into. */
+node *add_wireshark_row(node *parent, char *row, arena *memory);
+
+/* Where a parser of nested braces stands. */
+typedef struct parser {
+    char *at;
+    arena *memory;
+    problem *why;
+} parser;
+
+/* NULL without memory. With no parent, the node is in no tree. */
+node *node_add(node *parent, const char *name, arena *memory);
+bool refuse_depth(problem *why);
+bool refuse_unclosed(problem *why);
+
+static inline const node *first_child(const node *n)
+{
+    return n ? n->first : NULL;
+}
+
+const node *child_named(const node *n, const char *name);
+/* The first with that name at any depth below. */
+const node *descendant(const node *n, const char *name);
+/* Whether it holds a configuration that the UE only stores, for a cell that it may move to. */
+bool rrc_is_stored(const node *n);
+bool is_unknown_extension(const node *n);
+/* An element of a list, without Wireshark's "Item N" or its type's name around it. */
+const node *list_item(const node *n);
+
+/* Each is -1 if the node is missing, or its value does not fit. */
+long number_of(const node *n);
+/* The index of the value among NULL-terminated names. Wireshark's JSON gives the index itself. */
+long enum_of(const node *n, const char *const *names);
+/* Writes a BIT STRING of `length` bits as digits and a NUL. */
+bool bit_string_of(const node *n, size_t length, char *digits);
+/* An OCTET STRING's bytes. Returns how many, or -1. */
+ptrdiff_t octets_of(const node *n, uint8_t *bytes, size_t capacity);
+
+#endif
