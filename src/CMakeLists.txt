@@ -1,4 +1,5 @@
-file(GLOB sources CONFIGURE_DEPENDS families/*.c families/*/*.c ieee80216m/*.c link/*.c mu/*.c parts/*.c payload/*.c)
+file(GLOB sources CONFIGURE_DEPENDS families/*.c families/*/*.c ieee80216m/*.c link/*.c mu/*.c parts/*.c payload/*.c
+    selection/*.c)
 add_library(nrcsi_objects OBJECT common.c dsp/c.c dsp/dsp.c dsp/weights.c ${sources})
 target_include_directories(nrcsi_objects PRIVATE . ../include)
 target_compile_options(nrcsi_objects PRIVATE -fno-math-errno -ffp-contract=fast -fno-semantic-interposition)

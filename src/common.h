@@ -17,6 +17,7 @@
 /* The maxima of Releases 15 to 19. None shows in the public interface. */
 enum {
     MAX_PORTS = 128,
+    MAX_PRBS = 275,
     MAX_RANK = 8,
     MAX_TYPE2_RANK = 4,
     MAX_SUBBANDS = 19,

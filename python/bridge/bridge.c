@@ -1,6 +1,6 @@
 #include "bridge/bridge.h"
 
-#include "text/config_file.h"
+#include "formats/config_file.h"
 
 #include <stdlib.h>
 #include <string.h>

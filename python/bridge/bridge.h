@@ -6,7 +6,7 @@
 #define PYTHON_BRIDGE_BRIDGE_H
 
 #include "backend/backend.h"
-#include "text/json.h"
+#include "formats/json.h"
 
 #define EXPORT __attribute__((visibility("default")))
 

@@ -1,6 +1,6 @@
 #include "client/channel.h"
 
-#include "common/address.h"
+#include "net/address.h"
 
 #include <errno.h>
 #include <openssl/err.h>

@@ -3,7 +3,7 @@
 #define SERVICE_CLIENT_CHANNEL_H
 
 #include "common/buffer.h"
-#include "common/tls.h"
+#include "net/tls.h"
 
 #define MAX_INBOX (1024 * MIB)
 

@@ -1,6 +1,6 @@
 /* Frames and reconnection. */
 #include "client/channel.h"
-#include "common/address.h"
+#include "net/address.h"
 
 #include <nrcsi/client.h>
 #include <stdio.h>

@@ -2,7 +2,7 @@
 #ifndef SERVICE_DAEMON_CERTIFICATES_H
 #define SERVICE_DAEMON_CERTIFICATES_H
 
-#include "common/tls.h"
+#include "net/tls.h"
 
 /* On any thread. NULL, with the file and the cause, if they cannot be used. */
 SSL_CTX *certificates_load(const tls_files *files, bool may_prompt, tls_text *error);

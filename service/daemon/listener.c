@@ -1,6 +1,6 @@
 /* Listening sockets, and turning clients away. */
-#include "common/address.h"
 #include "daemon/server.h"
+#include "net/address.h"
 
 #include <errno.h>
 #include <fcntl.h>

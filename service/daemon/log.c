@@ -1,6 +1,6 @@
 #include "daemon/log.h"
 
-#include "text/options.h"
+#include "options/options.h"
 #include "text/scan.h"
 
 #include <fcntl.h>

@@ -1,7 +1,7 @@
 /* nrcsid: options, signals, and the life of the event loop. */
-#include "common/address.h"
 #include "daemon/pending.h"
-#include "text/options.h"
+#include "net/address.h"
+#include "options/options.h"
 
 #include <fcntl.h>
 #include <signal.h>

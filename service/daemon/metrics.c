@@ -1,6 +1,6 @@
 /* The HTTP port: /healthz, and /metrics in Prometheus's text format. */
-#include "common/address.h"
 #include "daemon/server.h"
+#include "net/address.h"
 
 #include <errno.h>
 #include <event2/buffer.h>

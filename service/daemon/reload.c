@@ -1,7 +1,7 @@
 /* A worker reads and checks the files, the loop puts them in force in slices, a worker frees them.
  */
 #include "daemon/server.h"
-#include "text/config_file.h"
+#include "formats/config_file.h"
 
 #include <malloc.h>
 #include <stdlib.h>

@@ -7,7 +7,7 @@
 #ifndef SERVICE_DAEMON_STREAM_H
 #define SERVICE_DAEMON_STREAM_H
 
-#include "common/tls.h"
+#include "net/tls.h"
 
 #include <event2/event.h>
 

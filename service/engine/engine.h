@@ -2,7 +2,7 @@
 #ifndef SERVICE_ENGINE_ENGINE_H
 #define SERVICE_ENGINE_ENGINE_H
 
-#include "common/schema.h"
+#include "engine/csi.h"
 
 enum {
     MAX_UCI_REPORTS = 64,

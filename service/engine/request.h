@@ -1,7 +1,7 @@
 #ifndef SERVICE_ENGINE_REQUEST_H
 #define SERVICE_ENGINE_REQUEST_H
 
-#include "common/schema.h"
+#include "schema/schema.h"
 
 /*
  * Unpacks a `uci` or `batch` request of the usual shape, several times faster than protobuf-c and

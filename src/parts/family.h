@@ -2,10 +2,15 @@
 #ifndef NRCSI_PARTS_FAMILY_H
 #define NRCSI_PARTS_FAMILY_H
 
+#include "parts/basis.h"
 #include "parts/meaning.h"
 #include "parts/rules.h"
-#include "parts/search.h"
 #include "parts/walk.h"
+
+/* selection/search.h has it. */
+typedef struct pmi_search pmi_search;
+/* False without memory. */
+typedef bool select_fn(pmi_search *s);
 
 typedef enum trait {
     MEASURES_BEAMS = 1 << 0, /* goes first, in one part, and has no rank */

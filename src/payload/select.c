@@ -1,5 +1,5 @@
 /* From a channel to a report: each rank's PMI from its family, then LI and CQI. */
-#include "parts/family.h"
+#include "selection/search.h"
 
 #include <stdlib.h>
 

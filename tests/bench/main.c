@@ -1,6 +1,6 @@
 #include "bench/bench.h"
-#include "text/json.h"
-#include "text/options.h"
+#include "formats/json.h"
+#include "options/options.h"
 
 #include <cblas.h>
 #include <sched.h>

@@ -1,6 +1,6 @@
 /* `nrcsi replay --summary` on made-up srsRAN logs, against `grep -c csi1=`. Times are per byte. */
 #include "bench/bench.h"
-#include "text/scan.h"
+#include "text/bit_string.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 /* The configuration reader. */
+#include "formats/config_file.h"
 #include "fuzz/fuzz.h"
-#include "text/config_file.h"
 
 #include <string.h>
 

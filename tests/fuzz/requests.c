@@ -1,8 +1,8 @@
 /* The request handler: the input is a client's stream of frames. */
 #include "engine/engine.h"
 #include "engine/request.h"
+#include "formats/json.h"
 #include "fuzz/fuzz.h"
-#include "text/json.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 #ifndef TESTS_SUPPORT_REQUESTS_H
 #define TESTS_SUPPORT_REQUESTS_H
 
-#include "common/schema.h"
+#include "schema/schema.h"
 #include "support/generate.h"
 
 /* Covers what type1_config(), type2_config() and etype2_config() set. */

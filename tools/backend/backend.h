@@ -3,7 +3,7 @@
 #define TOOLS_BACKEND_BACKEND_H
 
 #include "engine/engine.h"
-#include "text/options.h"
+#include "options/options.h"
 
 #include <nrcsi/client.h>
 

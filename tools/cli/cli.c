@@ -1,6 +1,6 @@
 #include "cli/cli.h"
 
-#include "text/input.h"
+#include "files/input.h"
 #include <signal.h>
 #include <string.h>
 #include <sys/stat.h>

@@ -2,9 +2,9 @@
 #ifndef TOOLS_CLI_CLI_H
 #define TOOLS_CLI_CLI_H
 
+#include "formats/config_file.h"
 #include "ingest/ingest.h"
-#include "text/config_file.h"
-#include "text/options.h"
+#include "options/options.h"
 
 #include <stdio.h>
 

@@ -1,7 +1,7 @@
 /* `nrcsi codebook`: every codeword of a Type I or an IEEE 802.16m codebook. */
 #include "cli/cli.h"
 #include "codebook/type1_book.h"
-#include "text/json.h"
+#include "formats/json.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 /* `nrcsi decode`: one JSON answer for each line of JSON. */
 #include "backend/backend.h"
 #include "cli/cli.h"
-#include "text/json.h"
+#include "formats/json.h"
 
 #include <stdlib.h>
 

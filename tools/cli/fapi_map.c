@@ -1,7 +1,7 @@
 /* `nrcsi fapi-map`: FAPI's uciPart1ToPart2Correspondence, by which a PHY sizes Part 2 itself. */
 #include "cli/cli.h"
+#include "formats/json.h"
 #include "replay/choose.h"
-#include "text/json.h"
 
 #include <stdlib.h>
 

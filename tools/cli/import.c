@@ -1,9 +1,9 @@
 /* `nrcsi import`: RRC to a configuration file. */
 #include "cli/cli.h"
+#include "formats/yaml.h"
 #include "guess/guess.h"
 #include "replay/inputs.h"
 #include "replay/owners.h"
-#include "text/yaml.h"
 
 #include <stdlib.h>
 

@@ -2,11 +2,11 @@
 #include "cli/cli.h"
 #include "cli/presets.h"
 #include "cli/sweep.h"
+#include "files/input.h"
 #include "load/capacity.h"
 #include "output/output_file.h"
 #include "output/progress.h"
 #include "page/page.h"
-#include "text/input.h"
 
 #include <errno.h>
 #include <stdlib.h>

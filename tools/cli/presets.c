@@ -1,8 +1,8 @@
 #include "cli/presets.h"
 
-#include "text/json.h"
+#include "formats/json.h"
+#include "formats/yaml.h"
 #include "text/scan.h"
-#include "text/yaml.h"
 
 #include <string.h>
 

@@ -2,7 +2,7 @@
 #ifndef TOOLS_CLI_PRESETS_H
 #define TOOLS_CLI_PRESETS_H
 
-#include "common/schema.h"
+#include "schema/schema.h"
 
 #define PRESET_NAMES "type1, type2, etype2, doppler, cjt, type1-128 or etype2-128"
 

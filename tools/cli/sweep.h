@@ -2,8 +2,8 @@
 #ifndef TOOLS_CLI_SWEEP_H
 #define TOOLS_CLI_SWEEP_H
 
-#include "text/json.h"
-#include "text/options.h"
+#include "formats/json.h"
+#include "options/options.h"
 
 enum { MAX_SWEPT = 4, MAX_RUNS = 1000 };
 

@@ -1,7 +1,7 @@
 /* `nrcsi watch`: subscribes, and prints each push as JSON. */
 #include "backend/backend.h"
 #include "cli/cli.h"
-#include "text/json.h"
+#include "formats/json.h"
 
 #include <stdlib.h>
 

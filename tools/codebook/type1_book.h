@@ -2,7 +2,7 @@
 #ifndef TOOLS_CODEBOOK_TYPE1_BOOK_H
 #define TOOLS_CODEBOOK_TYPE1_BOOK_H
 
-#include "common/schema.h"
+#include "schema/problem.h"
 
 typedef struct codeword {
     int64_t i11, i12, i13, i14[3], i2;

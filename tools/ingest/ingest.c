@@ -1,8 +1,8 @@
 /* Finds a file's dialect, and feeds it the lines. */
+#include "files/foreign.h"
 #include "ingest/capture.h"
 #include "ingest/deliver.h"
 #include "ingest/prefix.h"
-#include "text/foreign.h"
 
 #include <stdlib.h>
 #include <string.h>

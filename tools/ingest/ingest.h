@@ -2,10 +2,10 @@
 #ifndef TOOLS_INGEST_INGEST_H
 #define TOOLS_INGEST_INGEST_H
 
+#include "files/source.h"
 #include "ingest/log_time.h"
 #include "ingest/written.h"
 #include "rrc/tree.h"
-#include "text/source.h"
 
 typedef enum channel_kind { ON_EITHER, ON_PUCCH, ON_PUSCH } channel_kind;
 

@@ -1,6 +1,6 @@
 /* Our own JSON Lines: requests, and objects with "part1" at the top, such as replay's answers. */
+#include "formats/json.h"
 #include "ingest/dialect.h"
-#include "text/json.h"
 
 #include <string.h>
 

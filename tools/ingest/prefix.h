@@ -2,7 +2,7 @@
 #ifndef TOOLS_INGEST_PREFIX_H
 #define TOOLS_INGEST_PREFIX_H
 
-#include "text/source.h"
+#include "files/source.h"
 
 enum { ANY_PREFIX = ~0U >> 1 };
 

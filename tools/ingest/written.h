@@ -2,7 +2,7 @@
 #ifndef TOOLS_INGEST_WRITTEN_H
 #define TOOLS_INGEST_WRITTEN_H
 
-#include "text/scan.h"
+#include "text/bit_string.h"
 
 typedef enum bit_order { ORDER_DEFAULT, ORDER_MSB, ORDER_LSB } bit_order;
 

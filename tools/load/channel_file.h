@@ -2,7 +2,7 @@
 #ifndef TOOLS_LOAD_CHANNEL_FILE_H
 #define TOOLS_LOAD_CHANNEL_FILE_H
 
-#include "common/schema.h"
+#include "schema/problem.h"
 
 #include <complex.h>
 

@@ -1,6 +1,6 @@
 #include "load/echo.h"
 
-#include "common/address.h"
+#include "net/address.h"
 
 #include <errno.h>
 #include <netinet/tcp.h>

@@ -2,7 +2,7 @@
 #ifndef TOOLS_LOAD_ECHO_H
 #define TOOLS_LOAD_ECHO_H
 
-#include "common/schema.h"
+#include "schema/problem.h"
 
 #include <pthread.h>
 

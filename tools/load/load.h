@@ -3,9 +3,9 @@
 #define TOOLS_LOAD_LOAD_H
 
 #include "backend/backend.h"
+#include "formats/json.h"
 #include "load/histogram.h"
 #include "load/phone.h"
-#include "text/json.h"
 
 #include <stdio.h>
 

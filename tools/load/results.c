@@ -1,7 +1,7 @@
 /* What a load run found, as a table or as JSON. */
+#include "formats/json.h"
 #include "load/load.h"
 #include "output/describe.h"
-#include "text/json.h"
 
 static const double quantiles[] = {0.5, 0.99, 0.999, 1};
 static const char *const quantile_names[] = {"p50", "p99", "p99.9", "max"};

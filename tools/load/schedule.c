@@ -1,7 +1,7 @@
 /* Who does what in which slot. It follows from the seed, so sender and judge share nothing. */
+#include "files/input.h"
 #include "load/load.h"
 #include "output/progress.h"
-#include "text/input.h"
 
 #include <unistd.h>
 

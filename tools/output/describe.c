@@ -1,5 +1,7 @@
 #include "output/describe.h"
 
+#include "engine/csi.h"
+
 #include <inttypes.h>
 
 void describe_plan(const nrcsi_plan *plan, FILE *out)

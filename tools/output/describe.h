@@ -2,7 +2,7 @@
 #ifndef TOOLS_OUTPUT_DESCRIBE_H
 #define TOOLS_OUTPUT_DESCRIBE_H
 
-#include "common/schema.h"
+#include "schema/schema.h"
 
 #include <stdio.h>
 

@@ -5,7 +5,7 @@
 #ifndef TOOLS_OUTPUT_OUTPUT_FILE_H
 #define TOOLS_OUTPUT_OUTPUT_FILE_H
 
-#include "common/schema.h"
+#include "schema/problem.h"
 
 #include <limits.h>
 #include <stdio.h>

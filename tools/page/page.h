@@ -2,7 +2,7 @@
 #ifndef TOOLS_PAGE_PAGE_H
 #define TOOLS_PAGE_PAGE_H
 
-#include "text/json.h"
+#include "formats/json.h"
 
 /* Files that the build embeds. */
 extern const char asset_dygraph_min_js[], asset_dygraph_min_css[], asset_page_css[],

@@ -1,6 +1,6 @@
 #include "replay/beam_changes.h"
 
-#include "common/schema.h"
+#include "engine/csi.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 #include "replay/field_table.h"
 
 #include "output/describe.h"
-#include "text/scan.h"
+#include "text/bit_string.h"
 
 #include <stdio.h>
 

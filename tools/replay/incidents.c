@@ -1,6 +1,6 @@
 #include "replay/incidents.h"
 
-#include "text/options.h"
+#include "options/options.h"
 
 #include <string.h>
 

@@ -1,7 +1,7 @@
 #include "replay/journal.h"
 
+#include "options/options.h"
 #include "output/progress.h"
-#include "text/options.h"
 
 #include <stdarg.h>
 #include <stdlib.h>

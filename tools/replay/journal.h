@@ -2,8 +2,8 @@
 #ifndef TOOLS_REPLAY_JOURNAL_H
 #define TOOLS_REPLAY_JOURNAL_H
 
-#include "common/schema.h"
 #include "common/table.h"
+#include "schema/problem.h"
 
 /* Zeros are an empty one. */
 typedef struct journal {

@@ -2,8 +2,8 @@
 #ifndef TOOLS_REPLAY_LISTING_H
 #define TOOLS_REPLAY_LISTING_H
 
+#include "formats/json.h"
 #include "replay/choose.h"
-#include "text/json.h"
 
 enum { MAX_LISTED = 4096 };
 

@@ -2,9 +2,9 @@
 
 #include <limits.h>
 
+#include "formats/json.h"
 #include "output/describe.h"
 #include "output/progress.h"
-#include "text/json.h"
 
 #include <string.h>
 

@@ -1,4 +1,5 @@
 /* Joins the stages, and takes each file through them. */
+#include "formats/config_file.h"
 #include "output/output_file.h"
 #include "output/progress.h"
 #include "page/page.h"
@@ -11,7 +12,6 @@
 #include "replay/npz.h"
 #include "replay/print.h"
 #include "replay/verify.h"
-#include "text/config_file.h"
 
 #include <poll.h>
 #include <stdlib.h>

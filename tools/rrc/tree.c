@@ -1,6 +1,6 @@
 #include "rrc/tree.h"
 
-#include "text/scan.h"
+#include "text/bit_string.h"
 
 #include <ctype.h>
 #include <stdio.h>

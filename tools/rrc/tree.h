@@ -5,7 +5,7 @@
 #ifndef TOOLS_RRC_TREE_H
 #define TOOLS_RRC_TREE_H
 
-#include "common/schema.h"
+#include "schema/problem.h"
 
 typedef struct node {
     const char *name, *value; /* "" if it has none */

@@ -2,7 +2,7 @@
 #ifndef TOOLS_RRC_TSHARK_H
 #define TOOLS_RRC_TSHARK_H
 
-#include "common/schema.h"
+#include "schema/problem.h"
 
 #include <sys/types.h>
 

@@ -3,6 +3,7 @@
 #define NRCSI_FAMILIES_TYPE1_SELECT_H
 
 #include "families/type1/type1.h"
+#include "selection/search.h"
 
 enum { SHORTLIST = 16 };
 

@@ -3,6 +3,7 @@
 #define NRCSI_FAMILIES_TYPE2_PROJECTION_H
 
 #include "families/type2/type2.h"
+#include "selection/search.h"
 
 #include <math.h>
 

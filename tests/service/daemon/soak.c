@@ -6,8 +6,8 @@
  *
  * usage: nrcsi-soak [REPORTS [unix|tcp|tls]]
  */
-#include "common/address.h"
 #include "engine/engine.h"
+#include "net/address.h"
 #include "support/process.h"
 #include "support/requests.h"
 

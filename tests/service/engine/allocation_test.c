@@ -1,7 +1,7 @@
 /* The linker sends this program's allocations through here, to be counted or refused. */
 #include "engine/engine.h"
+#include "formats/json.h"
 #include "support/unit.h"
-#include "text/json.h"
 
 static size_t allocations, refuse_at = SIZE_MAX;
 

@@ -1,8 +1,8 @@
 /* Greedy grouping against an exhaustive search, on UEs with simulated channels. */
+#include "formats/json.h"
 #include "load/phone.h"
 #include "support/inner.h"
 #include "support/unit.h"
-#include "text/json.h"
 
 enum { UES = 10, SETS = 40, BANDS = 3, PORTS = 16, MAX_GROUP = 8 };
 

@@ -1,0 +1,47 @@
+/* Small facts about plans and reports, which the engine and the tools both need. */
+#ifndef SERVICE_ENGINE_CSI_H
+#define SERVICE_ENGINE_CSI_H
+
+#include "schema/problem.h"
+
+static inline uint32_t report_number(uint32_t carrier, uint32_t id)
+{
+    return 48 * carrier + id;
+}
+
+static inline uint32_t plan_number(const nrcsi_plan *plan)
+{
+    return (uint32_t)nrcsi_plan_get(plan, NRCSI_PLAN_NUMBER, 0);
+}
+
+/* For an output with room for one LI and PMI: those of a joint CSI are taken from TRP 1. */
+static inline const nrcsi_report *holder_of(const nrcsi_report *report, nrcsi_field field)
+{
+    const nrcsi_report *first = nrcsi_report_trp(report, 0);
+    return first && !nrcsi_report_count(report, field) ? first : report;
+}
+
+/* With beam groups the two sets take turns. NRCSI_ABSENT without them, and past the last beam. */
+static inline int beam_set_of(const nrcsi_report *report, size_t beam)
+{
+    const int64_t first = nrcsi_report_value(report, NRCSI_FIELD_BEAM_SET, 0);
+    return first == NRCSI_ABSENT || beam >= nrcsi_report_count(report, NRCSI_FIELD_BEAM_INDEX)
+               ? NRCSI_ABSENT
+               : (int)(((size_t)first + beam) % 2);
+}
+
+static inline bool check_format2(const nrcsi_plan *plan, problem *why)
+{
+    return !nrcsi_plan_get(plan, NRCSI_PLAN_REFUSES_FORMAT_2, 0) ||
+           REFUSE(why, BAD_REQUEST, "pucch_format",
+                  "pucch_format is 2; expected 3 or 4, since report %u has no one-part form",
+                  plan_number(plan));
+}
+
+static inline size_t plan_part1_bits(const nrcsi_plan *plan, uint64_t pucch_format)
+{
+    return nrcsi_plan_get(pucch_format == 2 ? nrcsi_plan_on_format2(plan) : plan,
+                          NRCSI_PLAN_PART1_BITS, 0);
+}
+
+#endif
