@@ -25,9 +25,11 @@ function(nrcsi_library target name)
     target_link_options(${target} PRIVATE LINKER:--version-script=${map})
 endfunction()
 
-# For the code above the library. Its includes begin at the top folder that it is in.
+# For the code above the library. Its includes begin at the top folder that it is in. Of src it
+# includes src/spec alone.
 function(nrcsi_service_target target)
-    target_include_directories(${target} PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include)
+    target_include_directories(${target} PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/include
+        ${PROJECT_SOURCE_DIR}/src)
     target_compile_definitions(${target} PUBLIC _GNU_SOURCE)
     nrcsi_strict(${target})
 endfunction()

@@ -2,6 +2,9 @@
 #ifndef NRCSI_COMMON_H
 #define NRCSI_COMMON_H
 
+#include "spec/kinds.h"
+#include "spec/maxima.h"
+
 #include <nrcsi/nrcsi.h>
 
 #define INLINE static inline __attribute__((always_inline))
@@ -14,27 +17,8 @@
 #define PI 3.14159265358979323846
 #define SQRT_HALF 0.70710678118654752440
 
-/* The maxima of Releases 15 to 19. None shows in the public interface. */
-enum {
-    MAX_PORTS = 128,
-    MAX_PRBS = 275,
-    MAX_RANK = 8,
-    MAX_TYPE2_RANK = 4,
-    MAX_SUBBANDS = 19,
-    MAX_PIECES = 2 * MAX_SUBBANDS, /* N3 */
-    MAX_BEAMS = 32,                /* L */
-    MAX_PANEL_BEAMS = 6,           /* L, where they are DFT beams */
-    MAX_RX = 16,
-    MAX_N1 = 16,
-    MAX_N2 = 8,
-    MAX_TAPS = 10,     /* M */
-    MAX_NONZERO = 256, /* K_NZ */
-    MAX_RESOURCES = 4, /* of one precoder */
-    MAX_REPORTED_RS = 4,
-    MAX_REPORTED_BEAMS = 8,
-    GROUPS = 3,
-    O1 = 4,
-};
+/* The oversampling of the first dimension of a panel. */
+enum { O1 = 4 };
 
 COLD void nrcsi_set_error(nrcsi_error *error, nrcsi_status status, const char *field,
                           const char *format, ...) __attribute__((format(printf, 4, 5)));

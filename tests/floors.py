@@ -6,7 +6,7 @@ import sys
 
 SOURCE = pathlib.Path(__file__).resolve().parents[1] / "src"
 # Each may include itself and those before it.
-FLOORS = ["common.h", "dsp", "link", "ieee80216m", "parts", "selection", "families", "payload", "mu"]
+FLOORS = ["spec", "common.h", "dsp", "link", "ieee80216m", "parts", "selection", "families", "payload", "mu"]
 FAMILIES = ["beams", "type1", "type2", "enhanced", "multi_trp", "sub_configs", "release19", "cjt", "doppler", "table.h", "table.c"]
 
 

@@ -6,7 +6,7 @@
 
 /* The columns of `fields`. After these comes the number of values in each field of the PMI. */
 enum { RANK, CQI, PRECODERS = CQI + 2, OMITTED, WARNINGS, CRI, LI, PMI_COUNTS };
-enum { MAX_PMI_FIELDS = 32, MAX_PMI_VALUES = 304 };
+enum { MAX_PMI_FIELDS = 32 };
 /* A daemon gets so many payloads at a time, or as many as have this much of weights. */
 enum { BATCH_PAYLOADS = 128, BATCH_BYTES = 1 << 20 };
 
@@ -212,7 +212,7 @@ static nrcsi_complex *weights_at(const stack *s, size_t index)
 
 static int64_t *room_for_pmi(stack *s, size_t field)
 {
-    return (int64_t *)buffer_room(&s->pmi_values[field], MAX_PMI_VALUES * sizeof(int64_t));
+    return (int64_t *)buffer_room(&s->pmi_values[field], MAX_FIELD_VALUES * sizeof(int64_t));
 }
 
 static void count_pmi(stack *s, size_t index, size_t field, size_t count)
@@ -250,7 +250,7 @@ static bool store_decoded(stack *s, size_t index, const nrcsi_uci *uci, problem 
         int64_t *values = room_for_pmi(s, k);
         if (!values)
             return NO_MEMORY(why);
-        count_pmi(s, index, k, nrcsi_report_get(r, s->pmi_fields[k], values, MAX_PMI_VALUES));
+        count_pmi(s, index, k, nrcsi_report_get(r, s->pmi_fields[k], values, MAX_FIELD_VALUES));
     }
     return true;
 }
@@ -277,7 +277,7 @@ static bool store_pmi(stack *s, size_t index, const Nrcsi__V1__Pmi *pmi, problem
         const void *at = (const char *)pmi + f->offset;
         const void *quantifier = (const char *)pmi + f->quantifier_offset;
         const bool is_list = f->label == PROTOBUF_C_LABEL_REPEATED;
-        const size_t count = is_list ? MIN(*(const size_t *)quantifier, MAX_PMI_VALUES)
+        const size_t count = is_list ? MIN(*(const size_t *)quantifier, MAX_FIELD_VALUES)
                                      : *(const protobuf_c_boolean *)quantifier != 0;
         int64_t *values = room_for_pmi(s, k);
         if (!values)

@@ -2,6 +2,8 @@
 #ifndef SERVICE_COMMON_UTIL_H
 #define SERVICE_COMMON_UTIL_H
 
+#include "spec/maxima.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>

@@ -75,7 +75,8 @@ static bool find_offer(const engine *e, const PairRequest *r, uint32_t rnti, off
     *reason = u || e->defaults.count ? REASON(NO_CSI) : REASON(UNKNOWN_UE);
     for (size_t k = u ? u->csi_count : 0; k-- > 0 && o->count < MAX_CSIS;) {
         const kept *csi = &u->csi[k];
-        if (csi->grade == NO_PRECODER || (r->has_carrier && csi->number / 48 != r->carrier) ||
+        if (csi->grade == NO_PRECODER ||
+            (r->has_carrier && csi->number / REPORT_IDS != r->carrier) ||
             (o->count && csi->number != o->csi[0]->number))
             continue;
         if (r->has_frame && csi->has_slot && csi->slot >= r->slots_per_frame)

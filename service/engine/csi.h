@@ -6,7 +6,7 @@
 
 static inline uint32_t report_number(uint32_t carrier, uint32_t id)
 {
-    return 48 * carrier + id;
+    return REPORT_IDS * carrier + id;
 }
 
 static inline uint32_t plan_number(const nrcsi_plan *plan)

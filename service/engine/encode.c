@@ -1,19 +1,17 @@
 /* The `encode` request. */
 #include "engine/answer.h"
 
-enum { MAX_LIST = 256 };
-
 static bool set_raw(nrcsi_report *report, nrcsi_field field, const void *message,
                     const ProtobufCFieldDescriptor *place, problem *why)
 {
     const void *value = (const char *)message + place->offset,
                *quantifier = (const char *)message + place->quantifier_offset;
-    int64_t values[MAX_LIST];
+    int64_t values[MAX_FIELD_VALUES];
     size_t count;
     if (place->label == PROTOBUF_C_LABEL_REPEATED) {
         const void *list = *(const void *const *)value;
         count = *(const size_t *)quantifier;
-        if (count > MAX_LIST)
+        if (count > MAX_FIELD_VALUES)
             return REFUSE(why, INVALID_FIELD, place->name,
                           "%s has %zu values; no report has so many", place->name, count);
         for (size_t i = 0; i < count; i++)
@@ -37,11 +35,11 @@ static bool set_list(nrcsi_report *report, nrcsi_field field, const int64_t *val
 static bool set_beams(nrcsi_report *report, const Report *given, problem *why)
 {
     const nrcsi_config *c = nrcsi_plan_config(nrcsi_report_plan(report));
-    const size_t count = MIN(given->n_beams, MAX_LIST);
+    const size_t count = MIN(given->n_beams, MAX_FIELD_VALUES);
     const int64_t first_set = count ? given->beams[0]->set : 0;
-    int64_t indices[MAX_LIST], capabilities[MAX_LIST];
-    float db[MAX_LIST];
-    bool has_capability = c->quantity >= NRCSI_CRI_RSRP_INDEX;
+    int64_t indices[MAX_FIELD_VALUES], capabilities[MAX_FIELD_VALUES];
+    float db[MAX_FIELD_VALUES];
+    bool has_capability = has_capability_index(c->quantity);
     for (size_t i = 0; i < count; i++) {
         const Nrcsi__V1__Beam *beam = given->beams[i];
         indices[i] = beam->index;

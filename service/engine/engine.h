@@ -6,9 +6,7 @@
 
 enum {
     MAX_UCI_REPORTS = 64,
-    MAX_CSIS = 8, /* of one report */
     CODEBOOKS = NRCSI__V1__CODEBOOK__TYPE__TYPE_typeII_FePortSelection_r19 + 1,
-    PART2_GROUPS = 3,
     DEFAULT_MAX_UES = 1000000,
     DEFAULT_MAX_BATCH = 4096,
 };

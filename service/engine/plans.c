@@ -103,6 +103,11 @@ const nrcsi_plan *plan_spelled(const spelling *plan)
     return plan->shared->plan;
 }
 
+ReportConfig *plan_as_written(const spelling *plan, arena *memory)
+{
+    return message_unpack(DESCRIPTOR(report_config), plan->key, plan->entry.hh.keylen, memory);
+}
+
 const configured *list_find(const report_list *list, uint32_t number)
 {
     for (size_t i = 0; i < list->count; i++)
@@ -115,7 +120,7 @@ const configured *list_find_id(const report_list *list, uint32_t id)
 {
     const configured *found = NULL;
     for (size_t i = 0; i < list->count; i++) {
-        if (list->items[i].number % 48 != id)
+        if (list->items[i].number % REPORT_IDS != id)
             continue;
         if (found)
             return NULL;
@@ -200,30 +205,4 @@ void list_free(engine *e, report_list *list)
         plan_release(e, list->items[i].owner);
     free(list->items);
     *list = (report_list){0};
-}
-
-bool handle_describe(engine *e, const DescribeRequest *request, Response *response, problem *why)
-{
-    const report_list *list = engine_reports(e, request->cell, request->rnti);
-    if (!list->count || (request->known_only && !ue_find(e, request->cell, request->rnti)))
-        return refuse_unknown_ue(request->cell, request->rnti, why);
-    Configuration *answer = message_new(DESCRIPTOR(configuration), &e->memory);
-    ReportConfig **configs = arena_zeroed(&e->memory, list->count, sizeof(ReportConfig *));
-    if (!answer || !configs)
-        return NO_MEMORY(why);
-    for (size_t i = 0; i < list->count; i++) {
-        const configured *item = &list->items[i];
-        configs[i] = message_unpack(DESCRIPTOR(report_config), item->owner->key,
-                                    item->owner->entry.hh.keylen, &e->memory);
-        if (!configs[i])
-            return NO_MEMORY(why);
-        configs[i]->has_periodicity = configs[i]->has_offset = item->periodicity != 0;
-        configs[i]->periodicity = item->periodicity;
-        configs[i]->offset = item->offset;
-    }
-    answer->reports = configs;
-    answer->n_reports = list->count;
-    response->body_case = RESPONSE(DESCRIBE);
-    response->describe = answer;
-    return true;
 }

@@ -43,12 +43,12 @@ enum {
 enum { LIST_VALUES = 1 };
 
 /* Room enough for all of a report but its weights. */
-enum { REPORT_ROOM = 6144, MAX_LIST = 304 };
+enum { REPORT_ROOM = 6144 };
 
 INLINE uint8_t *put_raw(uint8_t *p, const ProtobufCFieldDescriptor *place,
                         const nrcsi_report *report, nrcsi_field field)
 {
-    int64_t values[MAX_LIST];
+    int64_t values[MAX_FIELD_VALUES];
     const size_t count = nrcsi_report_get(report, field, values, COUNT(values));
     if (!count || (field == NRCSI_FIELD_PADDING && !values[0]))
         return p;
@@ -125,7 +125,7 @@ static uint8_t *put_beam(uint8_t *p, const nrcsi_report *report, size_t i)
 
 /* A codeword's subband CQIs and the MCS for each, as they go on the wire: a byte apiece. */
 typedef struct subband_bytes {
-    uint8_t cqi[MAX_LIST], mcs[MAX_LIST];
+    uint8_t cqi[MAX_SUBBANDS], mcs[MAX_SUBBANDS];
 } subband_bytes;
 
 static uint8_t *put_codeword(const engine *e, uint8_t *p, const nrcsi_report *report,
@@ -178,7 +178,7 @@ static uint8_t *put_indices(const engine *e, uint8_t *p, const nrcsi_report *rep
 
 static uint8_t *spell_bands(uint8_t *p, const nrcsi_report *report, size_t count)
 {
-    nrcsi_band bands[MAX_LIST];
+    nrcsi_band bands[MAX_PRECODERS];
     p = put_length(p, PRECODERS_SOURCE, count);
     for (size_t i = 0; i < count; i++) {
         bands[i] = nrcsi_precoder_band(report, i);

@@ -111,6 +111,8 @@ void list_free(engine *e, report_list *list);
 void plan_hold(struct spelling *plan);
 void plan_release(engine *e, struct spelling *plan);
 const nrcsi_plan *plan_spelled(const struct spelling *plan);
+/* Without its periodicity and offset. NULL without memory. */
+ReportConfig *plan_as_written(const struct spelling *plan, arena *memory);
 
 /* compile.c: what plan_compile() checks first, for a caller that may not get so far. */
 bool config_check_presence(const ReportConfig *c, problem *why);

@@ -57,7 +57,7 @@ bool scope_select(scope *s, const uint32_t *numbers, size_t count, problem *why)
             const configured *meant = list_find_id(s->list, numbers[i]);
             if (meant)
                 snprintf(found, sizeof found, "has %u, but id %u on carrier %u is number %u",
-                         numbers[i], numbers[i], meant->number / 48, meant->number);
+                         numbers[i], numbers[i], meant->number / REPORT_IDS, meant->number);
             else
                 snprintf(found, sizeof found, "has %u", numbers[i]);
             return refuse_report(s->list, STATUS(UNKNOWN_REPORT), found, why);

@@ -59,8 +59,8 @@ json_t *json_weights(const void *w, size_t vectors, size_t ports, size_t vector_
 {
     json_t *list = json_array();
     for (const uint8_t *vector = w; vectors--; vector += vector_size) {
-        json_t *layer = format >= NRCSI_ORAN ? json_hex(vector, vector_size) : json_array();
-        for (size_t p = 0; format < NRCSI_ORAN && p < ports; p++) {
+        json_t *layer = is_oran_format(format) ? json_hex(vector, vector_size) : json_array();
+        for (size_t p = 0; !is_oran_format(format) && p < ports; p++) {
             json_t *pair = json_array();
             json_array_append_new(pair, json_weight(vector, 2 * p, format));
             json_array_append_new(pair, json_weight(vector, 2 * p + 1, format));
@@ -94,7 +94,7 @@ static json_t *json_precoders(const Precoders *p)
     const size_t bands = MIN(p->n_prb_start, p->n_prb_count);
     const size_t vector_size = bands && p->layers ? p->w.len / bands / p->layers : 0;
     const nrcsi_weight_format format = (nrcsi_weight_format)p->format;
-    const bool has_w = vector_size && (format >= NRCSI_ORAN ||
+    const bool has_w = vector_size && (is_oran_format(format) ||
                                        vector_size == nrcsi_weights_size(format, 0, p->ports));
     json_t *list = json_array();
     for (size_t b = 0; b < bands; b++) {

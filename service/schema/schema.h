@@ -4,6 +4,7 @@
 
 #include "common/arena.h"
 #include "common/buffer.h"
+#include "spec/kinds.h"
 
 #include <nrcsi/nrcsi.h>
 #include <nrcsi/v1/nrcsi.pb-c.h>

@@ -11,7 +11,6 @@
 enum {
     TILE = 16,      /* floats in the widest vector */
     ROW = 3 * TILE, /* MAX_PIECES, in whole vectors */
-    MAX_GROUP_LAYERS = 16,
     MAX_SEGMENTS = 512,
 };
 

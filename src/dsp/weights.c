@@ -14,10 +14,10 @@ static unsigned width_of(nrcsi_weight_format format, unsigned iq_width)
 
 size_t nrcsi_weights_size(nrcsi_weight_format format, unsigned iq_width, size_t ports)
 {
-    if (format <= NRCSI_FLOAT16)
+    if (format == NRCSI_FLOAT32 || has_16_bit_parts(format))
         return ports * (format == NRCSI_FLOAT32 ? 8 : 4);
     const size_t width = width_of(format, iq_width);
-    if (format > NRCSI_ORAN_BFP || width < 2 || width > 16 || 2 * ports > CHUNK)
+    if (!is_oran_format(format) || width < 2 || width > 16 || 2 * ports > CHUNK)
         return 0;
     const size_t words = CEIL_DIV((format == NRCSI_ORAN_BFP ? 32 : 24) + 2 * ports * width, 32);
     return words <= UINT8_MAX ? 4 * words : 0;
@@ -88,7 +88,7 @@ nrcsi_status nrcsi_weights_pack(nrcsi_weight_format format, unsigned iq_width,
         return NRCSI_OK;
     if (format == NRCSI_FLOAT32)
         memcpy(out, w, vectors * size);
-    else if (format <= NRCSI_FLOAT16)
+    else if (has_16_bit_parts(format))
         pack_16_bits(format, (const float *)w, 2 * vectors * ports, ports, out);
     else
         for (size_t v = 0; v < vectors; v++)

@@ -34,9 +34,9 @@ const family *nrcsi_family_of(const nrcsi_config *c)
 {
     if ((size_t)c->codebook >= COUNT(by_codebook))
         return NULL;
-    if (is_beam_quantity(c))
+    if (is_beam_quantity(c->quantity))
         return &nrcsi_beams;
-    if (c->codebook <= NRCSI_TYPE1_MULTI_PANEL && (c->multi_trp || c->sub_configs[0]))
+    if ((!c->codebook || is_release15_type1(c->codebook)) && (c->multi_trp || c->sub_configs[0]))
         return c->multi_trp ? &nrcsi_multi_trp_report : &nrcsi_sub_config_report;
     return by_codebook[c->codebook];
 }

@@ -89,7 +89,7 @@ enum { FIRST_KNOWN_RANK3 = 12 };
 
 size_t nrcsi_80216m_size(nrcsi_direction link, unsigned antennas, unsigned rank)
 {
-    if (link > NRCSI_UPLINK || rank < 1 || rank > antennas)
+    if ((link != NRCSI_DOWNLINK && link != NRCSI_UPLINK) || rank < 1 || rank > antennas)
         return 0;
     if (antennas == 2)
         return rank == 1 ? 8 : 4;

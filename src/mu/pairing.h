@@ -5,9 +5,9 @@
 #include "mu/cache.h"
 #include "mu/estimate.h"
 
-enum { MAX_CANDIDATES = 256, NO_BAND = UINT8_MAX };
+enum { NO_BAND = UINT8_MAX };
 /* A BWP may begin at common PRB 2473, and have 275. */
-enum { COMMON_PRBS = 2473 + 275 };
+enum { COMMON_PRBS = 2473 + MAX_PRBS };
 
 /* Float rounding must not decide a correlation at its limit, nor a tie between rates. */
 #define CORRELATION_SLACK 1e-5

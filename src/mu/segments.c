@@ -2,7 +2,7 @@
 #include "mu/pairing.h"
 
 /* Layers times segments. It keeps the working memory near 100 MB. */
-enum { MAX_CELLS = 1 << 18 };
+enum { MAX_LAYER_SEGMENTS = 1 << 18 };
 
 static bool has_bands(const cached_report *c, const nrcsi_band *bands, size_t count)
 {
@@ -45,7 +45,8 @@ static void mark_edges(const nrcsi_pairing *p, edges *e)
 
 static nrcsi_status cut_grid(nrcsi_pairing *p, nrcsi_error *error)
 {
-    const size_t limit = MIN(MAX_SEGMENTS, MAX_CELLS / (p->highest_rank * in_whole_tiles(p->ues)));
+    const size_t limit =
+        MIN(MAX_SEGMENTS, MAX_LAYER_SEGMENTS / (p->highest_rank * in_whole_tiles(p->ues)));
     edges e = {0};
     grid *g = &p->grid;
     mark_edges(p, &e);

@@ -6,8 +6,12 @@
 /* TS 38.214 5.2.5. */
 static unsigned priority(const nrcsi_plan *plan)
 {
-    const unsigned y = NRCSI_APERIODIC - plan->config.type, k = !has_trait(plan, MEASURES_BEAMS);
-    return (2 * y + k) * 32 * 48 + plan_number(plan);
+    static const unsigned y_by_type[] = {[NRCSI_APERIODIC] = 0,
+                                         [NRCSI_SEMI_PERSISTENT_ON_PUSCH] = 1,
+                                         [NRCSI_SEMI_PERSISTENT_ON_PUCCH] = 2,
+                                         [NRCSI_PERIODIC] = 3};
+    const unsigned y = y_by_type[plan->config.type], k = !has_trait(plan, MEASURES_BEAMS);
+    return (2 * y + k) * 32 * REPORT_IDS + plan_number(plan);
 }
 
 /* TS 38.212 6.3.1.1.2 and 6.3.2.1.2. */
@@ -15,10 +19,10 @@ static void choose_layout(nrcsi_plan *plan)
 {
     const nrcsi_config *c = &plan->config;
     const bool beams = has_trait(plan, MEASURES_BEAMS);
-    plan->on_pucch = c->type <= NRCSI_SEMI_PERSISTENT_ON_PUCCH;
+    plan->on_pucch = is_sent_on_pucch(c->type);
     plan->has_li = c->quantity == NRCSI_CRI_RI_LI_PMI_CQI;
     plan->has_cqi = !beams && c->quantity != NRCSI_CRI_RI_I1;
-    plan->has_x2 = has_trait(plan, HAS_X2) && !reports_i1_alone(c);
+    plan->has_x2 = has_trait(plan, HAS_X2) && !has_i1_alone(c->quantity);
     plan->subband_cqi = plan->has_cqi && c->cqi_format == NRCSI_SUBBAND;
     plan->subband_pmi =
         has_trait(plan, BY_COEFFICIENT) || (plan->has_x2 && c->pmi_format == NRCSI_SUBBAND);
@@ -89,12 +93,15 @@ void nrcsi_plan_sum_csis(nrcsi_plan *plan)
     }
 }
 
+/* What its pointers lead to is the caller's, and may be gone after compiling. */
 static void keep_config(nrcsi_plan *plan, const nrcsi_config *config)
 {
-    const size_t lists = offsetof(nrcsi_config, subset_restrictions);
-    memcpy(&plan->config, config, lists);
-    plan->config.mcs_table = config->mcs_table;
-    plan->config.reporting_band = plan->config.subset_restriction = NULL;
+    nrcsi_config *c = memcpy(&plan->config, config, sizeof *config);
+    c->reporting_band = c->subset_restriction = c->soft_scaling = NULL;
+    c->multi_trp = NULL;
+    memset(c->subset_restrictions, 0, sizeof c->subset_restrictions);
+    memset(c->sub_configs, 0, sizeof c->sub_configs);
+    c->reserved = 0;
 }
 
 static nrcsi_status fill(nrcsi_plan *plan, const nrcsi_config *config, nrcsi_error *error)

@@ -98,8 +98,8 @@ const char *nrcsi_trace_meaning(const nrcsi_trace *trace, char *text, size_t cap
 
 const char *nrcsi_group_name(const nrcsi_plan *plan, unsigned group)
 {
-    static const char *const names[2][GROUPS] = {
+    static const char *const names[2][PART2_GROUPS] = {
         {"wideband", "even subbands", "odd subbands"},
         {"beams", "high-priority coefficients", "low-priority coefficients"}};
-    return group < GROUPS ? names[has_trait(plan, BY_COEFFICIENT)][group] : NULL;
+    return group < PART2_GROUPS ? names[has_trait(plan, BY_COEFFICIENT)][group] : NULL;
 }

@@ -32,7 +32,7 @@ typedef struct rank_plan {
     uint8_t taps;    /* M */
 } rank_plan;
 
-enum { MAX_CSIS = 8, MAX_CRIS = 10 };
+enum { MAX_CRIS = 10 };
 
 /* The part that a plan plays in a report with several CSIs. Zeros are an ordinary report. */
 typedef struct role {
@@ -50,7 +50,7 @@ typedef struct role {
     uint8_t unused;        /* so that the bytes are all defined */
 } role;
 
-enum { EVERY_INTERVAL = 8 };
+enum { EVERY_INTERVAL = MAX_INTERVALS };
 
 typedef void build_fn(const nrcsi_report *report, unsigned interval, nrcsi_complex *w,
                       unsigned *warnings);
@@ -110,7 +110,7 @@ static inline bool needs_rank(const nrcsi_plan *plan, unsigned rank)
 
 static inline unsigned plan_number(const nrcsi_plan *plan)
 {
-    return 48 * plan->config.carrier + plan->config.id;
+    return REPORT_IDS * plan->config.carrier + plan->config.id;
 }
 
 /* subbands.c */

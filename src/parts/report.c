@@ -99,7 +99,7 @@ unsigned nrcsi_report_omitted(const nrcsi_report *report)
 
 void nrcsi_report_set_omitted(nrcsi_report *report, unsigned groups)
 {
-    report->omitted = (uint8_t)(groups & ((1U << GROUPS) - 1));
+    report->omitted = (uint8_t)(groups & ((1U << PART2_GROUPS) - 1));
     report->precoders = 0;
 }
 

@@ -26,7 +26,7 @@ struct nrcsi_report {
     const nrcsi_plan *plan;
     uint16_t count[FIELDS];
     uint16_t precoders; /* 0 until the fields have been checked */
-    uint16_t group_bits[GROUPS];
+    uint16_t group_bits[PART2_GROUPS];
     int16_t k_nz;
     int32_t padding, i11, i12;
     uint8_t omitted; /* a bit per group */
@@ -175,6 +175,13 @@ INLINE void report_reset(nrcsi_report *r, const nrcsi_plan *plan)
 void nrcsi_report_adopt(nrcsi_report *r, const nrcsi_plan *plan, size_t cri);
 /* A report with nothing but the ranks of an RI code. */
 nrcsi_report *nrcsi_report_at_ri(report_room *room, const nrcsi_plan *plan, unsigned code);
+
+/* Of a resource, panel or beam after the first. */
+static inline bool is_of_further_beam(nrcsi_field field)
+{
+    return field == NRCSI_FIELD_MORE_I11 || field == NRCSI_FIELD_MORE_I12 ||
+           field == NRCSI_FIELD_MORE_I13 || field == NRCSI_FIELD_I19;
+}
 
 static inline unsigned rank_of(const nrcsi_report *r)
 {

@@ -70,7 +70,7 @@ nrcsi_status nrcsi_check_selectable_ports(const nrcsi_config *c, nrcsi_error *er
 
 nrcsi_status nrcsi_check_full_pmi(const nrcsi_config *c, nrcsi_error *error)
 {
-    if (reports_i1_alone(c))
+    if (has_i1_alone(c->quantity))
         return BAD_CONFIG(
             error, "quantity",
             "quantity reports i1 alone, which needs typeI-SinglePanel with more than 2 ports");
@@ -94,14 +94,13 @@ void nrcsi_take_codebook(nrcsi_config *to, const nrcsi_config *given)
     nrcsi_config from;
     if (nrcsi_import_struct(&from, sizeof from, given, NULL) != NRCSI_OK)
         from.codebook = (nrcsi_codebook)-1; /* which is then refused */
-#define TAKE(first, end)                                                                           \
-    memcpy((char *)to + offsetof(nrcsi_config, first),                                             \
-           (char *)&from + offsetof(nrcsi_config, first),                                          \
-           offsetof(nrcsi_config, end) - offsetof(nrcsi_config, first))
-    TAKE(codebook, reporting_band);
-    TAKE(subset_restriction, resources2);
-    TAKE(spatial_combinations, port_mapping);
-    TAKE(restriction_x1, multi_trp);
+#define TAKE(member) memcpy(&to->member, &from.member, sizeof from.member)
+    TAKE(codebook), TAKE(n1), TAKE(n2), TAKE(ng), TAKE(mode);
+    TAKE(beams), TAKE(psk), TAKE(subband_amplitude), TAKE(sampling_size);
+    TAKE(param_combination), TAKE(r), TAKE(n);
+    TAKE(spatial_combinations), TAKE(restricted_cmr), TAKE(o3), TAKE(n4), TAKE(td_cqi);
+    TAKE(subset_restriction), TAKE(subset_restrictions), TAKE(restriction_x1), TAKE(restriction_x2);
+    TAKE(soft_scaling), TAKE(scaling_x1), TAKE(scaling_x2), TAKE(scaling_max_rank);
 #undef TAKE
 }
 
@@ -167,26 +166,34 @@ static nrcsi_status check_optional_keys(const family *kind, nrcsi_config *c, nrc
     for (size_t i = 0; i < COUNT(others); i++)
         if (others[i].value && !(kind->keys & others[i].key))
             return BAD_CONFIG(error, others[i].name, "%s is set; expected none for this %s",
-                              others[i].name, is_beam_quantity(c) ? "quantity" : "codebook");
+                              others[i].name,
+                              is_beam_quantity(c->quantity) ? "quantity" : "codebook");
     return NRCSI_OK;
 }
 
 static nrcsi_status check_ranges(const nrcsi_config *c, nrcsi_error *error)
 {
-    EXPECT(id, c->id <= 47, "0-47");
+    EXPECT(id, c->id < REPORT_IDS, "0-47");
     EXPECT(carrier, c->carrier <= 31, "0-31");
-    EXPECT(type, c->type >= NRCSI_PERIODIC && c->type <= NRCSI_APERIODIC, "a report type");
+    EXPECT(type,
+           is_sent_on_pucch(c->type) || c->type == NRCSI_SEMI_PERSISTENT_ON_PUSCH ||
+               c->type == NRCSI_APERIODIC,
+           "a report type");
     EXPECT(quantity,
-           c->quantity >= NRCSI_CRI_RI_PMI_CQI && c->quantity <= NRCSI_SSB_INDEX_SINR_INDEX,
+           has_whole_pmi(c->quantity) || has_i1_alone(c->quantity) ||
+               c->quantity == NRCSI_CRI_RI_CQI || is_beam_quantity(c->quantity),
            "a report quantity");
-    EXPECT(cqi_format, c->cqi_format <= NRCSI_SUBBAND, "wideband or subband");
-    EXPECT(pmi_format, c->pmi_format <= NRCSI_SUBBAND, "wideband or subband");
+    EXPECT(cqi_format, c->cqi_format == NRCSI_WIDEBAND || c->cqi_format == NRCSI_SUBBAND,
+           "wideband or subband");
+    EXPECT(pmi_format, c->pmi_format == NRCSI_WIDEBAND || c->pmi_format == NRCSI_SUBBAND,
+           "wideband or subband");
     EXPECT(cqi_table, c->cqi_table <= 4, "1-4");
     EXPECT(mcs_table, c->mcs_table <= 4, "1-4");
     EXPECT(subband_cqi_bits, c->subband_cqi_bits == 2 || c->subband_cqi_bits == 4, "2 or 4");
-    EXPECT(bwp_size, c->bwp_size <= 275, "at most 275 PRBs");
+    EXPECT(bwp_size, c->bwp_size <= MAX_PRBS, "at most 275 PRBs");
     EXPECT(bwp_start, c->bwp_start <= 2473, "at most 2473 (offsetToCarrier 2199, plus 274)");
-    if (c->codebook != NRCSI_NO_CODEBOOK && c->quantity >= NRCSI_CRI_RI_CQI)
+    if (c->codebook != NRCSI_NO_CODEBOOK && !has_whole_pmi(c->quantity) &&
+        !has_i1_alone(c->quantity))
         return BAD_CONFIG(error, "codebook",
                           "codebook is set; expected none for cri-RI-CQI, RSRP and SINR");
     return NRCSI_OK;

@@ -70,14 +70,4 @@ static inline unsigned number_in(const char *text, size_t digits)
     return value;
 }
 
-static inline bool reports_i1_alone(const nrcsi_config *c)
-{
-    return c->quantity == NRCSI_CRI_RI_I1 || c->quantity == NRCSI_CRI_RI_I1_CQI;
-}
-
-static inline bool is_beam_quantity(const nrcsi_config *c)
-{
-    return c->quantity >= NRCSI_CRI_RSRP;
-}
-
 #endif

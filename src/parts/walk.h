@@ -263,7 +263,7 @@ typedef struct walks {
     }                                                                                              \
     static void name##_measure(nrcsi_report *r)                                                    \
     {                                                                                              \
-        _Pragma("GCC unroll 3") for (unsigned g = 0; g < GROUPS; g++)                              \
+        _Pragma("GCC unroll 3") for (unsigned g = 0; g < PART2_GROUPS; g++)                        \
         {                                                                                          \
             cursor c = {COUNTING, .report = r};                                                    \
             r->group_bits[g] = r->plan->has_part2 && group(&c, g) ? (uint16_t)c.at : 0;            \

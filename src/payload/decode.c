@@ -111,7 +111,7 @@ static nrcsi_status match_part2(nrcsi_uci *uci, size_t given, nrcsi_error *error
         bits = nrcsi_uci_part2_bits(uci, --levels);
     }
     for (const entry *e = uci->entries; e < uci->entries + uci->count; e++)
-        for (unsigned group = 0; group < GROUPS; group++)
+        for (unsigned group = 0; group < PART2_GROUPS; group++)
             if (e->level[group] >= levels && e->report->group_bits[group])
                 e->report->omitted |= (uint8_t)(1U << group);
     return NRCSI_OK;
@@ -142,7 +142,7 @@ static nrcsi_status decode_part2(nrcsi_uci *uci, cursor *c, const nrcsi_payload 
             return NRCSI_INVALID_FIELD;
     for (size_t first = 0, end; first < uci->count; first = end) {
         end = report_end(uci, first);
-        for (unsigned group = 1; group < GROUPS; group++)
+        for (unsigned group = 1; group < PART2_GROUPS; group++)
             for (size_t i = first; i < end; i++)
                 if (!read_group(c, uci->entries[i].report, group))
                     return NRCSI_INVALID_FIELD;
@@ -216,7 +216,7 @@ INLINE bool decode_word(nrcsi_uci *restrict uci, const nrcsi_plan *plan,
     report_reset(report, plan);
     uci->count = uci->reports = 1;
     uci->dropped = uci->full_bits = 0;
-    uci->levels = GROUPS;
+    uci->levels = PART2_GROUPS;
     uci->warnings = 0;
     return plan->read_word(report, gather(payload)) &&
            (!(report->padding || plan->restricted) ||

@@ -49,7 +49,7 @@ static nrcsi_status check_report(nrcsi_report *report, unsigned *warnings, nrcsi
     if (!write_part1(&c, report))
         return NRCSI_INVALID_FIELD;
     measure_part2(report);
-    for (unsigned group = 0; group < GROUPS; group++) {
+    for (unsigned group = 0; group < PART2_GROUPS; group++) {
         if (!report->group_bits[group])
             report->omitted &= (uint8_t) ~(1U << group);
         else if (!has_group(report, group) && !(report->omitted >> group & 1))
@@ -112,7 +112,7 @@ static nrcsi_status count_levels(const nrcsi_uci *uci, size_t *levels, nrcsi_err
         if (e->report->omitted)
             *levels = MIN(*levels, e->level[__builtin_ctz(e->report->omitted)]);
     for (const entry *e = uci->entries; e < end; e++)
-        for (unsigned group = 0; group < GROUPS; group++)
+        for (unsigned group = 0; group < PART2_GROUPS; group++)
             if (e->level[group] >= *levels && e->report->group_bits[group] &&
                 !(e->report->omitted >> group & 1))
                 return refuse_gap(e->report, group, error);
@@ -152,7 +152,7 @@ static void write_payload(nrcsi_uci *uci, size_t levels, const nrcsi_encode_opti
     }
     for (size_t first = 0, end; first < uci->count; first = end) {
         end = report_end(uci, first);
-        for (unsigned group = 1; group < GROUPS; group++)
+        for (unsigned group = 1; group < PART2_GROUPS; group++)
             for (size_t i = first; i < end && uci->entries[i].level[group] < levels; i++)
                 write_group(&two, uci->entries[i].report, group);
     }

@@ -232,7 +232,7 @@ static size_t assumed_bits(const nrcsi_uci *uci, size_t levels)
         for (size_t trp = 0; assumed->plan->trp[0] && trp < 2; trp++)
             half_of(assumed, trp)->rank = 1;
         measure_part2(assumed);
-        for (unsigned group = 0; group < GROUPS; group++)
+        for (unsigned group = 0; group < PART2_GROUPS; group++)
             bits += e->level[group] < levels ? assumed->group_bits[group] : 0;
     }
     return padded(bits);

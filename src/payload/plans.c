@@ -108,8 +108,7 @@ static size_t write_identity(const nrcsi_plan *whole, uint8_t *bytes)
     size_t size = 0;
     for (const nrcsi_plan *plan = whole; plan; plan = plan->next_owned) {
         const nrcsi_config c = what_matters(plan);
-        size = append(bytes, size, &c, offsetof(nrcsi_config, subset_restrictions));
-        size = append(bytes, size, &c.mcs_table, sizeof c.mcs_table);
+        size = append(bytes, size, &c, sizeof c);
         size = append(bytes, size, &plan->role, sizeof plan->role);
         size = append(bytes, size, plan->rank_of_ri, sizeof plan->rank_of_ri);
         size = append(bytes, size, plan->first_of_ri, sizeof plan->first_of_ri);

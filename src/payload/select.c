@@ -12,7 +12,7 @@ static nrcsi_status check_plan(const nrcsi_plan *plan, nrcsi_error *error)
                     "report %u has %s; expected a report of one CSI to select", plan_number(plan),
                     key);
     }
-    if (!plan->family->select || c->quantity > NRCSI_CRI_RI_LI_PMI_CQI ||
+    if (!plan->family->select || !has_whole_pmi(c->quantity) ||
         !(plan->one_part || plan->has_part2))
         return FAIL(error, NRCSI_UNAVAILABLE, "quantity",
                     "report %u carries no whole PMI with a CQI; expected one that does",

@@ -74,7 +74,7 @@ void nrcsi_uci_number_levels(nrcsi_uci *uci)
     end[0] = bits;
     for (size_t first = 0, last; first < uci->count; first = last) {
         last = report_end(uci, first);
-        for (unsigned group = 1; group < GROUPS; group++)
+        for (unsigned group = 1; group < PART2_GROUPS; group++)
             for (entry *e = uci->entries + first; e < uci->entries + last; e++) {
                 level += e == uci->entries + first || e->report->plan->role.sub_config;
                 e->level[group] = level;

@@ -10,7 +10,7 @@ enum { MAX_PART1_BYTES = 96, MAX_PART2_BYTES = 448 };
 /* A report has an entry for each of its CSIs. */
 typedef struct entry {
     nrcsi_report *report;
-    uint32_t level[GROUPS];
+    uint32_t level[PART2_GROUPS];
 } entry;
 
 struct nrcsi_uci {

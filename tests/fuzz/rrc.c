@@ -1,6 +1,7 @@
 /* One RRC notation, FUZZ_PARSER, and the mapping behind it. */
 #include "fuzz/fuzz.h"
 #include "rrc/context.h"
+#include "rrc/notations.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

@@ -46,8 +46,7 @@ static void print_csis(const nrcsi_plan *plan)
         print_kinds(plan, k);
     if (nrcsi_plan_csi(plan, 1))
         printf("  Part 1 has %zu bits in all\n", plan_part1_bits(plan, 0));
-    if (nrcsi_plan_on_format2(plan) != plan &&
-        nrcsi_plan_config(plan)->type <= NRCSI_SEMI_PERSISTENT_ON_PUCCH)
+    if (nrcsi_plan_on_format2(plan) != plan && is_sent_on_pucch(nrcsi_plan_config(plan)->type))
         printf("  on PUCCH format 2: %zu bits, in one part\n", plan_part1_bits(plan, 2));
 }
 

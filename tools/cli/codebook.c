@@ -224,7 +224,7 @@ int run_codebook(int argc, char **argv)
     if (!parse_weight_format(l.weights, &l.weight_format))
         return EXIT_USAGE;
     if ((l.as == AS_FAPI && l.weight_format == NRCSI_FLOAT32) ||
-        (l.as != AS_JSON && l.weight_format >= NRCSI_ORAN))
+        (l.as != AS_JSON && is_oran_format(l.weight_format)))
         return usage_error("--weights %s does not go with --format %s", l.weights, l.format);
     const int status = list(&l);
     if (l.as == AS_JSON && l.written)

@@ -110,7 +110,7 @@ static int print_maps(mapping *m, const nrcsi_plan **plans, size_t count)
         }
         for (size_t k = 0; nrcsi_plan_csi(plans[i], k); k++)
             m->with_part2 += nrcsi_plan_get(nrcsi_plan_csi(plans[i], k), NRCSI_PLAN_HAS_PART2, 0);
-        on_pucch &= nrcsi_plan_config(plans[i])->type <= NRCSI_SEMI_PERSISTENT_ON_PUCCH;
+        on_pucch &= is_sent_on_pucch(nrcsi_plan_config(plans[i])->type);
     }
     m->pads = m->pucch_format || on_pucch;
     json_t *maps = json_array();

@@ -284,7 +284,12 @@ static const load_options defaults = {
          .number = &(o)->ues,                                                                      \
          .min = 1,                                                                                 \
          .max = 40000},                                                                            \
-        {"rx", "N", "receive antennas per UE (4)", .number = &(o)->rx, .min = 1, .max = MAX_RX},   \
+        {"rx",                                                                                     \
+         "N",                                                                                      \
+         "receive antennas per UE (4)",                                                            \
+         .number = &(o)->rx,                                                                       \
+         .min = 1,                                                                                 \
+         .max = MAX_UE_ANTENNAS},                                                                  \
         {"snr",      "DB",     "the mean SNR before beamforming (10)", .real = &(o)->snr_db,       \
          .min = -30, .max = 50},                                                                   \
         {"speed-kmh", "N", "of every UE (0)", .real = &(o)->speed_kmh, .max = 1000},               \
@@ -336,7 +341,7 @@ int run_load(int argc, char **argv)
          .number = &o->candidates, .min = 1, .max = MAX_CANDIDATES},
         {"deadline-us", "US", "for each; 0 for none (with --server, 70% of a slot)",
          .number = &o->deadline_us, .max = 1e9},
-        {"max-layers", "N", "(8)", .number = &o->max_layers, .min = 1, .max = MAX_GROUP},
+        {"max-layers", "N", "(8)", .number = &o->max_layers, .min = 1, .max = MAX_GROUP_LAYERS},
         {"max-correlation", "X", "(0.5)", .real = &o->max_correlation, .max = 1},
         {"regularization", "X", "(0)", .real = &o->regularization, .max = 1e6},
         GRANT_OPTIONS(o),

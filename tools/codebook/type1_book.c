@@ -62,7 +62,9 @@ static bool fill(type1_book *book, const nrcsi_plan *plan, nrcsi_uci *uci, probl
 
 bool type1_book_can_list(const ReportConfig *config, problem *why)
 {
-    return (config && config->codebook && (int)config->codebook->type <= NRCSI_TYPE1_MULTI_PANEL) ||
+    return (config && config->codebook &&
+            (!config->codebook->type ||
+             is_release15_type1((nrcsi_codebook)config->codebook->type))) ||
            REFUSE(why, BAD_REQUEST, "codebook",
                   "expected a report with a Type I codebook of Release 15; the others are far too "
                   "large to list");

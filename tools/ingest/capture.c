@@ -1,6 +1,10 @@
 /* A capture's packets: which reader each goes to. */
 #include "ingest/capture.h"
 
+#include "ingest/fapi.h"
+#include "ingest/pcapng.h"
+#include "ingest/phone_rrc.h"
+
 #include <netinet/in.h>
 #include <pcap/pcap.h>
 

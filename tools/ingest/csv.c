@@ -2,7 +2,7 @@
 #include "ingest/csv_bits.h"
 #include "ingest/csv_cells.h"
 
-enum { MAX_HEADER = 4096, MAX_NUMBERS = 64, MAX_HELD = 1000 };
+enum { MAX_HEADER = 4096, MAX_NUMBERS = 64, MAX_HELD_ROWS = 1000 };
 
 /* The reader's two buffers: a row of several lines, and rows that wait for their form. */
 enum { ROW, HELD };
@@ -222,7 +222,7 @@ static void hold(reader *r, state *s, const char *const *row)
     r->idle_context = r;
     if (!ok)
         say(r, ERROR, "out of memory, so rows before this one are lost");
-    if (!ok || s->held == MAX_HELD || r->text[HELD].size > MAX_LINE)
+    if (!ok || s->held == MAX_HELD_ROWS || r->text[HELD].size > MAX_LINE)
         release_held(r);
 }
 

@@ -1,5 +1,8 @@
 #include "ingest/deliver.h"
 
+#include "rrc/notations.h"
+#include "rrc/parse.h"
+
 bool collect(reader *r, buffer *text, const line *l)
 {
     uint8_t *end = text->size + l->length < MAX_DOCUMENT ? buffer_room(text, l->length + 2) : NULL;

@@ -1,5 +1,6 @@
 /* An export is handed on packet by packet, and XML element by element, so neither has a limit. */
 #include "ingest/deliver.h"
+#include "rrc/parse.h"
 
 #include <ctype.h>
 #include <stdio.h>

@@ -1,5 +1,5 @@
 /* The headers of FAPI (SCF 222) and of nFAPI's P7, which lead to the messages that we read. */
-#include "ingest/capture.h"
+#include "ingest/fapi.h"
 
 #include <netinet/in.h>
 #include <zlib.h>

@@ -2,7 +2,7 @@
  * The RRC in a FAPI capture (SCF 222.10.02 3.4.2 and 3.4.6). TX_DATA.request has the MAC PDUs, and
  * the same slot's DL_TTI.request their RNTIs. Only those with signalling in them go on to tshark.
  */
-#include "ingest/capture.h"
+#include "ingest/fapi.h"
 
 #include <stdlib.h>
 #include <zlib.h>

@@ -4,7 +4,7 @@
  * Producers differ in small rules, and no message says which it follows. A variant counts only if
  * the PDUs end just where the body does, and the one with the fewest faulty PDUs is taken.
  */
-#include "ingest/capture.h"
+#include "ingest/fapi.h"
 
 enum { PDU_PUSCH, PDU_PUCCH_01, PDU_PUCCH_234 };
 enum { HAS_SR = 1, HAS_HARQ = 2, HAS_CSI1 = 4, HAS_CSI2 = 8 };

@@ -1,5 +1,5 @@
 /* From a frame down to what its transport carries. */
-#include "ingest/capture.h"
+#include "ingest/network.h"
 
 #include <netinet/in.h>
 #include <pcap/pcap.h>

@@ -1,5 +1,5 @@
 /* pcapng. libpcap refuses a file whose interfaces differ, which is what mergecap writes. */
-#include "ingest/capture.h"
+#include "ingest/pcapng.h"
 
 enum { SECTION = 0x0a0d0d0a, INTERFACE = 1, OLD_PACKET = 2, SIMPLE_PACKET = 3, PACKET = 6 };
 enum { OPTION_RESOLUTION = 9, OPTION_OFFSET = 14 };

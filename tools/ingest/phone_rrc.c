@@ -1,5 +1,5 @@
 /* A phone's RRC, as SCAT and QCSuper put it into captures. tshark 4.0 knows neither framing. */
-#include "ingest/capture.h"
+#include "ingest/phone_rrc.h"
 
 #include "rrc/raw.h"
 

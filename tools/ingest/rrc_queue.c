@@ -1,5 +1,5 @@
 /* The packets that may hold RRC, on their way through tshark. */
-#include "ingest/capture.h"
+#include "ingest/rrc_queue.h"
 #include "ingest/deliver.h"
 
 #include <stdlib.h>

@@ -1,5 +1,6 @@
 /* srsRAN dumps a cell group without its UE; the RRC message that carries it follows. */
 #include "ingest/srsran.h"
+#include "rrc/parse.h"
 
 /* The reader's two buffers: the dump being read, and a cell group that awaits its UE. */
 enum { DUMP, UNOWNED };

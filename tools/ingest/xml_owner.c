@@ -3,6 +3,7 @@
  * other way round. Other threads' lines may stand between.
  */
 #include "ingest/deliver.h"
+#include "rrc/parse.h"
 
 enum { NEAR_LINES = 8 };
 

@@ -15,7 +15,7 @@ typedef struct outcome_list {
     struct block_outcome {
         uint32_t ue, layers, group_layers;
         bool ack;
-    } item[MAX_GROUP];
+    } item[MAX_GROUP_LAYERS];
 } outcome_list;
 
 typedef struct sim_cell {

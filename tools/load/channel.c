@@ -225,7 +225,7 @@ void snapshot_on(const snapshot *s, size_t prb, cf *h)
 }
 
 /* Of a positive definite matrix, by elimination, which spoils it. */
-static double log2_determinant(double complex a[MAX_RX][MAX_RX], size_t n)
+static double log2_determinant(double complex a[MAX_UE_ANTENNAS][MAX_UE_ANTENNAS], size_t n)
 {
     double sum = 0;
     for (size_t p = 0; p < n; p++) {
@@ -240,13 +240,14 @@ static double log2_determinant(double complex a[MAX_RX][MAX_RX], size_t n)
 double achievable_rate(const snapshot *s, size_t prb, const nrcsi_complex *w, size_t layers,
                        size_t first, size_t count)
 {
-    double complex all[MAX_RX][MAX_RX] = {{0}}, others[MAX_RX][MAX_RX] = {{0}};
-    cf h[MAX_RX * MAX_PORTS];
+    double complex all[MAX_UE_ANTENNAS][MAX_UE_ANTENNAS] = {{0}},
+                   others[MAX_UE_ANTENNAS][MAX_UE_ANTENNAS] = {{0}};
+    cf h[MAX_UE_ANTENNAS * MAX_PORTS];
     snapshot_on(s, prb, h);
     for (size_t i = 0; i < s->rx; i++)
         all[i][i] = others[i][i] = 1;
     for (size_t l = 0; l < layers; l++, w += s->ports) {
-        cf y[MAX_RX] = {0};
+        cf y[MAX_UE_ANTENNAS] = {0};
         for (size_t i = 0; i < s->rx; i++)
             for (size_t p = 0; p < s->ports; p++)
                 y[i] += times(h[i * s->ports + p], to_cf(w[p]));

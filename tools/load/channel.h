@@ -6,7 +6,7 @@
 #include "common/random.h"
 #include "load/channel_file.h"
 
-enum { MAX_RX = 8, MAX_PORTS = 128, MAX_SITES = 4, CLUSTERS = 24, RAYS = 20 };
+enum { MAX_UE_ANTENNAS = 8, CLUSTERS = 24, RAYS = 20 };
 
 typedef struct channel_model {
     size_t rx;
@@ -24,7 +24,7 @@ static inline double doppler_of(double speed_kmh, double carrier_ghz)
 
 typedef struct ray {
     double doppler_hz;
-    cf gain[MAX_RX][2]; /* by receive antenna and the polarization that sends */
+    cf gain[MAX_UE_ANTENNAS][2]; /* by receive antenna and the polarization that sends */
     cf steering[MAX_PORTS / 2];
 } ray;
 
@@ -47,9 +47,9 @@ typedef struct channel {
 typedef struct snapshot {
     const channel *of;
     size_t rx, ports, slot;
-    double delay[MAX_SITES][CLUSTERS]; /* seconds */
-    cf taps[CLUSTERS][MAX_RX * MAX_PORTS];
-    paths drawn[MAX_SITES]; /* of a channel that keeps none */
+    double delay[MAX_RESOURCES][CLUSTERS]; /* seconds */
+    cf taps[CLUSTERS][MAX_UE_ANTENNAS * MAX_PORTS];
+    paths drawn[MAX_RESOURCES]; /* of a channel that keeps none */
 } snapshot;
 
 /* Draws its paths now, for a channel that is needed in every slot. False without memory. */

@@ -68,7 +68,7 @@ static bool add_candidates(loop *x, ticket t, PairRequest *pair)
 /* False without memory. */
 static bool add_outcomes(loop *x, const outcome_list *arrived, PairRequest *pair)
 {
-    pair->outcomes = arena_zeroed(&x->memory, MAX_GROUP, sizeof(Outcome *));
+    pair->outcomes = arena_zeroed(&x->memory, MAX_GROUP_LAYERS, sizeof(Outcome *));
     for (const struct block_outcome *from = arrived->item;
          pair->outcomes && from < arrived->item + arrived->count; from++) {
         Outcome *to = message_new(DESCRIPTOR(outcome), &x->memory);
@@ -85,7 +85,7 @@ static bool add_outcomes(loop *x, const outcome_list *arrived, PairRequest *pair
 
 static void send_group(loop *x, ticket t, const Group *g)
 {
-    block blocks[MAX_GROUP];
+    block blocks[MAX_GROUP_LAYERS];
     for (size_t m = 0; m < g->n_grants; m++)
         blocks[m] =
             (block){(uint32_t)index_of(x->load, g->rntis[m]), g->layers[m], g->grants[m]->mcs};

@@ -51,7 +51,7 @@ static bool has_sound_members(const load *l, const Group *g)
 {
     const unsigned table = nrcsi_plan_config(l->phone->plan)->mcs_table;
     const bool has_grants = l->options->target_bler > 0;
-    if (g->n_rntis < (has_grants ? 1U : 2U) || g->n_rntis > MAX_GROUP ||
+    if (g->n_rntis < (has_grants ? 1U : 2U) || g->n_rntis > MAX_GROUP_LAYERS ||
         g->n_layers != g->n_rntis || (has_grants && g->n_grants != g->n_rntis))
         return false;
     for (size_t m = 0; m < g->n_rntis; m++) {

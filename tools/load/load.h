@@ -9,9 +9,9 @@
 
 #include <stdio.h>
 
-enum { MAX_GROUP = 16, MAX_CANDIDATES = 256, FIRST_RNTI = 0x4601, SLOTS_PER_FRAME = 20 };
-enum { MAX_CELLS = 4096, MAX_SIMULATED = 200000, MAX_PIECES = 38 };
-enum { MAX_WEIGHTS = MAX_PIECES * 8 * MAX_PORTS };
+enum { FIRST_RNTI = 0x4601, SLOTS_PER_FRAME = 20 };
+enum { MAX_CELLS = 4096, MAX_SIMULATED = 200000 };
+enum { MAX_WEIGHTS = MAX_PIECES * MAX_RANK * MAX_PORTS };
 /* UEs beyond so many repeat earlier ones' channels, and moving UEs share so many reports.
  */
 enum { MAX_DISTINCT = 1024, MOVING_REPORTS = 128, CLOSED_LOOP_REPORTS = 384 };
@@ -65,8 +65,8 @@ typedef struct load_results {
     uint64_t reports, omitted, wrong, expired, cut_short;
     char first_fault[256]; /* of the first wrong answer to a pair request */
     timing daemon, echo;   /* the echo has no slots if the engine is in this process */
-    uint64_t group_sizes[MAX_GROUP + 1]; /* of each answer's best group; 0 if it had none */
-    uint64_t layers;                     /* in those groups */
+    uint64_t group_sizes[MAX_GROUP_LAYERS + 1]; /* of each answer's best group; 0 if it had none */
+    uint64_t layers;                            /* in those groups */
     uint64_t judged;
     double multi_user_rate, single_user_rate; /* sums over those judged */
     delivery delivered, single_user;

@@ -21,12 +21,12 @@ static bool prepare(phone *p, const ReportConfig *config, problem *why)
                       "report %u carries no whole PMI with a CQI; expected one that does",
                       plan_number(p->plan));
     if (file && (file->shape[AXIS_PRB] != p->prbs || file->shape[AXIS_PORT] != p->ports ||
-                 file->shape[AXIS_RX] > MAX_RX))
+                 file->shape[AXIS_RX] > MAX_UE_ANTENNAS))
         return REFUSE(why, BAD_REQUEST, "channels",
                       "%s has %zu PRBs, %zu receive antennas and %zu ports; expected %zu, at most "
                       "%d and %zu, as configured",
                       file->path, file->shape[AXIS_PRB], file->shape[AXIS_RX],
-                      file->shape[AXIS_PORT], p->prbs, MAX_RX, p->ports);
+                      file->shape[AXIS_PORT], p->prbs, MAX_UE_ANTENNAS, p->ports);
     p->uci = nrcsi_uci_new(1);
     p->h = calloc(p->intervals * p->prbs * p->model->rx * p->ports, sizeof *p->h);
     return (p->uci && p->h) || NO_MEMORY(why);

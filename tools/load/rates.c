@@ -42,8 +42,8 @@ static double mmse_rate(const snapshot *s, size_t prb, const nrcsi_complex *w, s
                         size_t first, size_t count)
 {
     const double loss = pow(10, s->of->model->loss_db / 10);
-    cf h[MAX_RX * MAX_PORTS];
-    float sinr[MAX_GROUP];
+    cf h[MAX_UE_ANTENNAS * MAX_PORTS];
+    float sinr[MAX_GROUP_LAYERS];
     double product = 1;
     snapshot_on(s, prb, h);
     nrcsi_mmse_sinr((const nrcsi_complex *)h, s->rx, w, layers, s->ports, 1, sinr);

@@ -31,7 +31,7 @@ static json_t *json_timing(const timing *t)
 static json_t *json_group_sizes(const load_results *r)
 {
     json_t *sizes = json_object();
-    for (size_t size = 0; size <= MAX_GROUP; size++) {
+    for (size_t size = 0; size <= MAX_GROUP_LAYERS; size++) {
         char key[8];
         snprintf(key, sizeof key, "%zu", size);
         if (r->group_sizes[size])
@@ -105,7 +105,7 @@ static void print_latency(const char *title, const histogram *h)
 static void print_groups(const load_results *r)
 {
     printf("Group sizes           ");
-    for (size_t size = 1; size <= MAX_GROUP; size++)
+    for (size_t size = 1; size <= MAX_GROUP_LAYERS; size++)
         if (r->group_sizes[size])
             printf("%zu UE%s: %zu, ", size, size > 1 ? "s" : "", (size_t)r->group_sizes[size]);
     printf(

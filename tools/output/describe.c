@@ -15,7 +15,7 @@ void describe_plan(const nrcsi_plan *plan, FILE *out)
         fprintf(out, " (%u,%u,%u)", c->ng, c->n1, c->n2);
     else if (c->n1)
         fprintf(out, " (%u,%u)", c->n1, c->n2);
-    if (c->quantity < NRCSI_CRI_RSRP)
+    if (!is_beam_quantity(c->quantity))
         fprintf(out, ", %u port%s", c->ports, c->ports > 1 ? "s" : "");
     if (c->resources > 1)
         fprintf(out, ", %u resources", c->resources);

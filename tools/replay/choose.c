@@ -246,9 +246,9 @@ static void choose(search *s, const ue_timing *ue)
 
 static bool may_be_in(const record *found, const nrcsi_config *report)
 {
-    return (found->channel != ON_PUCCH || report->type <= NRCSI_SEMI_PERSISTENT_ON_PUCCH) &&
+    return (found->channel != ON_PUCCH || is_sent_on_pucch(report->type)) &&
            (found->kind == OF_ANY_KIND ||
-            (found->kind == OF_BEAMS) == (report->quantity >= NRCSI_CRI_RSRP));
+            (found->kind == OF_BEAMS) == is_beam_quantity(report->quantity));
 }
 
 static void attempt(const chooser *c, const ue_timing *ue, outcome *o)

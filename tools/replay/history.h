@@ -4,7 +4,7 @@
 
 #include "replay/summary.h"
 
-enum { MAX_PLOTTED = 64, MAX_SPANS = 2048, MAX_SUBBANDS = 19 };
+enum { MAX_PLOTTED = 64, MAX_SPANS = 2048 };
 
 /* replay.js has their titles. */
 enum {

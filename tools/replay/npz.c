@@ -8,15 +8,14 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { MAX_PRECODERS = 8 * 38, MAX_LAYERS = 8, MAX_PORTS = 128, SUBBANDS = 19, BEAMS = 8 };
-
 typedef struct row {
     double seconds;
     int64_t line, cell, rnti;
     int32_t file, frame, slot, report, cri, rank, li, i11, i12, i13, omitted, warnings;
     int32_t precoders, ports, sub_config, resources;
-    int8_t cqi[2], subband_cqi[2][SUBBANDS], beam_index[BEAMS], beam_set[BEAMS], capability[BEAMS];
-    float beam_db[BEAMS];
+    int8_t cqi[2], subband_cqi[2][MAX_SUBBANDS], beam_index[MAX_REPORTED_BEAMS],
+        beam_set[MAX_REPORTED_BEAMS], capability[MAX_REPORTED_BEAMS];
+    float beam_db[MAX_REPORTED_BEAMS];
 } row;
 
 #define COLUMN(name, type, shape)                                                                  \
@@ -48,7 +47,7 @@ struct npz {
     size_t count, precoders, rank, ports, used; /* the greatest of each; weights in all */
     zipFile zip;
     bool failed;
-    nrcsi_complex w[MAX_PRECODERS * MAX_LAYERS * MAX_PORTS];
+    nrcsi_complex w[MAX_PRECODERS * MAX_RANK * MAX_PORTS];
 };
 
 npz *npz_new(problem *why)
@@ -101,10 +100,10 @@ static void add_report(npz *z, row r, const nrcsi_report *report)
     r.ports = r.precoders ? (int32_t)nrcsi_report_ports(report) : 0;
     for (size_t k = 0; k < 2; k++) {
         r.cqi[k] = (int8_t)nrcsi_report_cqi(report, k);
-        for (size_t b = 0; b < SUBBANDS; b++)
+        for (size_t b = 0; b < MAX_SUBBANDS; b++)
             r.subband_cqi[k][b] = (int8_t)nrcsi_report_subband_cqi(report, k, b);
     }
-    for (size_t b = 0; b < BEAMS; b++) {
+    for (size_t b = 0; b < MAX_REPORTED_BEAMS; b++) {
         r.beam_index[b] = (int8_t)nrcsi_report_value(report, NRCSI_FIELD_BEAM_INDEX, b);
         r.beam_set[b] = (int8_t)beam_set_of(report, b);
         r.capability[b] = (int8_t)nrcsi_report_value(report, NRCSI_FIELD_CAPABILITY, b);

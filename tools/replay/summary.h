@@ -6,7 +6,7 @@
 #include "replay/incidents.h"
 #include "replay/outcome.h"
 
-enum { MAX_RANK = 8, CQIS = 16, WARNINGS = 4 };
+enum { CQIS = 16, WARNINGS = 4 };
 
 typedef struct tally {
     uint64_t payloads, undecoded, refused, reports, omitted;

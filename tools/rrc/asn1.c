@@ -1,5 +1,5 @@
 /* ASN.1 value notation, as Amarisoft and others print it. */
-#include "rrc/tree.h"
+#include "rrc/notations.h"
 
 #include <string.h>
 

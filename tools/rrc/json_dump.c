@@ -2,7 +2,7 @@
  * Wireshark's JSON and srsRAN's. No JSON library takes either: the one repeats keys, and the other
  * wraps some objects in a second pair of braces.
  */
-#include "rrc/tree.h"
+#include "rrc/notations.h"
 
 #include <string.h>
 

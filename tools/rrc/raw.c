@@ -1,5 +1,6 @@
 #include "rrc/raw.h"
 
+#include "rrc/parse.h"
 #include "rrc/tree.h"
 
 #include <string.h>

@@ -393,10 +393,9 @@ static bool is_taken_on(const rrc_context *ue, uint32_t carrier, uint32_t id)
  * measured. */
 static bool make_number_unique(const job *j, const resolved *list)
 {
-    enum { IDS = 48 };
     ReportConfig *c = j->config;
-    for (uint32_t step = 0; step < IDS; step++) {
-        const uint32_t id = (c->id + step) % IDS;
+    for (uint32_t step = 0; step < REPORT_IDS; step++) {
+        const uint32_t id = (c->id + step) % REPORT_IDS;
         if (has_number(list, c->carrier, id) || (step && is_taken_on(j->ue, c->carrier, id)))
             continue;
         if (step)
@@ -422,7 +421,7 @@ static void leave_out_report(const job *j, resolved *out)
              *j->report->unsupported ? " (" : "", j->report->unsupported,
              *j->report->unsupported ? ")" : "");
     report->timing = (report_timing){(int)c->type == NRCSI_PERIODIC,
-                                     (int)c->type <= NRCSI_SEMI_PERSISTENT_ON_PUCCH,
+                                     is_sent_on_pucch((nrcsi_report_type)c->type),
                                      (uint16_t)c->periodicity, (uint16_t)c->offset};
 }
 

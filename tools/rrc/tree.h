@@ -19,29 +19,6 @@ enum { MAX_TREE_DEPTH = 128 };
 #define FOR_EACH_CHILD(child, parent)                                                              \
     for (const node *(child) = first_child(parent); (child); (child) = (child)->next)
 
-/* Whether text has anything that bears on CSI. */
-bool rrc_is_relevant(const char *text);
-/* Whether it has a field that may be a cell group in hex; and F1AP's id of a UE. */
-bool rrc_nests_bytes(const char *text);
-bool rrc_names_ues(const char *text);
-/* Parses such text, which it changes and points into. NULL, with the reason, on failure. */
-node *rrc_parse(char *text, arena *memory, problem *why);
-
-/* The notations. Each adds to `root`. */
-bool parse_json_dump(char *text, node *root, arena *memory, problem *why);
-bool parse_asn1(char *text, node *root, arena *memory, problem *why);
-bool parse_wireshark_text(char *text, node *root, arena *memory, problem *why);
-bool parse_xml(char *text, node *root, arena *memory, problem *why);
-/* Adds one line of Wireshark's, which it changes and points into. */
-node *add_wireshark_row(node *parent, char *row, arena *memory);
-
-/* Where a parser of nested braces stands. */
-typedef struct parser {
-    char *at;
-    arena *memory;
-    problem *why;
-} parser;
-
 /* NULL without memory. With no parent, the node is in no tree. */
 node *node_add(node *parent, const char *name, arena *memory);
 bool refuse_depth(problem *why);

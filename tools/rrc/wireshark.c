@@ -1,5 +1,5 @@
 /* Wireshark's text: "name: value", nested by indentation. */
-#include "rrc/tree.h"
+#include "rrc/notations.h"
 #include "text/scan.h"
 
 #include <string.h>

@@ -1,5 +1,5 @@
 /* XER (X.693), and Wireshark's PDML, which becomes the tree that its text would. */
-#include "rrc/tree.h"
+#include "rrc/notations.h"
 #include "text/scan.h"
 
 #include <ctype.h>

@@ -13,7 +13,7 @@ static nrcsi_status check(nrcsi_config *c, nrcsi_error *error)
     EXPECT(beam_groups, c->beam_groups >= 1 && c->beam_groups <= 4, "1-4, with resources2");
     EXPECT(resources2, c->resources2 >= 1 && c->resources2 <= 64, "1-64, with beam_groups");
     EXPECT(reported_rs, c->reported_rs == 1, "1 with beam_groups");
-    if (c->quantity > NRCSI_SSB_INDEX_RSRP)
+    if (is_sinr_quantity(c->quantity) || has_capability_index(c->quantity))
         return BAD_CONFIG(
             error, "quantity",
             "quantity has no layout for beam_groups; expected cri-RSRP or ssb-Index-RSRP");
@@ -38,7 +38,7 @@ INLINE bool part1(cursor *c)
             return false;
     return item(c, NRCSI_FIELD_BEAM_CODE, 0, range_bits(7)) &&
            items(c, NRCSI_FIELD_BEAM_CODE, 1, beams, 1, 4) &&
-           (config->quantity < NRCSI_CRI_RSRP_INDEX ||
+           (!has_capability_index(config->quantity) ||
             items(c, NRCSI_FIELD_CAPABILITY, 0, beams, 1, 2));
 }
 
@@ -53,7 +53,8 @@ DEFINE_WALKS(nrcsi_beam_walks, part1, no_group);
 static nrcsi_status finish(nrcsi_report *r, unsigned *warnings, nrcsi_error *error)
 {
     (void)error;
-    if (!is_sinr(&r->plan->config) && (r->beam_code[0] < 16 || r->beam_code[0] > 113))
+    if (!is_sinr_quantity(r->plan->config.quantity) &&
+        (r->beam_code[0] < 16 || r->beam_code[0] > 113))
         *warnings |= NRCSI_WARN_RSRP_RANGE;
     return NRCSI_OK;
 }

@@ -10,8 +10,8 @@ typedef struct beam_scale {
 
 static beam_scale scale_of(const nrcsi_report *report)
 {
-    return is_sinr(&report->plan->config) ? (beam_scale){-23.5F, 0.5F, 1}
-                                          : (beam_scale){-157, 1, 2};
+    return is_sinr_quantity(report->plan->config.quantity) ? (beam_scale){-23.5F, 0.5F, 1}
+                                                           : (beam_scale){-157, 1, 2};
 }
 
 float nrcsi_report_beam_db(const nrcsi_report *report, size_t beam)
@@ -46,5 +46,5 @@ nrcsi_status nrcsi_report_set_beam_db(nrcsi_report *report, const float *db, siz
 
 const char *nrcsi_report_beam_unit(const nrcsi_report *report)
 {
-    return is_sinr(&report->plan->config) ? "dB" : "dBm";
+    return is_sinr_quantity(report->plan->config.quantity) ? "dB" : "dBm";
 }

@@ -69,7 +69,7 @@ static void explain_resource(const nrcsi_trace *t, words *out)
     const nrcsi_report *r = t->report;
     const enhanced_plan *plan = enhanced_of(r);
     unsigned rest = nrcsi_report_resources(r);
-    for (size_t k = t->field >= NRCSI_FIELD_MORE_I11 ? t->index + 1 : 0; k; k--)
+    for (size_t k = is_of_further_beam(t->field) ? t->index + 1 : 0; k; k--)
         rest &= rest - 1;
     const int resource = __builtin_ctz(rest);
     nrcsi_say(out, "resource %d: ", resource);
@@ -87,7 +87,7 @@ void nrcsi_cjt_explain(const nrcsi_trace *t, words *out)
         nrcsi_say(out, "spatial combination %u",
                   t->report->plan->config.spatial_combinations[t->value]);
     else if (t->field == NRCSI_FIELD_I11 || t->field == NRCSI_FIELD_I12 ||
-             t->field >= NRCSI_FIELD_MORE_I11)
+             is_of_further_beam(t->field))
         explain_resource(t, out);
     else
         nrcsi_enhanced_explain(t, out);

@@ -9,6 +9,11 @@ static const combination combinations[] = {
     {4, {4, 4}, 3, 0}, {4, {8, 4}, 2, 0}, {6, {4, 0}, 2, 0}, {6, {4, 0}, 3, 0},
 };
 
+static bool is_td_cqi(nrcsi_td_cqi value)
+{
+    return value == NRCSI_TD_CQI_N11 || value == NRCSI_TD_CQI_N12 || value == NRCSI_TD_CQI_N2;
+}
+
 static nrcsi_status check(nrcsi_config *c, nrcsi_error *error)
 {
     const unsigned k = c->param_combination;
@@ -20,7 +25,7 @@ static nrcsi_status check(nrcsi_config *c, nrcsi_error *error)
         TRY(nrcsi_check_panel(c, nrcsi_single_panels, "", error));
     }
     EXPECT_CODEBOOK(n4, c->n4 <= 2 || c->n4 == 4 || c->n4 == 8, "1, 2, 4 or 8");
-    EXPECT_CODEBOOK(td_cqi, c->td_cqi <= NRCSI_TD_CQI_N2, "n11, n12 or n2");
+    EXPECT_CODEBOOK(td_cqi, is_td_cqi(c->td_cqi), "n11, n12 or n2");
     EXPECT_CODEBOOK(param_combination, k <= 2 || c->ports > 4, "1 or 2 with 4 ports");
     EXPECT_CODEBOOK(param_combination, k < 8 || c->ports >= 32, "1-7 with fewer than 32 ports");
     EXPECT_CODEBOOK(r, c->r == 1 || k < 8, "1 with combinations 8 and 9");
@@ -43,7 +48,7 @@ static nrcsi_status compile(nrcsi_plan *plan, const nrcsi_config *c, nrcsi_error
 static nrcsi_status check_port_selection(nrcsi_config *c, nrcsi_error *error)
 {
     EXPECT_CODEBOOK(n4, c->n4 == 1, "1 with port selection");
-    EXPECT_CODEBOOK(td_cqi, c->td_cqi <= NRCSI_TD_CQI_N2, "n11, n12 or n2");
+    EXPECT_CODEBOOK(td_cqi, is_td_cqi(c->td_cqi), "n11, n12 or n2");
     return nrcsi_r17_check(c, error);
 }
 

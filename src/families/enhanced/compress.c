@@ -1,14 +1,14 @@
 #include "families/enhanced/compress.h"
 
-enum { MAX_CELLS = 2 * MAX_NONZERO };
+enum { MAX_COEFFICIENTS = 2 * MAX_NONZERO };
 
 /* A layer's cells are numbered by shift, then f, then row. */
 typedef struct sparse {
     unsigned shifts[2];
     float power[MAX_PIECES]; /* by tap */
     size_t taps[MAX_TAPS + 1], strongest;
-    cf value[MAX_CELLS]; /* as multiples of the strongest */
-    bool kept[MAX_CELLS];
+    cf value[MAX_COEFFICIENTS]; /* as multiples of the strongest */
+    bool kept[MAX_COEFFICIENTS];
 } sparse;
 
 /* A row's share of one Doppler shift, by piece. */
@@ -132,7 +132,7 @@ static void keep_largest(const projection *p, size_t l, nrcsi_report *r, sparse 
     const size_t cells = fill_cells(p, l, r, s);
     const unsigned k0 = k0_for(enhanced_of(r), rows_of(r));
     const bool strong_side = p->second[s->strongest];
-    float power[MAX_CELLS] = {0}, weak_peak = 0;
+    float power[MAX_COEFFICIENTS] = {0}, weak_peak = 0;
     for (size_t n = 0; n < cells; n++)
         power[n] = n == s->strongest ? INFINITY : power_of(s->value[n]);
     nrcsi_pick_largest(power, cells, MIN(k0, max_nonzero(r) / p->rank), s->kept);

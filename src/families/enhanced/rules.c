@@ -16,7 +16,7 @@ const combination nrcsi_r17_combinations[8] = {
 nrcsi_status nrcsi_enhanced_check(const nrcsi_config *c, unsigned combinations, nrcsi_error *error)
 {
     TRY(nrcsi_check_full_pmi(c, error));
-    if (c->type < NRCSI_SEMI_PERSISTENT_ON_PUSCH)
+    if (is_sent_on_pucch(c->type))
         return BAD_CONFIG(error, "type",
                           "type is for PUCCH; expected semiPersistentOnPUSCH or aperiodic for Type "
                           "II from Release 16 on");

@@ -17,11 +17,11 @@ static nrcsi_status check(nrcsi_config *c, nrcsi_error *error)
 {
     if (c->sub_configs[0])
         return BAD_CONFIG(error, "sub_configs", "sub_configs is set; expected none with multi_trp");
-    if (c->quantity > NRCSI_CRI_RI_LI_PMI_CQI)
+    if (!has_whole_pmi(c->quantity))
         return BAD_CONFIG(
             error, "quantity",
             "quantity is not for multi_trp; expected cri-RI-PMI-CQI or cri-RI-LI-PMI-CQI");
-    if (c->codebook > NRCSI_TYPE1_SINGLE_PANEL)
+    if (c->codebook && c->codebook != NRCSI_TYPE1_SINGLE_PANEL)
         return BAD_CONFIG(error, "codebook.type",
                           "codebook.type is not for multi_trp; expected typeI-SinglePanel");
     return single_family(c)->check(c, error);

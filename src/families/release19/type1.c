@@ -165,7 +165,7 @@ static void explain_mode_b(const nrcsi_trace *t, words *out)
 static void explain(const nrcsi_trace *t, words *out)
 {
     const nrcsi_report *r = t->report;
-    const bool is_more = t->field >= NRCSI_FIELD_MORE_I11;
+    const bool is_more = is_of_further_beam(t->field);
     if (t->field == NRCSI_FIELD_I2 && (is_mode_b(r->plan) || r->plan->cophases)) {
         nrcsi_say_piece(t, out);
         nrcsi_say(out, "a co-phase for each %s",

@@ -88,9 +88,10 @@ void nrcsi_consider_shortlist(pmi_search *s, const shortlist *list)
 static bool set_x1(nrcsi_report *r, size_t number)
 {
     const rank_plan *at = at_rank(r);
+    static const nrcsi_field fields[] = {NRCSI_FIELD_I11, NRCSI_FIELD_I12, NRCSI_FIELD_I13};
     const range ranges[] = {at->i11, at->i12, at->i13};
     for (unsigned k = 0; r->plan->config.n1 && k < COUNT(ranges); number /= ranges[k++].max + 1)
-        field_put(r, NRCSI_FIELD_I11 + k, 0, (int64_t)(number % (ranges[k].max + 1)));
+        field_put(r, fields[k], 0, (int64_t)(number % (ranges[k].max + 1)));
     for (size_t k = 0; k < r->plan->cophases; k++, number /= 4)
         field_put(r, NRCSI_FIELD_I14, k, (int64_t)(number % 4));
     return !number;

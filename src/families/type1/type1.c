@@ -7,7 +7,7 @@ static nrcsi_status check_no_pmi(nrcsi_config *c, nrcsi_error *error)
 {
     const unsigned p = c->ports;
     EXPECT(resources, c->resources <= 8, "1-8");
-    if (reports_i1_alone(c))
+    if (has_i1_alone(c->quantity))
         return nrcsi_check_full_pmi(c, error);
     if (c->quantity == NRCSI_CRI_RI_CQI)
         EXPECT(ports, p <= 2 || p == 4 || p == 8, "1, 2, 4 or 8 for cri-RI-CQI");
@@ -19,7 +19,7 @@ static nrcsi_status check_no_pmi(nrcsi_config *c, nrcsi_error *error)
 static nrcsi_status check_single_panel(nrcsi_config *c, nrcsi_error *error)
 {
     EXPECT(resources, c->resources <= 8, "1-8");
-    if (reports_i1_alone(c) && c->ports <= 2)
+    if (has_i1_alone(c->quantity) && c->ports <= 2)
         return nrcsi_check_full_pmi(c, error);
     if (c->ports != 2)
         TRY(nrcsi_check_panel(c, nrcsi_single_panels, ", or no panel and ports 2", error));

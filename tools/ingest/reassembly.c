@@ -1,4 +1,4 @@
-#include "ingest/capture.h"
+#include "ingest/reassembly.h"
 
 #include <stdlib.h>
 
