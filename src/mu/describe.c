@@ -22,9 +22,10 @@ void nrcsi_unit_layers(const nrcsi_report *r, unsigned interval, nrcsi_complex *
     if (r->selection)
         spread_over_set(r, layers, h);
     for (size_t n = 0; n < layers; n++) {
-        /* A joint CSI's TRPs have half the power each, whatever their ranks. */
-        const float to_unit =
-            sqrtf(r->plan->trp[0] ? 2 / r->plan->family->layer_power(r, (unsigned)n % rank_of(r))
+        /* Nested reports have equal shares of the power, whatever their ranks. */
+        const float to_unit = sqrtf(
+            r->plan->nested_count ? (float)r->plan->nested_count /
+                                        r->plan->family->layer_power(r, (unsigned)n % rank_of(r))
                                   : (float)r->rank);
         for (const nrcsi_complex *end = h + r->plan->ports; h < end; h++)
             *h = (nrcsi_complex){to_unit * h->re, to_unit * h->im};

@@ -68,9 +68,10 @@ static void plan_part1(nrcsi_plan *plan)
         plan->part1_bits = MAX(plan->part1_bits, bits[code]);
     }
     for (unsigned code = 0; code < MAX_RANK; code++)
-        if (plan->rank_of_ri[code])
-            plan->by_rank[padding_slot(plan, plan->rank_of_ri[code], plan->first_of_ri[code])]
-                .padding = (uint8_t)(plan->part1_bits - bits[code]);
+        if (plan->rank_of_ri[code]) {
+            plan->padding_of_ri[code] = (uint8_t)(plan->part1_bits - bits[code]);
+            plan->by_rank[plan->rank_of_ri[code]].padding = plan->padding_of_ri[code];
+        }
 }
 
 void nrcsi_plan_sum_csis(nrcsi_plan *plan)

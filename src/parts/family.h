@@ -28,6 +28,8 @@ typedef struct family {
     unsigned traits;
     unsigned keys; /* the optional ones that it takes: see rules.h */
     size_t plan_size;
+    /* * If its reports have several CSIs: the key of the configuration that makes them so. */
+    const char *several_csis_key;
     /* Checks a configuration that has its defaults, and settles `ranks`. */
     nrcsi_status (*check)(nrcsi_config *config, nrcsi_error *error);
     /* * Fills in a plan that has its layout and subbands. */

@@ -54,10 +54,11 @@ static void say_resources(const nrcsi_trace *t, words *out)
 
 static void say_rank(const nrcsi_report *r, words *out)
 {
-    if (r->plan->trp[0])
-        nrcsi_say(out, "%d + %d layers", half_of(r, 0)->rank, half_of(r, 1)->rank);
-    else
-        nrcsi_say(out, "%d layer%s", r->rank, r->rank > 1 ? "s" : "");
+    for (size_t k = 0; k < r->plan->nested_count; k++)
+        nrcsi_say(out, "%s%d", k ? " + " : "", nested_report(r, k)->rank);
+    if (!r->plan->nested_count)
+        nrcsi_say(out, "%d", r->rank);
+    nrcsi_say(out, " layer%s", r->rank > 1 ? "s" : "");
 }
 
 static void explain(const nrcsi_trace *t, words *out)

@@ -32,7 +32,7 @@ typedef struct rank_plan {
     uint8_t taps;    /* M */
 } rank_plan;
 
-enum { MAX_CRIS = 10 };
+enum { MAX_CRIS = 10, MAX_NESTED = 2 };
 
 /* The part that a plan plays in a report with several CSIs. Zeros are an ordinary report. */
 typedef struct role {
@@ -43,11 +43,11 @@ typedef struct role {
     uint8_t sub_config;          /* its id plus 1; such a CSI has omission levels of its own */
     uint8_t power_offset;
     uint8_t least_ri_bits; /* padding after the RI makes up the rest */
-    uint8_t trp;           /* 1 or 2, for a half of a joint CSI */
+    uint8_t nested;        /* its place, from 1, among the reports nested in another; else 0 */
     bool is_part;          /* of another plan */
     bool is_fallback;      /* the twin for PUCCH format 2 */
     uint8_t required;      /* how many of the report's CSIs a payload must have */
-    uint8_t unused;        /* so that the bytes are all defined */
+    char label[21]; /* for messages, such as "CSI 2"; its length leaves the struct no padding */
 } role;
 
 enum { EVERY_INTERVAL = MAX_INTERVALS };
@@ -66,10 +66,12 @@ struct nrcsi_plan {
     bool restricted, refuses_format2;
     range cri;
     uint8_t ri_bits, ri_padding;
-    uint8_t rank_of_ri[MAX_RANK];  /* 0 where the code is not allowed */
-    uint8_t first_of_ri[MAX_RANK]; /* of a joint CSI: TRP 1's share */
-    uint8_t assumed_rank;          /* when omission on PUCCH is reckoned (TS 38.213 9.2.5.2) */
-    uint8_t intervals;             /* N4; 0 unless the precoders are predicted */
+    uint8_t rank_of_ri[MAX_RANK]; /* 0 where the code is not allowed */
+    uint8_t nested_ranks_of_ri[MAX_RANK][MAX_NESTED];
+    uint8_t padding_of_ri[MAX_RANK]; /* of the one-part layout */
+    uint8_t assumed_cri;             /* unless 0, the CRI that goes with the assumed rank */
+    uint8_t assumed_rank;            /* when omission on PUCCH is reckoned (TS 38.213 9.2.5.2) */
+    uint8_t intervals;               /* N4; 0 unless the precoders are predicted */
     unsigned part1_bits;
     unsigned priority;
     unsigned ports;              /* of a precoder, at most */
@@ -81,8 +83,9 @@ struct nrcsi_plan {
     size_t csi_count;
     const nrcsi_plan *csi[MAX_CSIS];    /* of an ordinary report, itself */
     const nrcsi_plan *by_cri[MAX_CRIS]; /* where the CRI decides the rest of the layout */
-    const nrcsi_plan *trp[2];           /* of a joint CSI */
-    nrcsi_plan *next_owned;             /* the plans that are freed with this one */
+    size_t nested_count;
+    const nrcsi_plan *nested[MAX_NESTED]; /* of the reports that each of its reports holds */
+    nrcsi_plan *next_owned;               /* the plans that are freed with this one */
 
     uint64_t serial; /* no other plan of this process has had it, whatever its address */
     nrcsi_config config;

@@ -16,18 +16,9 @@ void nrcsi_refuse_field(const nrcsi_report *r, nrcsi_field field, nrcsi_error *e
     va_start(args, format);
     vsnprintf(detail, sizeof detail, format, args);
     va_end(args);
-    char part[32] = "";
-    const role *own = &r->plan->role;
-    if (own->is_part)
-        snprintf(part, sizeof part,
-                 own->trp          ? ", TRP %d"
-                 : own->sub_config ? ", sub-configuration %d"
-                                   : ", CSI %d",
-                 own->trp          ? own->trp
-                 : own->sub_config ? own->sub_config - 1
-                                   : own->place);
-    nrcsi_set_error(error, NRCSI_INVALID_FIELD, field_info[field].name, "report %u%s: %s",
-                    plan_number(r->plan), part, detail);
+    const char *label = r->plan->role.label;
+    nrcsi_set_error(error, NRCSI_INVALID_FIELD, field_info[field].name, "report %u%s%s: %s",
+                    plan_number(r->plan), *label ? ", " : "", label, detail);
 }
 
 void nrcsi_refuse_value(const nrcsi_report *r, nrcsi_field field, size_t index, int64_t value,
@@ -54,11 +45,11 @@ void nrcsi_refuse_rank(const nrcsi_report *r, const char *name, int value, nrcsi
     char text[32] = "";
     words ranks = {text, sizeof text};
     for (unsigned code = 0; code < MAX_RANK; code++) {
-        const int rank = r->plan->rank_of_ri[code], first = r->plan->first_of_ri[code];
-        if (first)
-            nrcsi_say(&ranks, " %d+%d", first, rank - first);
-        else if (rank)
-            nrcsi_say(&ranks, " %d", rank);
+        const nrcsi_plan *plan = r->plan;
+        for (size_t k = 0; plan->rank_of_ri[code] && k < plan->nested_count; k++)
+            nrcsi_say(&ranks, "%s%d", k ? "+" : " ", plan->nested_ranks_of_ri[code][k]);
+        if (plan->rank_of_ri[code] && !plan->nested_count)
+            nrcsi_say(&ranks, " %d", plan->rank_of_ri[code]);
     }
     nrcsi_refuse_field(r, NRCSI_FIELD_RANK, error,
                        "%s is %d; expected one that gives an allowed rank:%s", name, value, text);

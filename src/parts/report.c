@@ -34,8 +34,8 @@ void nrcsi_report_adopt(nrcsi_report *r, const nrcsi_plan *plan, size_t cri)
 {
     r->plan = plan->by_cri[0] && cri <= plan->cri.max ? plan->by_cri[cri] : plan;
     r->count[NRCSI_FIELD_I2] = 0;
-    for (size_t trp = 0; r->plan->trp[0] && trp < 2; trp++)
-        report_reset(half_of(r, trp), r->plan->trp[trp]);
+    for (size_t k = 0; k < r->plan->nested_count; k++)
+        report_reset(nested_report(r, k), r->plan->nested[k]);
 }
 
 nrcsi_report *nrcsi_report_at_ri(report_room *room, const nrcsi_plan *plan, unsigned code)
@@ -43,17 +43,24 @@ nrcsi_report *nrcsi_report_at_ri(report_room *room, const nrcsi_plan *plan, unsi
     nrcsi_report *r = memset(room, 0, REPORT_HEAD);
     r->plan = plan;
     r->rank = (int8_t)plan->rank_of_ri[code];
-    for (size_t trp = 0; plan->trp[0] && trp < 2; trp++) {
-        report_reset(half_of(r, trp), plan->trp[trp]);
-        half_of(r, trp)->rank =
-            (int8_t)(trp ? r->rank - plan->first_of_ri[code] : plan->first_of_ri[code]);
+    for (size_t k = 0; k < plan->nested_count; k++) {
+        report_reset(nested_report(r, k), plan->nested[k]);
+        nested_report(r, k)->rank = (int8_t)plan->nested_ranks_of_ri[code][k];
     }
     return r;
 }
 
-nrcsi_report *nrcsi_report_trp(const nrcsi_report *report, size_t trp)
+int nrcsi_report_ri_code(const nrcsi_report *r)
 {
-    return report->plan->trp[0] && trp < 2 ? half_of(report, trp) : NULL;
+    const nrcsi_plan *plan = r->plan;
+    for (int code = 0; r->rank && code < MAX_RANK; code++) {
+        bool matches = plan->rank_of_ri[code] == rank_of(r);
+        for (size_t k = 0; k < plan->nested_count; k++)
+            matches &= plan->nested_ranks_of_ri[code][k] == rank_of(nested_report(r, k));
+        if (matches)
+            return code;
+    }
+    return -1;
 }
 
 /* The scalars are all defined, as are the lists up to their counts. */
@@ -72,8 +79,8 @@ size_t nrcsi_report_key(const nrcsi_report *r, uint8_t *key)
         memcpy(key + size, &r->terms[n], offsetof(term, cell));
         size += n < r->count[NRCSI_FIELD_I24] ? offsetof(term, cell) : offsetof(term, i24);
     }
-    for (size_t trp = 0; r->plan->trp[0] && trp < 2; trp++)
-        size += nrcsi_report_key(half_of(r, trp), key + size);
+    for (size_t k = 0; k < r->plan->nested_count; k++)
+        size += nrcsi_report_key(nested_report(r, k), key + size);
     return size;
 }
 

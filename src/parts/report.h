@@ -42,7 +42,7 @@ struct nrcsi_report {
     int8_t subband_cqi1[MAX_SUBBANDS], subband_cqi2[MAX_SUBBANDS];
     int16_t strongest[MAX_TYPE2_RANK], i19[MAX_RESOURCES - 1];
     int32_t i16[MAX_TYPE2_RANK], more_i12[MAX_RESOURCES];
-    /* A report has one of these, as long as its plan needs, or else the halves of a joint CSI. */
+    /* A report has one of these, as long as its plan needs, or else its nested reports. */
     union {
         int64_t i2[MAX_SUBBANDS];
         term terms[MAX_NONZERO];
@@ -63,21 +63,15 @@ typedef union report_room {
 /* Plans that a CRI chooses among must have room for each other. */
 static inline size_t report_size_for(const nrcsi_plan *plan)
 {
-    if (plan->trp[0])
-        return REPORT_HEAD + 2 * (size_t)SMALL_REPORT;
+    if (plan->nested_count)
+        return REPORT_HEAD + plan->nested_count * SMALL_REPORT;
     return REPORT_HEAD + plan->x2_room * sizeof(int64_t) + plan->term_room * sizeof(term);
 }
 
-/* A joint CSI holds a report for each TRP, with its rank, LI and PMI. */
-INLINE nrcsi_report *half_of(const nrcsi_report *joint, size_t trp)
+/* A family may nest reports in its own, each with a rank, an LI and a PMI. */
+INLINE nrcsi_report *nested_report(const nrcsi_report *outer, size_t k)
 {
-    return (nrcsi_report *)((char *)joint + REPORT_HEAD + trp * SMALL_REPORT);
-}
-
-/* Where `by_rank` has the padding. A joint CSI of rank 3 has two, by TRP 1's share. */
-INLINE unsigned padding_slot(const nrcsi_plan *plan, unsigned rank, unsigned first)
-{
-    return plan->trp[0] && rank == 3 && first == 2 ? 5 : rank;
+    return (nrcsi_report *)((char *)outer + REPORT_HEAD + k * SMALL_REPORT);
 }
 
 #define MEMBER(name) (((nrcsi_report *)0)->name)
@@ -171,8 +165,10 @@ INLINE void report_reset(nrcsi_report *r, const nrcsi_plan *plan)
     r->plan = plan;
 }
 
-/* Gives a report the plan that a CRI picks, and a joint CSI its empty halves. */
+/* Gives a report the plan that a CRI picks, and empties the reports nested in it. */
 void nrcsi_report_adopt(nrcsi_report *r, const nrcsi_plan *plan, size_t cri);
+/* The RI code for its rank and for those of its nested reports; -1 if there is none. */
+int nrcsi_report_ri_code(const nrcsi_report *r);
 /* A report with nothing but the ranks of an RI code. */
 nrcsi_report *nrcsi_report_at_ri(report_room *room, const nrcsi_plan *plan, unsigned code);
 

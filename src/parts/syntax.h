@@ -4,11 +4,11 @@
 
 #include "parts/walk.h"
 
-INLINE bool cri_and_rank(cursor *c, bool joint)
+INLINE bool cri_and_rank(cursor *c, bool has_nested)
 {
     const nrcsi_plan *plan = c->report->plan;
     sizes_part2(c, NRCSI_FIELD_CRI, plan->by_cri[0] ? plan->cri.bits : 0);
-    return item(c, NRCSI_FIELD_CRI, 0, plan->cri) && rank_indicator(c, joint);
+    return item(c, NRCSI_FIELD_CRI, 0, plan->cri) && rank_indicator(c, has_nested);
 }
 
 INLINE bool padding(cursor *c, unsigned bits)
@@ -34,10 +34,10 @@ INLINE bool subband_cqis(cursor *c, nrcsi_field field, unsigned first, unsigned 
 }
 
 /* Tables 6.3.1.1.2-9 and 6.3.2.1.2-3: how Part 1 begins. */
-INLINE bool first_part(cursor *c, bool joint)
+INLINE bool first_part(cursor *c, bool has_nested)
 {
     const nrcsi_plan *plan = c->report->plan;
-    return cri_and_rank(c, joint) && (!plan->ri_padding || padding(c, plan->ri_padding)) &&
+    return cri_and_rank(c, has_nested) && (!plan->ri_padding || padding(c, plan->ri_padding)) &&
            wideband_cqi(c, 0) && subband_cqis(c, NRCSI_FIELD_SUBBAND_CQI1, 0, 1);
 }
 

@@ -9,7 +9,7 @@ void nrcsi_trace_step(const tracer *to, nrcsi_trace step)
 
 static uint16_t *used_of(const cursor *c, nrcsi_field field)
 {
-    return &(*c->used)[c->report->plan->role.trp][field];
+    return &(*c->used)[c->report->plan->role.nested][field];
 }
 
 static void put(cursor *c, unsigned bits, uint64_t code)
@@ -53,18 +53,15 @@ bool nrcsi_write_items(cursor *c, nrcsi_field field, unsigned first, unsigned en
 bool nrcsi_write_rank(cursor *c)
 {
     const nrcsi_report *r = c->report;
-    const nrcsi_plan *plan = r->plan;
-    const int first = plan->trp[0] ? half_of(r, 0)->rank : 0;
-    const bool adds_up = !plan->trp[0] || first + half_of(r, 1)->rank == r->rank;
-    for (unsigned code = 0; r->rank && adds_up && code < MAX_RANK; code++)
-        if (plan->rank_of_ri[code] == rank_of(r) && plan->first_of_ri[code] == first) {
-            for (size_t trp = 0; trp < COUNT(*c->used); trp++)
-                (*c->used)[trp][NRCSI_FIELD_RANK] = 1;
-            put(c, plan->ri_bits, code);
-            return true;
-        }
-    nrcsi_refuse_rank(r, "rank", r->rank, c->error);
-    return false;
+    const int code = nrcsi_report_ri_code(r);
+    if (code < 0) {
+        nrcsi_refuse_rank(r, "rank", r->rank, c->error);
+        return false;
+    }
+    for (size_t k = 0; k < COUNT(*c->used); k++)
+        (*c->used)[k][NRCSI_FIELD_RANK] = 1;
+    put(c, r->plan->ri_bits, (unsigned)code);
+    return true;
 }
 
 /* A position that is out of order or out of range is left over, and refused as such. */

@@ -25,8 +25,8 @@ typedef struct size_parameters {
     size_t count;
 } size_parameters;
 
-/* How many values of each field a layout has taken, by the role's TRP. */
-typedef uint16_t taken[3][FIELDS];
+/* How many values of each field a layout has taken, in a report and in each one nested in it. */
+typedef uint16_t taken[1 + MAX_NESTED][FIELDS];
 
 typedef struct cursor {
     direction direction;
@@ -161,8 +161,8 @@ INLINE bool each(cursor *c, nrcsi_field field, unsigned count, range coding)
     return true;
 }
 
-/* A joint CSI's also sets the rank of each half. */
-INLINE bool rank_indicator(cursor *c, bool joint)
+/* With `has_nested`, it also sets the ranks of the nested reports. */
+INLINE bool rank_indicator(cursor *c, bool has_nested)
 {
     nrcsi_report *r = c->report;
     const nrcsi_plan *plan = r->plan;
@@ -174,10 +174,8 @@ INLINE bool rank_indicator(cursor *c, bool joint)
     const uint64_t code = peek(c, plan->ri_bits);
     const unsigned rank = plan->rank_of_ri[code];
     field_put(r, NRCSI_FIELD_RANK, 0, rank);
-    if (joint) {
-        field_put(half_of(r, 0), NRCSI_FIELD_RANK, 0, plan->first_of_ri[code]);
-        field_put(half_of(r, 1), NRCSI_FIELD_RANK, 0, rank - plan->first_of_ri[code]);
-    }
+    for (size_t k = 0; has_nested && k < plan->nested_count; k++)
+        field_put(nested_report(r, k), NRCSI_FIELD_RANK, 0, plan->nested_ranks_of_ri[code][k]);
     advance(c, NRCSI_FIELD_RANK, 0, plan->ri_bits, rank ? (int64_t)rank : NRCSI_ABSENT);
     if (!rank && c->direction == READING)
         nrcsi_refuse_rank(r, "RI", (int)code, c->error);

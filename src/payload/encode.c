@@ -58,8 +58,8 @@ static nrcsi_status check_report(nrcsi_report *report, unsigned *warnings, nrcsi
             return NRCSI_INVALID_FIELD;
     }
     TRY(check_leftovers(report, used[0], error));
-    for (size_t trp = 0; report->plan->trp[0] && trp < 2; trp++)
-        TRY(check_leftovers(half_of(report, trp), used[1 + trp], error));
+    for (size_t k = 0; k < report->plan->nested_count; k++)
+        TRY(check_leftovers(nested_report(report, k), used[1 + k], error));
     return nrcsi_report_finish(report, warnings, error);
 }
 

@@ -224,13 +224,11 @@ static size_t assumed_bits(const nrcsi_uci *uci, size_t levels)
         report_room room;
         nrcsi_report *assumed = &room.report;
         nrcsi_report_copy(assumed, e->report);
-        /* In multi-TRP's mode 2 it also counts as if its CRI named a pair. The pairs come last. */
-        const nrcsi_plan *plan = assumed->plan;
-        if (plan->by_cri[0] && plan->by_cri[plan->cri.max]->trp[0])
-            nrcsi_report_adopt(assumed, plan, plan->cri.max);
+        if (assumed->plan->assumed_cri)
+            nrcsi_report_adopt(assumed, assumed->plan, assumed->plan->assumed_cri);
         assumed->rank = (int8_t)assumed->plan->assumed_rank;
-        for (size_t trp = 0; assumed->plan->trp[0] && trp < 2; trp++)
-            half_of(assumed, trp)->rank = 1;
+        for (size_t k = 0; k < assumed->plan->nested_count; k++)
+            nested_report(assumed, k)->rank = (int8_t)assumed->plan->nested[k]->assumed_rank;
         measure_part2(assumed);
         for (unsigned group = 0; group < PART2_GROUPS; group++)
             bits += e->level[group] < levels ? assumed->group_bits[group] : 0;

@@ -111,7 +111,7 @@ static size_t write_identity(const nrcsi_plan *whole, uint8_t *bytes)
         size = append(bytes, size, &c, sizeof c);
         size = append(bytes, size, &plan->role, sizeof plan->role);
         size = append(bytes, size, plan->rank_of_ri, sizeof plan->rank_of_ri);
-        size = append(bytes, size, plan->first_of_ri, sizeof plan->first_of_ri);
+        size = append(bytes, size, plan->nested_ranks_of_ri, sizeof plan->nested_ranks_of_ri);
         size = append(bytes, size, plan->subband, sizeof plan->subband);
         size = append(bytes, size, plan->limits, plan->limits_size);
     }
@@ -182,14 +182,14 @@ size_t nrcsi_plan_get(const nrcsi_plan *plan, nrcsi_property property, unsigned 
     case NRCSI_PLAN_MAX_WEIGHTS: return max_weights(plan);
     case NRCSI_PLAN_BEAMS: return plan->beams;
     case NRCSI_PLAN_K0: return plan->k0;
-    case NRCSI_PLAN_PART2_VARIES: return plan->family->max_part2_bits || plan->trp[0];
+    case NRCSI_PLAN_PART2_VARIES: return plan->family->max_part2_bits || plan->nested_count;
     case NRCSI_PLAN_INTERVALS: return plan->intervals;
     case NRCSI_PLAN_PLACE: return plan->role.place;
     case NRCSI_PLAN_SUB_CONFIG: return plan->role.sub_config;
     case NRCSI_PLAN_POWER_OFFSET: return plan->role.power_offset;
-    case NRCSI_PLAN_TRP: return plan->role.trp;
+    case NRCSI_PLAN_TRP: return plan->role.nested;
     case NRCSI_PLAN_PORTS: return plan->ports;
-    case NRCSI_PLAN_IS_JOINT: return plan->trp[0] != NULL;
+    case NRCSI_PLAN_IS_JOINT: return plan->nested_count > 0;
     case NRCSI_PLAN_REFUSES_FORMAT_2: return plan->refuses_format2;
     default: return rank_property(plan, property, rank);
     }

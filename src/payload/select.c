@@ -6,12 +6,14 @@
 static nrcsi_status check_plan(const nrcsi_plan *plan, nrcsi_error *error)
 {
     const nrcsi_config *c = &plan->config;
-    if (plan->csi[0]->role.is_part) {
-        const char *key = plan->csi[0]->role.sub_config ? "sub_configs" : "multi_trp";
+    const char *key = plan->family->several_csis_key;
+    if (key)
         return FAIL(error, NRCSI_UNAVAILABLE, key,
                     "report %u has %s; expected a report of one CSI to select", plan_number(plan),
                     key);
-    }
+    if (plan->role.is_part)
+        return FAIL(error, NRCSI_UNAVAILABLE, "plan",
+                    "plan is one CSI of report %u; expected a whole report", plan_number(plan));
     if (!plan->family->select || !has_whole_pmi(c->quantity) ||
         !(plan->one_part || plan->has_part2))
         return FAIL(error, NRCSI_UNAVAILABLE, "quantity",

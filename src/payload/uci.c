@@ -52,7 +52,7 @@ nrcsi_report *nrcsi_uci_add(nrcsi_uci *uci, const nrcsi_plan *plan)
                            uci->room_used + plan->report_size <= sizeof(report_room);
     /* Dropped reports sit behind the others, so nothing can follow them. */
     if ((!continues && uci->reports == uci->capacity) || uci->dropped || plan->csi[0] != plan ||
-        plan->role.trp)
+        plan->role.nested)
         return NULL;
     nrcsi_report *report = add_entry(uci, plan, !continues);
     memset(report, 0, plan->report_size);

@@ -20,8 +20,8 @@ static void build(const nrcsi_report *r, unsigned interval, nrcsi_complex *w, un
     const size_t ports = r->plan->config.ports, rank = rank_of(r);
     nrcsi_complex own[MAX_SUBBANDS * 2 * 32];
     memset(w, 0, r->precoders * rank * 2 * ports * sizeof *w);
-    for (size_t trp = 0, first = 0; trp < 2; first += rank_of(half_of(r, trp++))) {
-        const nrcsi_report *half = half_of(r, trp);
+    for (size_t trp = 0, first = 0; trp < 2; first += rank_of(nested_report(r, trp++))) {
+        const nrcsi_report *half = nested_report(r, trp);
         const nrcsi_complex *from = own;
         half->plan->build(half, interval, own, warnings);
         for (size_t t = 0; t < r->precoders; t++)
@@ -38,7 +38,8 @@ static nrcsi_status compile(nrcsi_plan *plan, const nrcsi_config *c, nrcsi_error
     memset(plan->rank_of_ri, 0, sizeof plan->rank_of_ri);
     for (unsigned pair = 0; pair < COUNT(total_ranks); pair++)
         if (c->multi_trp->rank_pairs >> pair & 1) {
-            plan->first_of_ri[codes] = (uint8_t)(1 + pair / 2);
+            plan->nested_ranks_of_ri[codes][0] = (uint8_t)(1 + pair / 2);
+            plan->nested_ranks_of_ri[codes][1] = (uint8_t)(1 + pair % 2);
             plan->rank_of_ri[codes++] = total_ranks[pair];
         }
     plan->ri_bits = (uint8_t)lg(codes);
@@ -50,9 +51,10 @@ static nrcsi_status compile(nrcsi_plan *plan, const nrcsi_config *c, nrcsi_error
         nrcsi_config own = nrcsi_trp_config(c, trp);
         nrcsi_plan *half;
         own.ranks = c->ports > 1 ? 3 : 1;
-        TRY(nrcsi_compile(single_family(c), &own, (role){.trp = trp + 1U, .is_part = true}, plan,
-                          &half, error));
-        plan->trp[trp] = half;
+        role part = {.nested = trp + 1U, .is_part = true};
+        nrcsi_say(&(words){part.label, sizeof part.label}, "TRP %d", trp + 1);
+        TRY(nrcsi_compile(single_family(c), &own, part, plan, &half, error));
+        plan->nested[plan->nested_count++] = half;
     }
     return NRCSI_OK;
 }
@@ -66,7 +68,7 @@ INLINE bool of_both(cursor *c, run which)
     const bool by_subband = joint->plan->subband_pmi;
     bool legal = true;
     for (size_t trp = 0; legal && trp < 2; trp++) {
-        c->report = half_of(joint, trp);
+        c->report = nested_report(joint, trp);
         c->report->omitted = joint->omitted;
         legal = which == LI             ? layer_indicator(c)
                 : which == WIDEBAND_PMI ? x1(c) && (by_subband || wideband_x2(c))
@@ -83,8 +85,7 @@ INLINE bool part1(cursor *c)
     if (!r->plan->one_part)
         return first_part(c, true);
     return cri_and_rank(c, true) && of_both(c, LI) &&
-           padding(c, r->plan->by_rank[padding_slot(r->plan, rank_of(r), rank_of(half_of(r, 0)))]
-                          .padding) &&
+           padding(c, r->plan->padding_of_ri[MAX(nrcsi_report_ri_code(r), 0)]) &&
            of_both(c, WIDEBAND_PMI) && wideband_cqi(c, 0);
 }
 
@@ -100,18 +101,23 @@ DEFINE_WALKS(nrcsi_joint_walks, part1, part2_group);
 static nrcsi_status finish(nrcsi_report *r, unsigned *warnings, nrcsi_error *error)
 {
     for (size_t trp = 0; trp < 2; trp++) {
-        half_of(r, trp)->omitted = r->omitted;
-        TRY(nrcsi_type1_finish(half_of(r, trp), warnings, error));
+        nested_report(r, trp)->omitted = r->omitted;
+        TRY(nrcsi_type1_finish(nested_report(r, trp), warnings, error));
     }
-    r->precoders = half_of(r, 0)->precoders;
-    r->x1_alone = half_of(r, 0)->x1_alone;
+    r->precoders = nested_report(r, 0)->precoders;
+    r->x1_alone = nested_report(r, 0)->x1_alone;
     return NRCSI_OK;
 }
 
 /* The CQI supposes the whole power at each TRP. */
 static float layer_power(const nrcsi_report *r, unsigned layer)
 {
-    return 1 / (float)half_of(r, layer >= rank_of(half_of(r, 0)))->rank;
+    return 1 / (float)nested_report(r, layer >= rank_of(nested_report(r, 0)))->rank;
+}
+
+nrcsi_report *nrcsi_report_trp(const nrcsi_report *report, size_t trp)
+{
+    return trp < report->plan->nested_count ? nested_report(report, trp) : NULL;
 }
 
 #define JOINT_CSI                                                                                  \

@@ -131,6 +131,7 @@ static nrcsi_status compile_kind(nrcsi_plan *whole, const nrcsi_config *c, const
                  .least_ri_bits = (uint8_t)(m->mode == 2 ? widest : 0),
                  .is_fallback = whole->role.is_fallback,
                  .required = (uint8_t)(1 + m->single_trp)};
+    nrcsi_say(&(words){part.label, sizeof part.label}, "CSI %d", part.place);
     for (size_t cri = 0; cri < list->count; cri++)
         part.resources[cri] = list->kind[cri] == kind ? list->resources[cri] : 0;
     if (kind == JOINT)
@@ -156,6 +157,8 @@ static nrcsi_status add_csi(nrcsi_plan *whole, const nrcsi_config *c, const choi
         for (size_t cri = 0; plans[kind] && cri < list->count; cri++) {
             plans[kind]->by_cri[cri] = plans[list->kind[cri]];
             plans[kind]->report_size = size;
+            /* On PUCCH, omission in mode 2 goes as if the CRI named a pair. The pairs come last. */
+            plans[kind]->assumed_cri = (uint8_t)(plans[JOINT] ? list->count - 1 : 0);
         }
     whole->csi[whole->csi_count++] = plans[list->kind[0]];
     return NRCSI_OK;
@@ -190,6 +193,7 @@ static nrcsi_status compile(nrcsi_plan *plan, const nrcsi_config *given, nrcsi_e
 
 const family nrcsi_multi_trp_report = {
     .traits = FALLS_BACK,
+    .several_csis_key = "multi_trp",
     .keys = KEY_SEVERAL | KEY_PANEL | KEY_PANELS | KEY_MODE | KEY_RESTRICTION,
     .plan_size = sizeof(nrcsi_plan),
     .check = check,

@@ -86,6 +86,7 @@ static nrcsi_status add_sub_report(nrcsi_plan *whole, nrcsi_config c, const nrcs
                  .is_fallback = whole->role.is_fallback,
                  .required = (uint8_t)(c.type == NRCSI_PERIODIC ? count : 1)};
     nrcsi_plan *plan;
+    nrcsi_say(&(words){part.label, sizeof part.label}, "sub-configuration %u", sub->id);
     TRY(expect(sub->power_offset <= 23, "power_offset", sub->power_offset, "0-23", error));
     TRY(take_ports(sub, &c, &part, error));
     TRY(take_resources(sub, &c, &part, error));
@@ -148,6 +149,7 @@ static nrcsi_status compile(nrcsi_plan *plan, const nrcsi_config *c, nrcsi_error
 
 const family nrcsi_sub_config_report = {
     .traits = FALLS_BACK,
+    .several_csis_key = "sub_configs",
     .keys = KEY_SEVERAL | KEY_PANEL | KEY_PANELS | KEY_MODE | KEY_RESTRICTION,
     .plan_size = sizeof(nrcsi_plan),
     .check = check,
