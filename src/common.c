@@ -60,7 +60,7 @@ nrcsi_status nrcsi_import_struct(void *to, size_t size, const void *from, nrcsi_
     return NRCSI_OK;
 }
 
-void *nrcsi_reserve(reserve *r, size_t size)
+void *nrcsi_scratch_reserve(scratch_memory *r, size_t size)
 {
     if (r->memory && size <= r->size)
         return r->memory;

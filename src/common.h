@@ -38,13 +38,16 @@ COLD void nrcsi_set_error(nrcsi_error *error, nrcsi_status status, const char *f
 nrcsi_status nrcsi_import_struct(void *to, size_t size, const void *from, nrcsi_error *error);
 
 /* Memory that is kept from call to call, and only grows. */
-typedef struct reserve {
+typedef struct scratch_memory {
     void *memory;
     size_t size;
-} reserve;
+} scratch_memory;
 
-/* At least `size` bytes, aligned for any vector, with unspecified contents. NULL without memory. */
-void *nrcsi_reserve(reserve *r, size_t size);
+/*
+ * At least `size` bytes, aligned for any vector, with unspecified contents. Returns NULL if memory
+ * runs out.
+ */
+void *nrcsi_scratch_reserve(scratch_memory *r, size_t size);
 
 /* n / d by multiplication, exact for n < 2048 and d <= 128. */
 typedef struct divider {

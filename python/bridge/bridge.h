@@ -22,7 +22,7 @@ typedef struct bridge {
 } bridge;
 
 EXPORT const char *nrcsi_py_version(void);
-/* NULL without memory. */
+/* Returns NULL if memory runs out. */
 EXPORT bridge *nrcsi_py_new(void);
 EXPORT void nrcsi_py_free(bridge *b);
 EXPORT bool nrcsi_py_open(bridge *b, const char *address, const char *cert, const char *key,
@@ -80,7 +80,7 @@ EXPORT bool nrcsi_py_sinr(bridge *b, size_t count, const nrcsi_complex *h, size_
 const char *bridge_hand_over(bridge *b, json_t *json);
 /* A message from JSON text, in the bridge's memory. */
 void *bridge_parse(bridge *b, const ProtobufCMessageDescriptor *type, const char *text);
-/* Appends to the arrays, and gives [offset, size]; NULL without memory. */
+/* Appends to the arrays, and gives [offset, size]; NULL if memory runs out. */
 json_t *bridge_add_array(bridge *b, const void *bytes, size_t size);
 json_t *json_refusal(const problem *why);
 /* Whether the answer is there and is ok. If it is a refusal, `why` gets its reason. */

@@ -7,7 +7,7 @@
 /* The columns of `fields`. After these comes the number of values in each field of the PMI. */
 enum { RANK, CQI, PRECODERS = CQI + 2, OMITTED, WARNINGS, CRI, LI, PMI_COUNTS };
 enum { MAX_PMI_FIELDS = 32 };
-/* A daemon gets so many payloads at a time, or as many as have this much of weights. */
+/* A daemon gets this many payloads at a time, or as many as have this much of weights. */
 enum { BATCH_PAYLOADS = 128, BATCH_BYTES = 1 << 20 };
 
 struct stack {
@@ -210,9 +210,9 @@ static nrcsi_complex *weights_at(const stack *s, size_t index)
     return s->w + index * s->precoders * s->layers * s->ports;
 }
 
-static int64_t *room_for_pmi(stack *s, size_t field)
+static int64_t *reserve_pmi(stack *s, size_t field)
 {
-    return (int64_t *)buffer_room(&s->pmi_values[field], MAX_FIELD_VALUES * sizeof(int64_t));
+    return (int64_t *)buffer_reserve(&s->pmi_values[field], MAX_FIELD_VALUES * sizeof(int64_t));
 }
 
 static void count_pmi(stack *s, size_t index, size_t field, size_t count)
@@ -247,7 +247,7 @@ static bool store_decoded(stack *s, size_t index, const nrcsi_uci *uci, problem 
     for (size_t k = 0; PMI_COUNTS + k < s->columns; k++) {
         if (!nrcsi_report_count(r, s->pmi_fields[k]))
             continue;
-        int64_t *values = room_for_pmi(s, k);
+        int64_t *values = reserve_pmi(s, k);
         if (!values)
             return NO_MEMORY(why);
         count_pmi(s, index, k, nrcsi_report_get(r, s->pmi_fields[k], values, MAX_FIELD_VALUES));
@@ -279,7 +279,7 @@ static bool store_pmi(stack *s, size_t index, const Nrcsi__V1__Pmi *pmi, problem
         const bool is_list = f->label == PROTOBUF_C_LABEL_REPEATED;
         const size_t count = is_list ? MIN(*(const size_t *)quantifier, MAX_FIELD_VALUES)
                                      : *(const protobuf_c_boolean *)quantifier != 0;
-        int64_t *values = room_for_pmi(s, k);
+        int64_t *values = reserve_pmi(s, k);
         if (!values)
             return NO_MEMORY(why);
         for (size_t i = 0; i < count; i++)

@@ -49,11 +49,11 @@ static bool is_refusal(unsigned long code)
 static outcome decrypt(channel *c)
 {
     for (;;) {
-        uint8_t *room = buffer_room(&c->inbox, 16 * KIB);
-        if (!room)
+        uint8_t *free_space = buffer_reserve(&c->inbox, 16 * KIB);
+        if (!free_space)
             return fail(c, BROKEN, "receiving", strerror(ENOMEM));
         ERR_clear_error();
-        const int count = SSL_read(c->ssl, room, 16 * KIB);
+        const int count = SSL_read(c->ssl, free_space, 16 * KIB);
         if (count <= 0)
             return SSL_get_error(c->ssl, count) == SSL_ERROR_WANT_READ
                        ? DONE
@@ -68,10 +68,10 @@ static outcome decrypt(channel *c)
 /* OpenSSL works on memory, so that only this file touches the socket, and never raises SIGPIPE. */
 static outcome take_input(channel *c)
 {
-    uint8_t *room = c->inbox.size < MAX_INBOX ? buffer_room(&c->inbox, READ_SIZE) : NULL;
-    if (!room)
+    uint8_t *free_space = c->inbox.size < MAX_INBOX ? buffer_reserve(&c->inbox, READ_SIZE) : NULL;
+    if (!free_space)
         return fail(c, BROKEN, "receiving", "too many answers are waiting to be received");
-    const ssize_t count = recv(c->fd, room, READ_SIZE, 0);
+    const ssize_t count = recv(c->fd, free_space, READ_SIZE, 0);
     if (count < 0 && (errno == EAGAIN || errno == EINTR))
         return DONE;
     if (count <= 0)
@@ -81,7 +81,7 @@ static outcome take_input(channel *c)
         c->inbox.size += (size_t)count;
         return DONE;
     }
-    if (BIO_write(SSL_get_rbio(c->ssl), room, (int)count) != count)
+    if (BIO_write(SSL_get_rbio(c->ssl), free_space, (int)count) != count)
         return fail_tls(c, BROKEN, "TLS");
     return SSL_is_init_finished(c->ssl) ? decrypt(c) : DONE;
 }
@@ -217,7 +217,8 @@ static outcome shake_hands(channel *c, int64_t deadline)
     }
 }
 
-/* In TLS 1.3 the daemon judges our certificate after we are done. Only an answer shows its verdict.
+/*
+ * In TLS 1.3 the daemon judges our certificate after we are done. Only an answer shows its verdict.
  */
 static outcome await_verdict(channel *c, int64_t deadline)
 {

@@ -121,7 +121,7 @@ nrcsi_client_status nrcsi_client_send(nrcsi_client *c, const void *request, size
     const nrcsi_client_status status = nrcsi_client_connect(c);
     if (status != NRCSI_CLIENT_OK)
         return status;
-    uint8_t *frame = size <= INT32_MAX ? buffer_room(&c->outbox, FRAME_HEADER + size) : NULL;
+    uint8_t *frame = size <= INT32_MAX ? buffer_reserve(&c->outbox, FRAME_HEADER + size) : NULL;
     if (!frame)
         return report(c, NRCSI_CLIENT_BAD_ARGUMENT,
                       "the request is too large for memory or for a frame");

@@ -1,4 +1,4 @@
-/* Memory for one request or one document, given back all at once. Zeros are an empty arena. */
+/* Memory for one request or one document, given back all at once. A zeroed arena is empty. */
 #ifndef SERVICE_COMMON_ARENA_H
 #define SERVICE_COMMON_ARENA_H
 
@@ -13,7 +13,7 @@ typedef struct arena {
     bool failed;  /* something was refused since the last reset */
 } arena;
 
-/* All give NULL without memory or past the limit. Only arena_zeroed() clears. */
+/* All return NULL if memory runs out, or past the limit. Only arena_zeroed() clears. */
 void *arena_alloc(arena *a, size_t size);
 void *arena_zeroed(arena *a, size_t count, size_t size);
 char *arena_string(arena *a, const char *text, size_t length);

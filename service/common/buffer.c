@@ -18,7 +18,7 @@ bool buffer_grow(buffer *b, size_t extra)
 
 bool buffer_append(buffer *b, const void *bytes, size_t count)
 {
-    uint8_t *end = buffer_room(b, count + 1);
+    uint8_t *end = buffer_reserve(b, count + 1);
     if (!end)
         return false;
     if (count)

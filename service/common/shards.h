@@ -1,6 +1,6 @@
 /*
- * A table keyed by number, in so many parts that growing or walking one takes only microseconds.
- * Zeros are an empty one.
+ * A table keyed by number. It is split into many small tables, so that growing or walking any one
+ * of them takes only microseconds. A zeroed struct is empty.
  */
 #ifndef SERVICE_COMMON_SHARDS_H
 #define SERVICE_COMMON_SHARDS_H
@@ -14,7 +14,7 @@ typedef struct shards {
     table part[SHARDS];
 } shards;
 
-/* By other bits of the hash than a table's own. */
+/* The shard is chosen by bits of the hash that the small tables do not use. */
 static inline size_t shard_of(uint64_t key)
 {
     return (key ^ key >> 29) * 0x9e3779b97f4a7c15 >> (64 - SHARD_BITS);

@@ -19,11 +19,14 @@ typedef struct table {
 } table;
 
 void *table_find_bytes(const table *t, const void *key, size_t length);
-/* The key must last as long as the entry. False without memory. */
+/* The key must last as long as the entry. Returns false if memory runs out. */
 bool table_add_bytes(table *t, table_entry *entry, const void *key, size_t length);
 
 void *table_find(const table *t, uint64_t key);
-/* The entry for `key`; if there is none, a new one of `size` zeros. NULL without memory. */
+/*
+ * The entry for `key`; if there is none, a new one of `size` zeros. Returns NULL if memory runs
+ * out.
+ */
 void *table_obtain(table *t, uint64_t key, size_t size);
 
 /* Removes and frees. */

@@ -2,27 +2,33 @@
 
 #include <stdlib.h>
 
-/* Pair requests that may wait: of one client, and of all before each is held to one. */
+/*
+ * How many `pair` requests may wait: for one client, and in total before each client is limited to
+ * one.
+ */
 enum { PAIRS_PER_CLIENT = 64, PAIRS_IN_ALL = 256 };
 
-/* The place of a pair request's answer, and what waits behind it. */
-typedef struct awaited {
+/*
+ * The place of a `pair` request's answer in the order of answers, and the answers that wait behind
+ * it.
+ */
+typedef struct answer_slot {
     answers *answers;
-    TAILQ_ENTRY(awaited) link;
+    TAILQ_ENTRY(answer_slot) link;
     pending *request; /* NULL once it is answered */
     bool is_selection, submitted;
     buffer answer;   /* empty if memory ran out */
     outbox after;    /* the answers up to the next pair request */
     buffer arrivals; /* of all those requests */
-} awaited;
+} answer_slot;
 
-void answers_open(answers *a, server *s, turn *owner)
+void answers_open(answers *a, server *s, sliced_work *owner)
 {
     *a = (answers){.server = s, .owner = owner};
     TAILQ_INIT(&a->pairs);
 }
 
-static void free_awaited(awaited *w)
+static void free_awaited(answer_slot *w)
 {
     buffer_free(&w->answer);
     outbox_clear(&w->after);
@@ -32,7 +38,7 @@ static void free_awaited(awaited *w)
 
 void answers_drop(answers *a)
 {
-    for (awaited *w = TAILQ_FIRST(&a->pairs), *next; w; w = next) {
+    for (answer_slot *w = TAILQ_FIRST(&a->pairs), *next; w; w = next) {
         next = TAILQ_NEXT(w, link);
         a->server->counters.pairs_abandoned += w->request != NULL;
         if (w->request)
@@ -51,7 +57,7 @@ static void count_latency(counters *c, int64_t arrival_ns)
     c->latency_ns += ns;
 }
 
-static bool hold(answers *a, awaited *behind, buffer *frames)
+static bool hold(answers *a, answer_slot *behind, buffer *frames)
 {
     const size_t size = frames->size;
     if (!outbox_add(&behind->after, frames))
@@ -62,7 +68,7 @@ static bool hold(answers *a, awaited *behind, buffer *frames)
 
 bool answers_add(answers *a, buffer *frame, int64_t arrival_ns)
 {
-    awaited *last = TAILQ_LAST(&a->pairs, pair_list);
+    answer_slot *last = TAILQ_LAST(&a->pairs, pair_list);
     if (last)
         return buffer_append(&last->arrivals, &arrival_ns, sizeof arrival_ns) &&
                hold(a, last, frame);
@@ -72,7 +78,7 @@ bool answers_add(answers *a, buffer *frame, int64_t arrival_ns)
 
 bool answers_add_pushes(answers *a, buffer *frames)
 {
-    awaited *w = TAILQ_LAST(&a->pairs, pair_list);
+    answer_slot *w = TAILQ_LAST(&a->pairs, pair_list);
     while (w && !w->after.size)
         w = TAILQ_PREV(w, pair_list, link);
     return w ? hold(a, w, frames) : outbox_add(&a->ready, frames);
@@ -80,7 +86,7 @@ bool answers_add_pushes(answers *a, buffer *frames)
 
 static void on_answer(void *context, buffer *answer)
 {
-    awaited *w = context;
+    answer_slot *w = context;
     answers *a = w->answers;
     w->request = NULL;
     SWAP(w->answer, *answer);
@@ -89,14 +95,14 @@ static void on_answer(void *context, buffer *answer)
     loop_schedule(a->server, a->owner, URGENT);
 }
 
-bool answers_add_pair(answers *a, pair_job *pair, int64_t arrival_ns)
+bool answers_add_job(answers *a, engine_job *pair, int64_t arrival_ns)
 {
-    awaited *w = malloc(sizeof *w);
+    answer_slot *w = malloc(sizeof *w);
     if (!w) {
-        pair_job_free(a->server->engine, pair);
+        engine_job_free(a->server->engine, pair);
         return false;
     }
-    *w = (awaited){a, .is_selection = pair_job_is_selection(pair)};
+    *w = (answer_slot){a, .is_selection = engine_job_is_selection(pair)};
     w->request = pending_new(a->server, pair, on_answer, w);
     TAILQ_INSERT_TAIL(&a->pairs, w, link);
     a->pair_count++;
@@ -105,7 +111,7 @@ bool answers_add_pair(answers *a, pair_job *pair, int64_t arrival_ns)
 
 bool answers_release(answers *a)
 {
-    for (awaited *w = TAILQ_FIRST(&a->pairs), *next; w && !w->request; w = next) {
+    for (answer_slot *w = TAILQ_FIRST(&a->pairs), *next; w && !w->request; w = next) {
         next = TAILQ_NEXT(w, link);
         a->held -= w->answer.size + w->after.size;
         if (!w->answer.size || !outbox_add(&a->ready, &w->answer))
@@ -125,10 +131,10 @@ static bool has_too_much(const answers *a)
     return a->ready.size + a->held >= a->server->settings.max_output;
 }
 
-/* No more of one client's than there are workers, so that clients take turns. */
+/* A client has no more jobs in a pool than there are workers, so that clients take turns. */
 void answers_submit(answers *a)
 {
-    awaited *w;
+    answer_slot *w;
     TAILQ_FOREACH (w, &a->pairs, link) {
         const bool holds_all_up = w == TAILQ_FIRST(&a->pairs) && !a->ready.size;
         if (has_too_much(a) && !holds_all_up)

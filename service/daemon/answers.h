@@ -7,16 +7,16 @@
 
 typedef struct answers {
     server *server;
-    turn *owner; /* is given a turn when a pair request is answered */
+    sliced_work *owner; /* is scheduled when a `pair` request is answered */
     outbox ready;
-    TAILQ_HEAD(pair_list, awaited) pairs;
+    TAILQ_HEAD(pair_list, answer_slot) pairs;
     size_t pair_count;
     size_t submitted[2]; /* of pairings and of selections, which have workers of their own */
     size_t held;         /* bytes that wait behind pair requests */
 } answers;
 
 /* Here, false always means that memory ran out. */
-void answers_open(answers *a, server *s, turn *owner);
+void answers_open(answers *a, server *s, sliced_work *owner);
 /* Forgets every answer, and stops the work on those that are due. */
 void answers_drop(answers *a);
 
@@ -24,7 +24,7 @@ void answers_drop(answers *a);
 bool answers_add(answers *a, buffer *frame, int64_t arrival_ns);
 bool answers_add_pushes(answers *a, buffer *frames);
 /* Takes over the job. */
-bool answers_add_pair(answers *a, pair_job *pair, int64_t arrival_ns);
+bool answers_add_job(answers *a, engine_job *pair, int64_t arrival_ns);
 
 /* Moves what no longer waits to `ready`. */
 bool answers_release(answers *a);

@@ -1,4 +1,7 @@
-/* A client's turns, and what to do when it is slow, silent, wrong or gone. */
+/*
+ * Serves one client in slices, and deals with a client that is slow, stalls, sends a bad frame or
+ * leaves.
+ */
 #include "daemon/connection.h"
 
 #include <stdlib.h>
@@ -8,7 +11,9 @@
 /* Enough for a slot's answers, and little more than a slice of the loop's time. */
 #define WRITE_SIZE (512 * KIB)
 
-/* While stopping, so long without a backlog shows that the client has nothing more on the way. */
+/*
+ * While the daemon stops, a client that has sent nothing for this long is taken to have finished.
+ */
 #define QUIET_NS 50000000
 #define LINGER_NS 1000000000
 
@@ -16,7 +21,7 @@ void connection_close(connection *c)
 {
     server *s = c->server;
     LIST_REMOVE(c, link);
-    loop_cancel(s, &c->turn);
+    loop_cancel(s, &c->sliced_work);
     stream_close(&c->stream);
     answers_drop(&c->answers);
     s->counters.buffered -= c->buffered;
@@ -80,7 +85,7 @@ static void come_back(job *j)
         log_line(LOG_WARNING, "a TLS handshake failed: %s", c->handshake_error.text);
         linger(c);
     }
-    loop_schedule(c->server, &c->turn, URGENT);
+    loop_schedule(c->server, &c->sliced_work, URGENT);
 }
 
 void connection_send_away(connection *c, void (*run)(job *j, size_t worker))
@@ -88,7 +93,7 @@ void connection_send_away(connection *c, void (*run)(job *j, size_t worker))
     stream_watch(&c->stream, false, false);
     c->away = true;
     c->job = (job){.run = run, .finish = come_back};
-    pool_submit(c->server->chores, &c->job);
+    pool_submit(c->server->io_pool, &c->job);
 }
 
 static void shake_hands(job *j, size_t worker)
@@ -115,10 +120,10 @@ static bool receive(connection *c, int64_t seen_ns)
     problem why;
     buffer_drop_front(&c->in, c->taken);
     c->taken = 0;
-    uint8_t *room = buffer_room(&c->in, READ_SIZE);
-    if (!room)
+    uint8_t *free_space = buffer_reserve(&c->in, READ_SIZE);
+    if (!free_space)
         return c->state == SERVING && !NO_MEMORY(&why) && connection_refuse(c, &why);
-    const ssize_t count = stream_read(&c->stream, room, READ_SIZE);
+    const ssize_t count = stream_read(&c->stream, free_space, READ_SIZE);
     c->readable = count > 0;
     if (c->state == LINGERING)
         return count > 0 || count == STREAM_WAIT;
@@ -234,7 +239,10 @@ static bool wait_for_more(connection *c)
     if (blocked || c->blocked)
         c->busy_ns = now_ns();
     c->blocked = blocked;
-    /* The clock runs from a frame's first byte, so trickling gains nothing, unless we wait. */
+    /*
+     * The stall timeout runs from a frame's first byte, so sending slowly does not extend it. It
+     * does not run while the daemon itself is not reading.
+     */
     if (c->state <= ENDING && !(reading && (c->in.size > c->taken || !c->stream.secured)))
         connection_clear_timer(c);
     else if (!c->timing)
@@ -245,7 +253,8 @@ static bool wait_for_more(connection *c)
         c->taken = 0;
     }
     if (has_work(c))
-        loop_schedule(c->server, &c->turn, c->more_pushes && !can_answer(c) ? PATIENT : URGENT);
+        loop_schedule(c->server, &c->sliced_work,
+                      c->more_pushes && !can_answer(c) ? BACKGROUND : URGENT);
     /* Between slices the socket stays watched, which spares two system calls each time. */
     return stream_watch(&c->stream, reading || (c->state == SERVING && !blocked), c->unwritable);
 }
@@ -265,7 +274,7 @@ static void serve(connection *c, int64_t seen_ns, int64_t until_ns)
         connection_close(c);
 }
 
-static void take_turn(turn *t, int64_t until_ns)
+static void take_turn(sliced_work *t, int64_t until_ns)
 {
     serve((connection *)t, now_ns(), until_ns);
 }
@@ -278,17 +287,20 @@ static void on_ready(int fd, short events, void *context)
     c->server->woke_ns = c->server->woke_ns ? c->server->woke_ns : now;
     c->readable |= events & EV_READ || c->stream.crossed;
     c->unwritable &= !(events & EV_WRITE);
-    if (!c->turn.queued || c->turn.urgency != URGENT)
+    if (!c->sliced_work.queued || c->sliced_work.work_priority != URGENT)
         serve(c, c->server->woke_ns, now + SLICE_NS);
 }
 
-/* The daemon may have been the one that stood still, so it first reads what has come. */
+/*
+ * The daemon itself may have been stopped, so it reads what has arrived before it blames the
+ * client.
+ */
 static bool refuse_if_stalled(connection *c)
 {
     for (c->readable = true; c->readable && wants_input(c);)
         if (!receive(c, now_ns()))
             return false;
-    loop_schedule(c->server, &c->turn, URGENT);
+    loop_schedule(c->server, &c->sliced_work, URGENT);
     if (!wants_input(c))
         return true;
     problem why;
@@ -320,7 +332,7 @@ static void on_timeout(int fd, short events, void *context)
 static void wake(void *context)
 {
     connection *c = context;
-    loop_schedule(c->server, &c->turn, PATIENT);
+    loop_schedule(c->server, &c->sliced_work, BACKGROUND);
 }
 
 void connection_open(server *s, int fd, bool tls)
@@ -332,14 +344,14 @@ void connection_open(server *s, int fd, bool tls)
         return;
     }
     c->server = s;
-    c->turn.take = take_turn;
+    c->sliced_work.take = take_turn;
     LIST_INSERT_HEAD(&s->connections, c, link);
     s->counters.open++;
     s->counters.accepted++;
     log_line(LOG_DEBUG, "a connection opened; there are %zu", (size_t)s->counters.open);
     c->task.session = session_new(s->engine, wake, c);
     c->timer = evtimer_new(s->base, on_timeout, c);
-    answers_open(&c->answers, s, &c->turn);
+    answers_open(&c->answers, s, &c->sliced_work);
     if (stream_open(&c->stream, s->base, fd, tls ? s->tls : NULL, on_ready, c) && c->task.session &&
         c->timer && wait_for_more(c))
         return;
@@ -352,13 +364,13 @@ void connections_finish(server *s)
     connection *c;
     LIST_FOREACH (c, &s->connections, link) {
         c->readable = true;
-        loop_schedule(s, &c->turn, URGENT);
+        loop_schedule(s, &c->sliced_work, URGENT);
     }
 }
 
 void connections_close(server *s)
 {
-    pool_drain(s->chores);
+    pool_drain(s->io_pool);
     for (connection *c = LIST_FIRST(&s->connections), *next; c; c = next) {
         next = LIST_NEXT(c, link);
         connection_close(c);

@@ -1,4 +1,7 @@
-/* One client. connection.c has its life and its limits, and requests.c answers its frames. */
+/*
+ * One client's connection. connection.c opens, limits and closes it, and requests.c answers its
+ * frames.
+ */
 #ifndef SERVICE_DAEMON_CONNECTION_H
 #define SERVICE_DAEMON_CONNECTION_H
 
@@ -6,7 +9,7 @@
 #include "daemon/stream.h"
 
 typedef struct connection {
-    turn turn;
+    sliced_work sliced_work;
     job job; /* a step of the handshake, or unpacking a large frame */
     LIST_ENTRY(connection) link;
     server *server;

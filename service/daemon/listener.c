@@ -44,7 +44,7 @@ static void on_accept(struct evconnlistener *socket, int fd, struct sockaddr *pe
     }
     if (l->address.kind != ADDRESS_UNIX)
         address_tune_tcp(fd);
-    else /* room for a slot's answers, so that they go in one write */
+    else /* large enough for a slot's answers to go in one write */
         setsockopt(fd, SOL_SOCKET, SO_SNDBUF, &(int){(int)MIB}, sizeof(int));
     connection_open(l->server, fd, l->address.kind == ADDRESS_TLS);
 }

@@ -1,4 +1,4 @@
-/* nrcsid: options, signals, and the life of the event loop. */
+/* nrcsid: its options and signals, and starting and stopping the event loop. */
 #include "daemon/pending.h"
 #include "net/address.h"
 #include "options/options.h"
@@ -151,7 +151,7 @@ static int run(server *s, engine_options limits, const text_list *addresses, con
     event_set_log_callback(on_libevent_log);
     raise_descriptor_limit(s->settings.max_connections);
     TAILQ_INIT(&s->turns[URGENT]);
-    TAILQ_INIT(&s->turns[PATIENT]);
+    TAILQ_INIT(&s->turns[BACKGROUND]);
     struct timespec start;
     clock_gettime(CLOCK_REALTIME, &start);
     limits.instance = s->start_us = (uint64_t)(start.tv_sec * 1000000 + start.tv_nsec / 1000);

@@ -4,10 +4,10 @@
 
 #define JOINED_SIZE (256 * KIB)
 
-typedef struct parcel {
-    struct parcel *next;
+typedef struct outbox_buffer {
+    struct outbox_buffer *next;
     buffer bytes;
-} parcel;
+} outbox_buffer;
 
 bool outbox_add(outbox *o, buffer *frames)
 {
@@ -20,7 +20,7 @@ bool outbox_add(outbox *o, buffer *frames)
         frames->size = 0;
         return true;
     }
-    parcel *p = calloc(1, sizeof *p);
+    outbox_buffer *p = calloc(1, sizeof *p);
     if (!p)
         return false;
     SWAP(p->bytes, *frames);
@@ -46,7 +46,7 @@ const uint8_t *outbox_peek(const outbox *o, size_t *size)
 
 buffer outbox_take(outbox *o, size_t count)
 {
-    parcel *p = o->first;
+    outbox_buffer *p = o->first;
     o->sent += count;
     o->size -= count;
     if (o->sent < p->bytes.size)

@@ -4,14 +4,14 @@
 
 #include "common/buffer.h"
 
-/* Zeros are an empty one. */
+/* A zeroed struct is empty. */
 typedef struct outbox {
-    struct parcel *first, *last;
+    struct outbox_buffer *first, *last;
     size_t sent; /* of the first */
     size_t size; /* still to send */
 } outbox;
 
-/* Leaves `frames` empty. False without memory. */
+/* Leaves `frames` empty. Returns false if memory runs out. */
 bool outbox_add(outbox *o, buffer *frames);
 /* Moves all of `from`, of which nothing has been sent. */
 void outbox_splice(outbox *o, outbox *from);

@@ -11,7 +11,7 @@ struct pending {
     job job;
     LIST_ENTRY(pending) link;
     server *server;
-    pair_job *pair;
+    engine_job *pair;
     pending_callback *on_answer; /* NULL once nobody waits, while a worker still has it */
     void *context;
     bool submitted;
@@ -20,7 +20,7 @@ struct pending {
 
 static pool *pool_of(const pending *p)
 {
-    return pair_job_is_selection(p->pair) ? p->server->selecting : p->server->pairing;
+    return engine_job_is_selection(p->pair) ? p->server->selecting : p->server->pairing;
 }
 
 static bool is_running(const pending *p)
@@ -30,7 +30,7 @@ static bool is_running(const pending *p)
 
 static void pending_free(pending *p)
 {
-    pair_job_free(p->server->engine, p->pair);
+    engine_job_free(p->server->engine, p->pair);
     buffer_free(&p->answer);
     free(p);
 }
@@ -46,7 +46,7 @@ void pending_cancel(pending *p)
 {
     stop_waiting(p);
     if (is_running(p)) {
-        pair_job_hurry(p->pair, 0);
+        engine_job_hurry(p->pair, 0);
         return;
     }
     pool_withdraw(pool_of(p), &p->job);
@@ -56,8 +56,9 @@ void pending_cancel(pending *p)
 static void run(job *j, size_t worker)
 {
     pending *p = (pending *)j;
-    pair_room *room = pair_job_is_selection(p->pair) ? NULL : &p->server->pair_rooms[worker];
-    pair_job_run(p->pair, room, &p->answer);
+    job_workspace *workspace =
+        engine_job_is_selection(p->pair) ? NULL : &p->server->job_workspaces[worker];
+    engine_job_run(p->pair, workspace, &p->answer);
 }
 
 static void finish(job *j)
@@ -80,11 +81,11 @@ static void wake_by(server *s, int64_t time_ns)
     timerfd_settime(event_get_fd(s->deadline_timer), TFD_TIMER_ABSTIME, &when, NULL);
 }
 
-pending *pending_new(server *s, pair_job *pair, pending_callback *on_answer, void *context)
+pending *pending_new(server *s, engine_job *pair, pending_callback *on_answer, void *context)
 {
     pending *p = malloc(sizeof *p);
     if (!p) {
-        pair_job_free(s->engine, pair);
+        engine_job_free(s->engine, pair);
         return NULL;
     }
     *p = (pending){{.run = run, .finish = finish},
@@ -94,8 +95,8 @@ pending *pending_new(server *s, pair_job *pair, pending_callback *on_answer, voi
                    .context = context};
     LIST_INSERT_HEAD(&s->pending, p, link);
     s->counters.pairs_waiting++;
-    pair_job_hurry(pair, s->last_pair_ns);
-    wake_by(s, pair_job_deadline(pair));
+    engine_job_hurry(pair, s->last_pair_ns);
+    wake_by(s, engine_job_deadline(pair));
     return p;
 }
 
@@ -108,7 +109,7 @@ void pending_submit(pending *p)
 static void give_up(pending *p)
 {
     buffer answer = {0};
-    pair_job_give_up(p->server->engine, p->pair, &answer);
+    engine_job_give_up(p->server->engine, p->pair, &answer);
     p->on_answer(p->context, &answer);
     pending_cancel(p);
 }
@@ -125,7 +126,7 @@ static void on_deadline(int fd, short events, void *context)
     int64_t next_ns = NEVER;
     for (pending *p = LIST_FIRST(&s->pending), *next; p; p = next) {
         next = LIST_NEXT(p, link);
-        int64_t due_ns = pair_job_deadline(p->pair);
+        int64_t due_ns = engine_job_deadline(p->pair);
         if (due_ns != NEVER && is_running(p))
             due_ns += HAND_IN_NS;
         if (due_ns <= now)
@@ -142,7 +143,7 @@ void deadlines_limit(server *s, int64_t deadline_ns)
     pending *p;
     s->last_pair_ns = deadline_ns;
     LIST_FOREACH (p, &s->pending, link)
-        pair_job_hurry(p->pair, deadline_ns);
+        engine_job_hurry(p->pair, deadline_ns);
     wake_by(s, deadline_ns);
 }
 

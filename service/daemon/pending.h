@@ -13,7 +13,7 @@ typedef struct pending pending;
 typedef void pending_callback(void *context, buffer *answer);
 
 /* Takes over the job, even if it returns NULL for want of memory. */
-pending *pending_new(server *s, pair_job *pair, pending_callback *on_answer, void *context);
+pending *pending_new(server *s, engine_job *pair, pending_callback *on_answer, void *context);
 void pending_submit(pending *p);
 /* For a request that nobody waits for any more. Its callback is not called. */
 void pending_cancel(pending *p);

@@ -23,7 +23,7 @@ typedef struct job {
     bool queued;
 } job;
 
-/* Neither takes a privilege. Zeros leave a thread as it is. */
+/* Neither takes a privilege. A zeroed struct leaves a thread as it is. */
 typedef struct thread_priority {
     int nice; /* added to the process's */
     /* From Linux 6.12 on, a thread that wakes goes before a running one with a longer slice. */

@@ -1,4 +1,5 @@
-/* A worker reads and checks the files, the loop puts them in force in slices, a worker frees them.
+/*
+ * A worker reads and checks the files, the loop puts them in force in slices, a worker frees them.
  */
 #include "daemon/server.h"
 #include "formats/config_file.h"
@@ -8,7 +9,7 @@
 
 typedef struct reload {
     job job;
-    turn turn;
+    sliced_work sliced_work;
     server *server;
     bool again; /* another SIGHUP has come meanwhile */
 
@@ -108,11 +109,11 @@ static void conclude(reload *r)
     pool_submit(s->reloading, &r->job);
 }
 
-static void load_slice(turn *t, int64_t until_ns)
+static void load_slice(sliced_work *t, int64_t until_ns)
 {
-    reload *r = (reload *)((char *)t - offsetof(reload, turn));
+    reload *r = (reload *)((char *)t - offsetof(reload, sliced_work));
     if (!loading_advance(r->server->engine, r->loading, until_ns)) {
-        loop_schedule(r->server, t, PATIENT);
+        loop_schedule(r->server, t, BACKGROUND);
         return;
     }
     r->file_ok = loading_end(r->server->engine, r->loading, &r->why);
@@ -126,7 +127,7 @@ static void begin_loading(job *j)
     if (r->file_ok && !(r->loading = loading_new(r->file.contents)))
         r->file_ok = NO_MEMORY(&r->why);
     if (r->loading)
-        loop_schedule(r->server, &r->turn, PATIENT);
+        loop_schedule(r->server, &r->sliced_work, BACKGROUND);
     else
         conclude(r);
 }

@@ -1,7 +1,10 @@
 /* From a connection's frames to the engine, a slice at a time. */
 #include "daemon/connection.h"
 
-/* protobuf-c takes about a slice for this much, so it gets larger frames on another thread. */
+/*
+ * protobuf-c needs about one slice for a frame of this size, so larger frames are unpacked on
+ * another thread.
+ */
 #define LARGE_FRAME (8 * KIB)
 /* The shortcut for usual requests is faster, and gives up by itself on long batches. */
 #define LARGE_USUAL_FRAME (256 * KIB)
@@ -62,13 +65,13 @@ static bool deliver(connection *c, progress result)
     c->answering = false;
     c->taken += FRAME_HEADER + c->task.size;
     if (c->state == GONE) {
-        if (result == TASK_PAIRS)
-            pair_job_free(c->server->engine, c->task.pair);
+        if (result == TASK_NEEDS_WORKER)
+            engine_job_free(c->server->engine, c->task.pair);
         c->draft.size = 0;
         return true;
     }
-    if (result == TASK_PAIRS)
-        return answers_add_pair(&c->answers, c->task.pair, c->task.arrival_ns);
+    if (result == TASK_NEEDS_WORKER)
+        return answers_add_job(&c->answers, c->task.pair, c->task.arrival_ns);
     return result == TASK_ANSWERED && answers_add(&c->answers, &c->draft, c->task.arrival_ns);
 }
 

@@ -5,7 +5,7 @@
 #include "daemon/certificates.h"
 #include "daemon/log.h"
 #include "daemon/pool.h"
-#include "engine/pair.h"
+#include "engine/job.h"
 
 #include <event2/event.h>
 #include <event2/listener.h>
@@ -30,19 +30,22 @@ typedef struct counters {
     uint64_t latency[LATENCY_BUCKETS], latency_ns;
 } counters;
 
-/* The loop looks at its sockets again after about this long at one thing. */
+/*
+ * Long requests are processed in slices of about this length, and other clients are served between
+ * slices.
+ */
 #define SLICE_NS 50000
 
 /* Requests that have begun go before pushes and reloading, but neither kind starves the other. */
-typedef enum urgency { URGENT, PATIENT, URGENCIES } urgency;
+typedef enum work_priority { URGENT, BACKGROUND, WORK_PRIORITIES } work_priority;
 
-/* The first member of something that has more to do than one slice allows. */
-typedef struct turn {
-    void (*take)(struct turn *turn, int64_t until_ns);
-    TAILQ_ENTRY(turn) link;
-    urgency urgency;
+/* Work that takes more than one slice. It is the first member of the struct that owns the work. */
+typedef struct sliced_work {
+    void (*take)(struct sliced_work *sliced_work, int64_t until_ns);
+    TAILQ_ENTRY(sliced_work) link;
+    work_priority work_priority;
     bool queued;
-} turn;
+} sliced_work;
 
 typedef struct server {
     settings settings;
@@ -59,13 +62,13 @@ typedef struct server {
     LIST_HEAD(, connection) connections;
     int spare_fd; /* given up for a moment to turn a client away when descriptors run out */
 
-    TAILQ_HEAD(, turn) turns[URGENCIES];
-    int64_t woke_ns; /* when the loop found the sockets in hand ready; 0 until one asks */
-    pool *pairing, *selecting, *chores, *reloading;
+    TAILQ_HEAD(, sliced_work) turns[WORK_PRIORITIES];
+    int64_t woke_ns; /* when the current sockets became ready; 0 until it is needed */
+    pool *pairing, *selecting, *io_pool, *reloading;
     LIST_HEAD(, pending) pending;
     struct event *deadline_timer;
     int64_t next_deadline_ns; /* when that fires, or NEVER */
-    pair_room pair_rooms[MAX_WORKERS];
+    job_workspace job_workspaces[MAX_WORKERS];
     bool shares_cpu; /* the loop, with a worker */
     struct reload *reload;
 
@@ -75,8 +78,8 @@ typedef struct server {
 
 /* loop.c */
 bool loop_run(server *s);
-void loop_schedule(server *s, turn *t, urgency level);
-void loop_cancel(server *s, turn *t);
+void loop_schedule(server *s, sliced_work *t, work_priority level);
+void loop_cancel(server *s, sliced_work *t);
 bool set_timer(struct event *timer, int64_t ns);
 
 /* threads.c: starts the pools, and pins them and the loop. It logs what goes wrong. */
@@ -87,7 +90,8 @@ void threads_stop(server *s);
 /* Frees a buffer, on another thread if it is so large that this takes long. */
 void dispose_of(server *s, buffer *b);
 
-/* reload.c: reads the configuration and the certificates; at the start, and then in the background.
+/*
+ * reload.c: reads the configuration and the certificates; at the start, and then in the background.
  */
 bool load_files(server *s);
 void reload_start(server *s);
@@ -102,10 +106,10 @@ void listener_pause(struct evconnlistener *listener, void *unused);
 
 /* connection.c: takes over the descriptor. */
 void connection_open(server *s, int fd, bool tls);
-/* While stopping: has each look whether its client has sent all, answer that, and close. */
+/* While the daemon stops: each connection answers what its client has sent, and then closes. */
 void connections_finish(server *s);
 void connections_close(server *s);
-/* While all hold more than --max-buffered, closes the one that holds most. */
+/* While the connections together hold more than --max-buffered, closes the one that holds most. */
 void connections_keep_budget(server *s);
 
 /* notify.c: tells systemd, if that started the daemon, a state such as READY=1. */

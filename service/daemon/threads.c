@@ -6,12 +6,15 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* Each keeps its own layers and correlations, so more than a few gain little unless asked for. */
+/* Each worker has its own cache of correlations, so by default there are only a few. */
 enum { USUAL_WORKERS = 4 };
 
-/* Freeing more than this takes a slice; more of them waiting would hold too much memory. */
+/*
+ * Freeing a buffer above this size takes a whole slice, so another thread does it. Only so many may
+ * wait, to bound the memory.
+ */
 #define LARGE_BUFFER (2 * MIB)
-enum { MAX_CHORES = 8 };
+enum { MAX_IO_JOBS = 8 };
 
 typedef struct cpu_list {
     size_t count;
@@ -78,7 +81,7 @@ static bool start_pools(server *s, const cpu_set_t *each, const cpu_set_t *any)
         (s->pairing = pool_new(s->base, (pool_options){"nrcsid-pair", workers, pairing, each})) &&
         (s->selecting =
              pool_new(s->base, (pool_options){"nrcsid-select", workers, background, each})) &&
-        (s->chores = pool_new(s->base, (pool_options){"nrcsid-chores", 1, {0}, any})) &&
+        (s->io_pool = pool_new(s->base, (pool_options){"nrcsid-io", 1, {0}, any})) &&
         (s->reloading = pool_new(s->base, (pool_options){"nrcsid-reload", 1, background, any}));
     if (ok)
         set_thread_priority(loop);
@@ -121,21 +124,21 @@ void threads_stop(server *s)
 {
     pool_free(s->pairing);
     pool_free(s->selecting);
-    pool_free(s->chores);
+    pool_free(s->io_pool);
     pool_free(s->reloading);
-    for (size_t i = 0; i < COUNT(s->pair_rooms); i++)
-        pair_room_free(&s->pair_rooms[i]);
+    for (size_t i = 0; i < COUNT(s->job_workspaces); i++)
+        job_workspace_free(&s->job_workspaces[i]);
 }
 
-typedef struct disposal {
+typedef struct free_job {
     job job;
     void *memory;
-} disposal;
+} free_job;
 
 static void run_disposal(job *j, size_t worker)
 {
     (void)worker;
-    free(((disposal *)j)->memory);
+    free(((free_job *)j)->memory);
 }
 
 static void finish_disposal(job *j)
@@ -145,13 +148,13 @@ static void finish_disposal(job *j)
 
 void dispose_of(server *s, buffer *b)
 {
-    const bool is_slow = b->capacity > LARGE_BUFFER && pool_load(s->chores) < MAX_CHORES;
-    disposal *d = is_slow ? malloc(sizeof *d) : NULL;
+    const bool is_slow = b->capacity > LARGE_BUFFER && pool_load(s->io_pool) < MAX_IO_JOBS;
+    free_job *d = is_slow ? malloc(sizeof *d) : NULL;
     if (!d) {
         buffer_free(b);
         return;
     }
-    *d = (disposal){{.run = run_disposal, .finish = finish_disposal}, b->data};
+    *d = (free_job){{.run = run_disposal, .finish = finish_disposal}, b->data};
     *b = (buffer){0};
-    pool_submit(s->chores, &d->job);
+    pool_submit(s->io_pool, &d->job);
 }

@@ -10,13 +10,13 @@ static const struct gauge {
     const char *name, *help;
     size_t offset;
 } gauges[] = {
-    {"rank", "The latest rank.", offsetof(ue_glance, rank)},
-    {"cqi", "The latest wideband CQI.", offsetof(ue_glance, cqi)},
-    {"beam", "The best SSBRI or CRI, where there is a choice.", offsetof(ue_glance, beam)},
-    {"i11", "The precoder's beam in the first dimension.", offsetof(ue_glance, i11)},
-    {"i12", "The precoder's beam in the second dimension.", offsetof(ue_glance, i12)},
-    {"rsrp_dbm", "The best beam's L1-RSRP.", offsetof(ue_glance, rsrp_dbm)},
-    {"sinr_db", "The best beam's L1-SINR.", offsetof(ue_glance, sinr_db)},
+    {"rank", "The latest rank.", offsetof(ue_summary, rank)},
+    {"cqi", "The latest wideband CQI.", offsetof(ue_summary, cqi)},
+    {"beam", "The best SSBRI or CRI, where there is a choice.", offsetof(ue_summary, beam)},
+    {"i11", "The precoder's beam in the first dimension.", offsetof(ue_summary, i11)},
+    {"i12", "The precoder's beam in the second dimension.", offsetof(ue_summary, i12)},
+    {"rsrp_dbm", "The best beam's L1-RSRP.", offsetof(ue_summary, rsrp_dbm)},
+    {"sinr_db", "The best beam's L1-SINR.", offsetof(ue_summary, sinr_db)},
     {"csi_age_seconds", "Since the latest report came.", 0},
 };
 
@@ -26,7 +26,7 @@ typedef struct scrape {
     struct evhttp_request *request;
     struct event *resume;
     size_t cursor, count, written;
-    ue_glance ues[];
+    ue_summary ues[];
 } scrape;
 
 static void scrape_free(scrape *c)
@@ -36,7 +36,7 @@ static void scrape_free(scrape *c)
     free(c);
 }
 
-static void write_sample(struct evbuffer *out, const struct gauge *g, const ue_glance *u,
+static void write_sample(struct evbuffer *out, const struct gauge *g, const ue_summary *u,
                          bool is_first)
 {
     if (is_first)
@@ -56,8 +56,8 @@ static void advance(evutil_socket_t fd, short what, void *context)
     struct evbuffer *out = evhttp_request_get_output_buffer(c->request);
     const int64_t until_ns = now_ns() + SLICE_NS;
     if (c->cursor != SIZE_MAX)
-        c->count += engine_glance(c->server->engine, &c->cursor, until_ns, c->ues + c->count,
-                                  c->server->ue_metrics - c->count);
+        c->count += engine_summarize_ues(c->server->engine, &c->cursor, until_ns, c->ues + c->count,
+                                         c->server->ue_metrics - c->count);
     for (; c->cursor == SIZE_MAX && c->written < COUNT(gauges) * c->count && now_ns() < until_ns;
          c->written++)
         write_sample(out, &gauges[c->written / c->count], &c->ues[c->written % c->count],
@@ -77,7 +77,7 @@ static void advance(evutil_socket_t fd, short what, void *context)
 
 bool ue_metrics_begin(server *s, struct evhttp_request *request)
 {
-    scrape *c = malloc(sizeof *c + s->ue_metrics * sizeof(ue_glance));
+    scrape *c = malloc(sizeof *c + s->ue_metrics * sizeof(ue_summary));
     struct event *resume = c ? evtimer_new(s->base, advance, c) : NULL;
     if (!resume) {
         free(c);

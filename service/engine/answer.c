@@ -17,8 +17,8 @@ enum {
 enum { BITS_DATA = 1, BITS_LENGTH, BITS_LSB_FIRST };
 enum { CSI_REPORTS = 5, CSI_MISSED, CSI_WARNINGS, CSI_RELEASED };
 
-/* Room enough for the fields around the reports. */
-enum { HEAD_ROOM = 128 + 4 * MAX_UCI_REPORTS };
+/* The most bytes that the fields around the reports can take. */
+enum { MAX_HEAD_BYTES = 128 + 4 * MAX_UCI_REPORTS };
 
 bool output_of(const Output *given, output *out, problem *why)
 {
@@ -41,7 +41,7 @@ bool output_of(const Output *given, output *out, problem *why)
 
 bool answer_begin(buffer *out, bool has_id, uint64_t id)
 {
-    uint8_t *p = buffer_room(out, HEAD_ROOM);
+    uint8_t *p = buffer_reserve(out, MAX_HEAD_BYTES);
     if (p)
         commit(out, has_id ? put_uint(p + FRAME_HEADER, RESPONSE_ID, id) : p + FRAME_HEADER);
     return p != NULL;
@@ -60,7 +60,7 @@ static uint8_t *put_string(uint8_t *p, unsigned field, const char *text)
 
 bool answer_status(buffer *out, const problem *why)
 {
-    uint8_t *p = buffer_room(out, HEAD_ROOM + sizeof *why);
+    uint8_t *p = buffer_reserve(out, MAX_HEAD_BYTES + sizeof *why);
     if (!p)
         return false;
     p = put_uint(p, RESPONSE_STATUS, why ? why->status : STATUS(OK));
@@ -105,7 +105,7 @@ size_t list_warnings(unsigned warnings, Warning list[MAX_WARNINGS])
 
 static bool close_with_warnings(buffer *out, size_t start, unsigned field, unsigned warnings)
 {
-    uint8_t *p = buffer_room(out, HEAD_ROOM);
+    uint8_t *p = buffer_reserve(out, MAX_HEAD_BYTES);
     if (!p)
         return false;
     commit(out, put_mask(p, field, warnings, 1));
@@ -144,7 +144,7 @@ static uint8_t *put_phy_fields(uint8_t *p, const UciRequest *request)
 
 bool answer_uci(engine *e, buffer *out, const UciRequest *request, const nrcsi_uci *uci, output how)
 {
-    uint8_t *p = buffer_room(out, HEAD_ROOM + MAX_PART_BITS / 8);
+    uint8_t *p = buffer_reserve(out, MAX_HEAD_BYTES + MAX_PART_BITS / 8);
     if (!p)
         return false;
     p = open_nested(p, RESPONSE(UCI));
@@ -168,24 +168,25 @@ bool answer_uci(engine *e, buffer *out, const UciRequest *request, const nrcsi_u
 }
 
 /* Whether a newer precoder has come, so that a report is kept for pairing alone. */
-static bool is_superseded(const ue *u, const kept *k)
+static bool is_superseded(const ue *u, const stored_csi *k)
 {
-    for (const kept *newer = k + 1; newer < u->csi + u->csi_count; newer++)
-        if (newer->number == k->number && newer->place == k->place && newer->grade != NO_PRECODER)
+    for (const stored_csi *newer = k + 1; newer < u->csi + u->csi_count; newer++)
+        if (newer->number == k->number && newer->place == k->place &&
+            newer->completeness != NO_PRECODER)
             return true;
     return false;
 }
 
 bool csi_begin(csi_body *b, buffer *out, unsigned field, const ue *u)
 {
-    uint8_t *p = buffer_room(out, HEAD_ROOM);
+    uint8_t *p = buffer_reserve(out, MAX_HEAD_BYTES);
     if (!p)
         return false;
     p = open_nested(p, field);
     b->start = commit(out, p);
     p = put_uint(put_uint(p, UE_CELL, u->entry.key >> 32), UE_RNTI, (uint32_t)u->entry.key);
     if (u->csi_count && u->csi[u->csi_count - 1].has_slot) {
-        const kept *newest = &u->csi[u->csi_count - 1];
+        const stored_csi *newest = &u->csi[u->csi_count - 1];
         p = put_uint(put_uint(p, UE_FRAME, newest->frame), UE_SLOT, newest->slot);
     }
     commit(out, p);
@@ -196,7 +197,7 @@ bool csi_add_reports(engine *e, csi_body *b, buffer *out, const ue *u, size_t si
 {
     const size_t before = out->size;
     for (size_t i = 0; i < u->csi_count && out->size - before < size; i++) {
-        const kept *k = &u->csi[i];
+        const stored_csi *k = &u->csi[i];
         if (k->sequence < b->since)
             continue;
         b->since = k->sequence + 1;
@@ -211,7 +212,7 @@ bool csi_add_reports(engine *e, csi_body *b, buffer *out, const ue *u, size_t si
 
 bool csi_add_missed(buffer *out, uint64_t missed, bool released)
 {
-    uint8_t *p = buffer_room(out, HEAD_ROOM);
+    uint8_t *p = buffer_reserve(out, MAX_HEAD_BYTES);
     if (!p)
         return false;
     p = put_uint(p, CSI_MISSED, missed);
@@ -226,9 +227,9 @@ bool csi_end(const csi_body *b, buffer *out)
 
 size_t csi_size_bound(const ue *u, output how)
 {
-    size_t size = 2 * (size_t)HEAD_ROOM;
+    size_t size = 2 * (size_t)MAX_HEAD_BYTES;
     for (size_t i = 0; i < u->csi_count; i++)
-        if (u->csi[i].grade != REPORTED || !is_superseded(u, &u->csi[i]))
+        if (u->csi[i].completeness != REPORTED || !is_superseded(u, &u->csi[i]))
             size += report_size_bound(u->csi[i].report, how);
     return size;
 }

@@ -1,4 +1,4 @@
-/* The answers that are written with wire.h. Each function is false without memory. */
+/* The answers that are written with wire.h. Each function is false if memory runs out. */
 #ifndef SERVICE_ENGINE_ANSWER_H
 #define SERVICE_ENGINE_ANSWER_H
 
@@ -61,6 +61,6 @@ size_t list_warnings(unsigned warnings, Warning list[MAX_WARNINGS]);
 size_t report_size_bound(const nrcsi_report *report, output how);
 /* `when`, unless NULL, dates it. */
 bool write_report(engine *e, buffer *out, unsigned field, const nrcsi_report *report,
-                  const kept *when, output how, unsigned *warnings);
+                  const stored_csi *when, output how, unsigned *warnings);
 
 #endif

@@ -1,4 +1,4 @@
-/* Which CSI each UE of a `pair` request is taken by. */
+/* Chooses the CSI on which each UE of a `pair` request is paired. */
 #include "engine/candidates.h"
 
 enum { FRAMES = 1024 };
@@ -15,12 +15,12 @@ static int64_t slots_between(uint32_t frame, uint32_t slot, uint32_t later_frame
     return ((elapsed + per_frame) % cycle + cycle) % cycle - per_frame;
 }
 
-static int64_t age_in_slots(const PairRequest *r, const kept *csi)
+static int64_t age_in_slots(const PairRequest *r, const stored_csi *csi)
 {
     return slots_between(csi->frame, csi->slot, r->frame, r->slot, r->slots_per_frame);
 }
 
-static bool is_stale(const engine *e, const PairRequest *r, const kept *csi)
+static bool is_stale(const engine *e, const PairRequest *r, const stored_csi *csi)
 {
     const int64_t age_ms = (e->now_ns - csi->arrival_ns) / 1000000;
     if (r->has_max_age_ms && age_ms > r->max_age_ms)
@@ -31,8 +31,12 @@ static bool is_stale(const engine *e, const PairRequest *r, const kept *csi)
     return (age_ms < WRAP_MS ? age : MAX(age, age_ms * r->slots_per_frame / 10)) > r->max_age_slots;
 }
 
-/* By slots alone. With the daemon's clock, the same requests would get other grants each time. */
-nrcsi_ue_history history_of(const engine *e, const PairRequest *r, uint32_t rnti, const kept *csi)
+/*
+ * Ages go by frames and slots alone. With the daemon's clock, the same requests would get other
+ * grants each time.
+ */
+nrcsi_ue_history history_of(const engine *e, const PairRequest *r, uint32_t rnti,
+                            const stored_csi *csi)
 {
     const ue *u = ue_find(e, r->cell, rnti);
     const float slot_ms = 10 / (float)r->slots_per_frame;
@@ -51,11 +55,11 @@ nrcsi_ue_history history_of(const engine *e, const PairRequest *r, uint32_t rnti
 /* The usable CSIs of one report of a UE's, by their place in it. */
 typedef struct offer {
     size_t count;
-    const kept *csi[MAX_CSIS];
+    const stored_csi *csi[MAX_CSIS];
     uint64_t key[MAX_CSIS];
 } offer;
 
-static void add_csi(offer *o, const kept *csi)
+static void add_csi(offer *o, const stored_csi *csi)
 {
     size_t at = o->count++;
     for (; at && o->csi[at - 1]->place > csi->place; at--) {
@@ -74,8 +78,8 @@ static bool find_offer(const engine *e, const PairRequest *r, uint32_t rnti, off
     o->count = 0;
     *reason = u || e->defaults.count ? REASON(NO_CSI) : REASON(UNKNOWN_UE);
     for (size_t k = u ? u->csi_count : 0; k-- > 0 && o->count < MAX_CSIS;) {
-        const kept *csi = &u->csi[k];
-        if (csi->grade == NO_PRECODER ||
+        const stored_csi *csi = &u->csi[k];
+        if (csi->completeness == NO_PRECODER ||
             (r->has_carrier && csi->number / REPORT_IDS != r->carrier) ||
             (o->count && csi->number != o->csi[0]->number))
             continue;
@@ -85,7 +89,7 @@ static bool find_offer(const engine *e, const PairRequest *r, uint32_t rnti, off
                           r->slots_per_frame, rnti, csi->slot);
         if (is_stale(e, r, csi))
             *reason = *reason == REASON(FILLED) ? REASON(FILLED) : REASON(STALE);
-        else if (csi->grade == FILLED)
+        else if (csi->completeness == FILLED)
             *reason = REASON(FILLED);
         else
             add_csi(o, csi);
@@ -93,22 +97,25 @@ static bool find_offer(const engine *e, const PairRequest *r, uint32_t rnti, off
     return true;
 }
 
-static size_t power_offset(const kept *csi)
+static size_t power_offset(const stored_csi *csi)
 {
     return nrcsi_plan_get(nrcsi_report_plan(csi->report), NRCSI_PLAN_POWER_OFFSET, 0);
 }
 
-/* The newer; of two that came together, the one whose CQI assumes more power. */
-static bool is_better(const kept *a, const kept *b)
+/*
+ * Prefers the newer CSI. Of two that came together, it prefers the one whose CQI assumes more
+ * power.
+ */
+static bool is_better(const stored_csi *a, const stored_csi *b)
 {
     if (first_sequence(a) != first_sequence(b))
         return first_sequence(a) > first_sequence(b);
     return power_offset(a) < power_offset(b);
 }
 
-static const kept *with_key(const offer *o, uint64_t key)
+static const stored_csi *with_key(const offer *o, uint64_t key)
 {
-    const kept *best = NULL;
+    const stored_csi *best = NULL;
     for (size_t k = 0; k < o->count; k++)
         if (o->key[k] == key && (!best || is_better(o->csi[k], best)))
             best = o->csi[k];
@@ -120,7 +127,7 @@ typedef struct key_count {
     size_t ues;
 } key_count;
 
-/* False without memory. */
+/* Returns false if memory runs out. */
 static bool count_keys(table *counts, const offer *o)
 {
     for (size_t k = 0; k < o->count; k++) {
@@ -132,7 +139,10 @@ static bool count_keys(table *counts, const offer *o)
     return true;
 }
 
-/* What most UEs can offer; on a tie, the earliest. False without memory. */
+/*
+ * Finds the resources and ports that most UEs have a CSI for. On a tie, the earliest UE's win.
+ * Returns false if memory runs out.
+ */
 static bool find_commonest(const offer *offers, size_t count, uint64_t *key)
 {
     table counts = {0};
@@ -147,8 +157,8 @@ static bool find_commonest(const offer *offers, size_t count, uint64_t *key)
     return ok;
 }
 
-bool choose_candidates(const engine *e, const PairRequest *r, const kept **chosen, Reason *reasons,
-                       problem *why)
+bool choose_candidates(const engine *e, const PairRequest *r, const stored_csi **chosen,
+                       Reason *reasons, problem *why)
 {
     offer offers[MAX_PAIRED];
     for (size_t i = 0; i < r->n_rntis; i++)

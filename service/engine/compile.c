@@ -1,4 +1,5 @@
-/* From a ReportConfig message to the library's plan. The schema's enums have the library's numbers.
+/*
+ * From a ReportConfig message to the library's plan. The schema's enums have the library's numbers.
  */
 #include "engine/state.h"
 

@@ -14,7 +14,10 @@ static inline uint32_t plan_number(const nrcsi_plan *plan)
     return (uint32_t)nrcsi_plan_get(plan, NRCSI_PLAN_NUMBER, 0);
 }
 
-/* For an output with room for one LI and PMI: those of a joint CSI are taken from TRP 1. */
+/*
+ * The report from which to take a field, for an output that shows one LI and one PMI. For a joint
+ * CSI it is TRP 1's.
+ */
 static inline const nrcsi_report *holder_of(const nrcsi_report *report, nrcsi_field field)
 {
     const nrcsi_report *first = nrcsi_report_trp(report, 0);

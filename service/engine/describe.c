@@ -11,7 +11,7 @@ bool handle_describe(engine *e, const DescribeRequest *request, Response *respon
     if (!answer || !configs)
         return NO_MEMORY(why);
     for (size_t i = 0; i < list->count; i++) {
-        const configured *item = &list->items[i];
+        const configured_report *item = &list->items[i];
         configs[i] = plan_as_written(item->owner, &e->memory);
         if (!configs[i])
             return NO_MEMORY(why);

@@ -1,4 +1,4 @@
-/* The engine's life, and the way from a request to its handler. */
+/* Creates and frees the engine, and dispatches each request to its handler. */
 #include "engine/answer.h"
 #include "engine/request.h"
 
@@ -52,7 +52,7 @@ void engine_free(engine *e)
     task_free(e, &e->task);
     arena_free(&e->memory);
     nrcsi_uci_free(e->uci);
-    pair_room_free(&e->pair_room);
+    job_workspace_free(&e->job_workspace);
     free(e->weights);
     free(e);
 }
@@ -118,7 +118,8 @@ static progress handle_plain(engine *e, task *t, int64_t until_ns, Response *res
     case REQUEST(ENCODE): return (progress)handle_encode(e, r->encode, response, why);
     case REQUEST(SIZING): return (progress)handle_sizing(e, r->sizing, response, why);
     case REQUEST(SELECT):
-    case REQUEST(PAIR): return (t->pair = pair_job_new(e, r, why)) ? TASK_PAIRS : TASK_FAILED;
+    case REQUEST(PAIR):
+        return (t->pair = engine_job_new(e, r, why)) ? TASK_NEEDS_WORKER : TASK_FAILED;
     case REQUEST(SUBSCRIBE):
     case REQUEST(UNSUBSCRIBE): return handle_subscription(t, until_ns, why);
     case REQUEST(DESCRIBE): return (progress)handle_describe(e, r->describe, response, why);
@@ -164,10 +165,10 @@ static progress dispatch(engine *e, task *t, int64_t until_ns, buffer *out, prob
     const size_t size = protobuf_c_message_get_packed_size(&response.base);
     if (size > MAX_ANSWER)
         return (progress)refuse_answer_size(size, MAX_ANSWER, "", why);
-    uint8_t *room = buffer_room(out, size);
-    if (!room)
+    uint8_t *free_space = buffer_reserve(out, size);
+    if (!free_space)
         return (progress)NO_MEMORY(why);
-    out->size += protobuf_c_message_pack(&response.base, room);
+    out->size += protobuf_c_message_pack(&response.base, free_space);
     return TASK_ANSWERED;
 }
 
@@ -193,7 +194,7 @@ progress task_run(engine *e, task *t, int64_t until_ns, buffer *out)
     t->begun = result == TASK_UNFINISHED;
     if (t->begun)
         return result;
-    if (result != TASK_PAIRS)
+    if (result != TASK_NEEDS_WORKER)
         e->stats.requests[why.status]++;
     if (result == TASK_ANSWERED)
         answer_end(out, t->frame);
@@ -233,10 +234,10 @@ static bool answer_at_once(engine *e, session *s, buffer *out)
     t->session = s;
     t->arrival_ns = now_ns();
     const progress result = task_run(e, t, NEVER, out);
-    if (result != TASK_PAIRS)
+    if (result != TASK_NEEDS_WORKER)
         return result == TASK_ANSWERED;
-    const bool written = pair_job_run(t->pair, &e->pair_room, out);
-    pair_job_free(e, t->pair);
+    const bool written = engine_job_run(t->pair, &e->job_workspace, out);
+    engine_job_free(e, t->pair);
     return written;
 }
 

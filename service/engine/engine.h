@@ -29,20 +29,20 @@ typedef struct engine_stats {
 
 typedef struct engine engine;
 
-/* NULL without memory. Sessions must be freed before their engine. */
+/* Returns NULL if memory runs out. Sessions must be freed before their engine. */
 engine *engine_new(engine_options options);
 void engine_free(engine *e);
 engine_stats engine_get_stats(const engine *e);
 
-typedef struct ue_glance {
+typedef struct ue_summary {
     uint64_t key;
     int64_t arrival_ns;
     float rank, cqi, beam, i11, i12, rsrp_dbm, sinr_db; /* NaN if not reported */
-} ue_glance;
+} ue_summary;
 
 /* Goes on through the UEs that have CSI, from a cursor of 0 until it is SIZE_MAX. */
-size_t engine_glance(const engine *e, size_t *cursor, int64_t until_ns, ue_glance *out,
-                     size_t capacity);
+size_t engine_summarize_ues(const engine *e, size_t *cursor, int64_t until_ns, ue_summary *out,
+                            size_t capacity);
 
 /* Puts in force what a file changes since the last one, or changes nothing. */
 bool engine_load(engine *e, const Configuration *file, problem *why);
@@ -50,7 +50,7 @@ bool engine_load(engine *e, const Configuration *file, problem *why);
 /* The same in slices, with requests served between. Each UE's reports change all at once. */
 typedef struct loading loading;
 
-/* The file must last until loading_end(). NULL without memory. */
+/* The file must last until loading_end(). Returns NULL if memory runs out. */
 loading *loading_new(const Configuration *file);
 /* True once nothing is left to do. */
 bool loading_advance(engine *e, loading *l, int64_t until_ns);
@@ -70,21 +70,21 @@ bool session_collect(session *s, size_t backlog, int64_t until_ns, buffer *out);
 /* The memory that its queue and its uncollected pushes take. */
 size_t session_size(const session *s);
 
-typedef struct pair_job pair_job;
+typedef struct engine_job engine_job;
 
 /* A UE's reports, in the order configured. */
-typedef struct configured {
+typedef struct configured_report {
     const nrcsi_plan *plan; /* shared by all configurations that mean the same */
-    struct spelling *owner;
+    struct written_config *owner;
     uint32_t number, periodicity, offset;
-} configured;
+} configured_report;
 
 typedef struct report_list {
-    configured *items;
+    configured_report *items;
     size_t count;
 } report_list;
 
-/* One client's requests, each of which may take several slices. Zeros are an idle one. */
+/* One client's requests, each of which may take several slices. A zeroed task is idle. */
 typedef struct task {
     session *session; /* or NULL */
     int64_t arrival_ns;
@@ -92,7 +92,7 @@ typedef struct task {
     const Request *request; /* NULL if the bytes were none */
     size_t size;
     arena memory;
-    pair_job *pair; /* after TASK_PAIRS, the caller's to take */
+    engine_job *pair; /* after TASK_NEEDS_WORKER, the caller's to take */
 
     bool begun;
     size_t frame, list, next; /* where its answer and that one's list begin; the next item */
@@ -104,8 +104,8 @@ typedef struct task {
 typedef enum progress {
     TASK_FAILED, /* there was no memory even for a refusal */
     TASK_ANSWERED,
-    TASK_UNFINISHED, /* run it again, with the same buffer */
-    TASK_PAIRS,      /* its answer is left to a pair_job */
+    TASK_UNFINISHED,   /* run it again, with the same buffer */
+    TASK_NEEDS_WORKER, /* its answer is left to a engine_job */
 } progress;
 
 /* Touches only the task, so any thread may call it. The bytes must last until it is answered. */
@@ -125,18 +125,18 @@ bool engine_write_refusal(const problem *why, buffer *out);
 bool engine_configure(engine *e, const ConfigureRequest *request, problem *why);
 const nrcsi_uci *engine_decode(engine *e, const UciRequest *request, problem *why);
 
-/* Its own or else the default ones; empty if there are neither. */
+/* A UE's own reports, or else the default ones. The list is empty if there are neither. */
 const report_list *engine_reports(const engine *e, uint32_t cell, uint32_t rnti);
 
 /* NULL if it is not there. */
-const configured *list_find(const report_list *list, uint32_t number);
+const configured_report *list_find(const report_list *list, uint32_t number);
 /* The report with that id, if just one carrier has one. */
-const configured *list_find_id(const report_list *list, uint32_t id);
+const configured_report *list_find_id(const report_list *list, uint32_t id);
 
-/* For people, who give an id where it is enough. */
+/* A user may name a report by its id alone, if only one carrier has that id. */
 static inline uint32_t list_number_meant(const report_list *list, uint32_t given)
 {
-    const configured *by_id = list_find(list, given) ? NULL : list_find_id(list, given);
+    const configured_report *by_id = list_find(list, given) ? NULL : list_find_id(list, given);
     return by_id ? by_id->number : given;
 }
 

@@ -125,7 +125,7 @@ static bool follows(const session *s, uint64_t key)
            table_find(&s->rntis, (uint32_t)key);
 }
 
-static bool has_room(const session *s)
+static bool window_is_open(const session *s)
 {
     return s->backlog + s->pushes.size < PUSH_WINDOW;
 }
@@ -141,7 +141,8 @@ static void miss(session *s)
     s->engine->stats.missed++;
 }
 
-/* Writes the UE's reports from `*since` on, up to a window's worth, and moves `*since` past them.
+/*
+ * Writes the UE's reports from `*since` on, up to a window's worth, and moves `*since` past them.
  */
 static bool write_push(session *s, const ue *u, uint64_t *since, bool released)
 {
@@ -180,15 +181,15 @@ static bool push(session *s, pending_push *p)
 }
 
 /*
- * The UE's entry, or NULL. A roster must lose no UE, so its queue may hold all of them; only those
- * that have come and gone can overflow it.
+ * The UE's entry, or NULL. A roster must lose no UE, so its queue may hold every UE. Only UEs that
+ * have come and gone can overflow it.
  */
 static pending_push *enqueue(session *s, uint64_t key)
 {
     pending_push *p = table_find(&s->queue, key);
     if (p)
         return p;
-    while (table_count(&s->queue) >= s->queue_limit && has_room(s) && !is_listing(s))
+    while (table_count(&s->queue) >= s->queue_limit && window_is_open(s) && !is_listing(s))
         push(s, table_first(&s->queue));
     for (; !s->roster && table_count(&s->queue) >= s->queue_limit; miss(s))
         table_delete(&s->queue, table_first(&s->queue));
@@ -206,7 +207,7 @@ void feed_flush(engine *e, const ue *u)
 {
     session *s;
     LIST_FOREACH (s, &e->subscribers, link)
-        while (has_room(s) && !is_listing(s) && table_find(&s->queue, u->entry.key))
+        while (window_is_open(s) && !is_listing(s) && table_find(&s->queue, u->entry.key))
             push(s, table_first(&s->queue));
 }
 
@@ -259,7 +260,7 @@ static void push_listed(session *s)
     if (!p)
         return;
     p->since = 0;
-    while (!push(s, p) && has_room(s))
+    while (!push(s, p) && window_is_open(s))
         continue;
 }
 
@@ -276,7 +277,7 @@ static void end_overflowed(session *s, buffer *out)
 
 static bool can_push(const session *s)
 {
-    return has_room(s) && (is_listing(s) || table_count(&s->queue));
+    return window_is_open(s) && (is_listing(s) || table_count(&s->queue));
 }
 
 bool session_collect(session *s, size_t backlog, int64_t until_ns, buffer *out)

@@ -9,18 +9,18 @@
 typedef struct long_fetch {
     csi_body body;
     ue ue;
-    kept csi[];
+    stored_csi csi[];
 } long_fetch;
 
 void long_fetch_end(engine *e, task *t)
 {
     for (size_t i = 0; t->fetch && i < t->fetch->ue.csi_count; i++)
-        kept_free(e, &t->fetch->csi[i]);
+        stored_csi_free(e, &t->fetch->csi[i]);
     free(t->fetch);
     t->fetch = NULL;
 }
 
-/* False without memory. */
+/* Returns false if memory runs out. */
 static bool long_fetch_begin(engine *e, task *t, const ue *u, csi_body body)
 {
     long_fetch *f = t->fetch = malloc(sizeof *f + u->csi_count * sizeof *f->csi);
@@ -29,7 +29,7 @@ static bool long_fetch_begin(engine *e, task *t, const ue *u, csi_body body)
     f->body = body;
     f->ue = (ue){.csi = f->csi};
     for (size_t i = 0; i < u->csi_count; i++, f->ue.csi_count++)
-        if (!kept_copy(&f->csi[i], &u->csi[i], false)) {
+        if (!stored_csi_copy(&f->csi[i], &u->csi[i], false)) {
             long_fetch_end(e, t);
             return false;
         }

@@ -44,7 +44,7 @@ bool outcomes_check(const PairRequest *r, problem *why)
 static const nrcsi_report *newest_whole_report(const ue *u)
 {
     for (size_t k = u->csi_count; k-- > 0;)
-        if (u->csi[k].grade == REPORTED)
+        if (u->csi[k].completeness == REPORTED)
             return u->csi[k].report;
     return NULL;
 }

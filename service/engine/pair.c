@@ -1,5 +1,8 @@
-/* The `pair` request: its snapshot of the CSI, and its deadline. */
-#include "engine/pair.h"
+/*
+ * Jobs: checks a `pair` request, copies its UEs' CSI, and runs it, or a selection, within its
+ * deadline.
+ */
+#include "engine/job.h"
 
 #include "engine/candidates.h"
 #include "engine/outcomes.h"
@@ -14,7 +17,7 @@ typedef struct verdict {
     bool cut_short;
 } verdict;
 
-struct pair_job {
+struct engine_job {
     Request head;         /* for its id */
     selection *selection; /* in place of a pairing */
     PairRequest request;
@@ -27,13 +30,13 @@ struct pair_job {
     output how;
     candidates candidates;
     size_t held;
-    kept copies[MAX_PAIRED];
+    stored_csi copies[MAX_PAIRED];
     int64_t arrival_ns;
     _Atomic int64_t deadline_ns;
     size_t answer_limit;
 
     /* Of the thread that runs it: */
-    pair_room *room;
+    job_workspace *workspace;
     size_t interim_groups;
     int64_t packing_ns; /* to be left for packing the answer */
     verdict ran;
@@ -55,7 +58,7 @@ static bool check_request(const PairRequest *r, problem *why)
         return REFUSE(why, BAD_REQUEST, "layers",
                       "layers has %zu entries; expected one for each of the %zu rntis", r->n_layers,
                       r->n_rntis);
-    /* The library reads these zeros as "the default". */
+    /* The library reads 0 as "the default", so an explicit 0 is refused here. */
     if (r->has_target_bler && r->target_bler == 0)
         return REFUSE(why, BAD_REQUEST, "target_bler",
                       "target_bler is 0; expected 1e-5 to 0.5, such as 0.1");
@@ -99,7 +102,8 @@ static bool refuse_member(const PairRequest *r, size_t i, Reason reason, problem
     return false;
 }
 
-static bool copy_csi(const engine *e, pair_job *job, const kept *const *chosen, problem *why)
+static bool copy_csi(const engine *e, engine_job *job, const stored_csi *const *chosen,
+                     problem *why)
 {
     const PairRequest *r = &job->request;
     candidates *c = &job->candidates;
@@ -109,9 +113,9 @@ static bool copy_csi(const engine *e, pair_job *job, const kept *const *chosen, 
             return refuse_member(r, i, c->reason[i], why);
         if (!chosen[i])
             continue;
-        if (!kept_copy(&job->copies[job->held], chosen[i], r->has_target_bler))
+        if (!stored_csi_copy(&job->copies[job->held], chosen[i], r->has_target_bler))
             return NO_MEMORY(why);
-        const kept *copy = &job->copies[job->held++];
+        const stored_csi *copy = &job->copies[job->held++];
         c->report[i] = copy->report;
         if (r->has_target_bler)
             job->history[i] = history_of(e, r, r->rntis[i], copy);
@@ -121,7 +125,7 @@ static bool copy_csi(const engine *e, pair_job *job, const kept *const *chosen, 
 
 static bool keep_going(void *context);
 
-static void copy_request(pair_job *job, const PairRequest *r)
+static void copy_request(engine_job *job, const PairRequest *r)
 {
     job->request = *r;
     job->request.output = NULL;
@@ -148,17 +152,19 @@ static void copy_request(pair_job *job, const PairRequest *r)
     };
 }
 
-/* Outcomes are counted here, on the engine's thread, and only once the request is known to be
- * valid. */
-static bool take_pairing(engine *e, pair_job *job, const PairRequest *r, problem *why)
+/*
+ * Outcomes are counted here, on the engine's thread, and only once the request is known to be
+ * valid.
+ */
+static bool take_pairing(engine *e, engine_job *job, const PairRequest *r, problem *why)
 {
-    const kept *chosen[MAX_PAIRED];
+    const stored_csi *chosen[MAX_PAIRED];
     nrcsi_error error;
     if (!check_request(r, why) || !output_of(r->output, &job->how, why))
         return false;
     copy_request(job, r);
     if (r->has_deadline_us)
-        pair_job_hurry(job, e->now_ns + 1000 * (int64_t)r->deadline_us);
+        engine_job_hurry(job, e->now_ns + 1000 * (int64_t)r->deadline_us);
     return succeeded(nrcsi_pair_check(job->request.weights, r->n_rntis, &job->options, &error),
                      &error, why) &&
            outcomes_check(r, why) && choose_candidates(e, r, chosen, job->candidates.reason, why) &&
@@ -172,9 +178,9 @@ static void count_answer(engine *e, verdict v)
     e->stats.cut_short += v.cut_short;
 }
 
-pair_job *pair_job_new(engine *e, const Request *request, problem *why)
+engine_job *engine_job_new(engine *e, const Request *request, problem *why)
 {
-    pair_job *job = malloc(sizeof *job);
+    engine_job *job = malloc(sizeof *job);
     if (!job) {
         (void)NO_MEMORY(why);
         return NULL;
@@ -195,7 +201,7 @@ pair_job *pair_job_new(engine *e, const Request *request, problem *why)
             ? (job->selection = selection_new(e, request->select, why)) != NULL
             : take_pairing(e, job, request->pair, why))
         return job;
-    pair_job_free(e, job);
+    engine_job_free(e, job);
     return NULL;
 }
 
@@ -206,42 +212,42 @@ static void free_interim(buffer *interim)
     free(interim);
 }
 
-void pair_job_free(engine *e, pair_job *job)
+void engine_job_free(engine *e, engine_job *job)
 {
     if (!job->given_up.status)
         count_answer(e, job->ran);
     free_interim(job->interim);
     for (size_t i = 0; i < job->held; i++)
-        kept_free(e, &job->copies[i]);
+        stored_csi_free(e, &job->copies[i]);
     if (job->selection)
         selection_free(e, job->selection);
     buffer_free(&job->unknown_outcomes);
     free(job);
 }
 
-void pair_room_free(pair_room *room)
+void job_workspace_free(job_workspace *workspace)
 {
-    nrcsi_pairing_free(room->pairing);
-    arena_free(&room->memory);
+    nrcsi_pairing_free(workspace->pairing);
+    arena_free(&workspace->memory);
 }
 
-int64_t pair_job_deadline(const pair_job *job)
+int64_t engine_job_deadline(const engine_job *job)
 {
     return atomic_load_explicit(&job->deadline_ns, memory_order_relaxed);
 }
 
-void pair_job_hurry(pair_job *job, int64_t deadline_ns)
+void engine_job_hurry(engine_job *job, int64_t deadline_ns)
 {
-    if (deadline_ns < pair_job_deadline(job))
+    if (deadline_ns < engine_job_deadline(job))
         atomic_store_explicit(&job->deadline_ns, deadline_ns, memory_order_relaxed);
 }
 
-bool pair_job_is_selection(const pair_job *job)
+bool engine_job_is_selection(const engine_job *job)
 {
     return job->selection != NULL;
 }
 
-static bool refuse_as_expired(const pair_job *job, problem *why)
+static bool refuse_as_expired(const engine_job *job, problem *why)
 {
     const long waited = (now_ns() - job->arrival_ns) / 1000;
     if (!job->request.has_deadline_us || waited < job->request.deadline_us)
@@ -252,10 +258,10 @@ static bool refuse_as_expired(const pair_job *job, problem *why)
                   job->request.deadline_us, waited);
 }
 
-bool pair_job_give_up(engine *e, pair_job *job, buffer *out)
+bool engine_job_give_up(engine *e, engine_job *job, buffer *out)
 {
     problem why;
-    pair_job_hurry(job, 0);
+    engine_job_hurry(job, 0);
     buffer *interim = atomic_exchange(&job->interim, NULL);
     job->given_up = interim ? (verdict){STATUS(OK), true} : (verdict){STATUS(EXPIRED), false};
     count_answer(e, job->given_up);
@@ -266,7 +272,7 @@ bool pair_job_give_up(engine *e, pair_job *job, buffer *out)
     return true;
 }
 
-static Response response_to(const pair_job *job)
+static Response response_to(const engine_job *job)
 {
     Response response = INIT(RESPONSE);
     response.has_id = job->head.has_id;
@@ -275,14 +281,14 @@ static Response response_to(const pair_job *job)
     return response;
 }
 
-static bool write_groups(const pair_job *job, bool cut_short, buffer *out, problem *why)
+static bool write_groups(const engine_job *job, bool cut_short, buffer *out, problem *why)
 {
-    pair_room *room = job->room;
+    job_workspace *workspace = job->workspace;
     Response response = response_to(job);
-    arena_reset(&room->memory);
+    arena_reset(&workspace->memory);
     response.body_case = RESPONSE(PAIR);
-    response.pair =
-        pair_answer(room->pairing, &job->request, &job->candidates, job->how, &room->memory);
+    response.pair = pair_answer(workspace->pairing, &job->request, &job->candidates, job->how,
+                                &workspace->memory);
     if (!response.pair)
         return NO_MEMORY(why);
     if (cut_short)
@@ -296,7 +302,7 @@ static bool write_groups(const pair_job *job, bool cut_short, buffer *out, probl
 }
 
 /* For the engine's thread to send, should this one lose its CPU. */
-static void leave_interim_answer(pair_job *job)
+static void leave_interim_answer(engine_job *job)
 {
     const int64_t start_ns = now_ns();
     problem why;
@@ -307,15 +313,16 @@ static void leave_interim_answer(pair_job *job)
     job->packing_ns = 2 * (now_ns() - start_ns); /* by then there may be twice the groups */
 }
 
-/* Interim answers are made at 1, 2, 4... groups, so all of them cost no more than two final ones.
+/*
+ * Interim answers are made at 1, 2, 4... groups, so all of them cost no more than two final ones.
  */
 static bool keep_going(void *context)
 {
-    pair_job *job = context;
-    const int64_t deadline_ns = pair_job_deadline(job);
+    engine_job *job = context;
+    const int64_t deadline_ns = engine_job_deadline(job);
     if (deadline_ns == NEVER)
         return true;
-    const size_t groups = nrcsi_pairing_group_count(job->room->pairing);
+    const size_t groups = nrcsi_pairing_group_count(job->workspace->pairing);
     if (groups && groups >= 2 * job->interim_groups && !is_past(deadline_ns - job->packing_ns)) {
         leave_interim_answer(job);
         job->interim_groups = groups;
@@ -323,29 +330,29 @@ static bool keep_going(void *context)
     return !is_past(deadline_ns - job->packing_ns);
 }
 
-static bool pair(pair_job *job, buffer *out, problem *why)
+static bool pair(engine_job *job, buffer *out, problem *why)
 {
     const PairRequest *r = &job->request;
-    pair_room *room = job->room;
+    job_workspace *workspace = job->workspace;
     nrcsi_error error;
-    if (!room->pairing && !(room->pairing = nrcsi_pairing_new()))
+    if (!workspace->pairing && !(workspace->pairing = nrcsi_pairing_new()))
         return NO_MEMORY(why);
-    if (!succeeded(nrcsi_pair(room->pairing, job->candidates.report, r->weights, r->n_rntis,
+    if (!succeeded(nrcsi_pair(workspace->pairing, job->candidates.report, r->weights, r->n_rntis,
                               &job->options, &error),
                    &error, why))
         return false;
-    job->ran.cut_short = nrcsi_pairing_cut_short(room->pairing);
-    /* With a deadline of 0, the request has been answered already, or its client has gone. */
-    return pair_job_deadline(job) ? write_groups(job, job->ran.cut_short, out, why)
-                                  : refuse_as_expired(job, why);
+    job->ran.cut_short = nrcsi_pairing_cut_short(workspace->pairing);
+    /* A deadline of 0 means that the request has been answered already, or its client has gone. */
+    return engine_job_deadline(job) ? write_groups(job, job->ran.cut_short, out, why)
+                                    : refuse_as_expired(job, why);
 }
 
-bool pair_job_run(pair_job *job, pair_room *room, buffer *out)
+bool engine_job_run(engine_job *job, job_workspace *workspace, buffer *out)
 {
     problem why;
     Response response = response_to(job);
-    job->room = room;
-    const bool ok = is_past(pair_job_deadline(job)) ? refuse_as_expired(job, &why)
+    job->workspace = workspace;
+    const bool ok = is_past(engine_job_deadline(job)) ? refuse_as_expired(job, &why)
                     : job->selection ? selection_run(job->selection, &response, out, &why)
                                      : pair(job, out, &why);
     job->ran.status = ok ? STATUS(OK) : why.status;

@@ -1,6 +1,6 @@
 #include "engine/pair_answer.h"
 
-/* An array of new messages, as protobuf-c wants it. NULL without memory. */
+/* An array of new messages, as protobuf-c wants it. Returns NULL if memory runs out. */
 static void *new_messages(const ProtobufCMessageDescriptor *type, size_t count, arena *memory)
 {
     void **list = arena_zeroed(memory, count, sizeof *list);

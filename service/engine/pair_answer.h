@@ -14,7 +14,7 @@ typedef struct candidates {
     Reason reason[MAX_PAIRED]; /* where there is no report */
 } candidates;
 
-/* It points into `pairing`. NULL without memory. */
+/* It points into `pairing`. Returns NULL if memory runs out. */
 PairAnswer *pair_answer(const nrcsi_pairing *pairing, const PairRequest *r, const candidates *c,
                         output how, arena *memory);
 

@@ -51,7 +51,8 @@ void copy_bit_run(uint8_t *to, const Bits *from, size_t first, size_t count)
         to[i / 8] |= (uint8_t)((from->data.data[at / 8] >> (at % 8 ^ flip) & 1) << (i % 8 ^ flip));
 }
 
-bool skip_ack_and_sr(const UciRequest *request, nrcsi_payload *payload, uint8_t *room, problem *why)
+bool skip_ack_and_sr(const UciRequest *request, nrcsi_payload *payload, uint8_t *csi_bytes,
+                     problem *why)
 {
     const uint64_t lead = (uint64_t)request->ack_bits + request->sr_bits;
     if (lead > payload->part1_bits || payload->part1_bits > MAX_PART_BITS)
@@ -59,7 +60,7 @@ bool skip_ack_and_sr(const UciRequest *request, nrcsi_payload *payload, uint8_t 
                       "Part 1 has %zu bits; expected from %zu, for HARQ-ACK and SR, to %d",
                       payload->part1_bits, (size_t)lead, MAX_PART_BITS);
     payload->part1_bits -= lead;
-    payload->part1 = room;
-    copy_bit_run(room, request->part1, lead, payload->part1_bits);
+    payload->part1 = csi_bytes;
+    copy_bit_run(csi_bytes, request->part1, lead, payload->part1_bits);
     return true;
 }

@@ -7,19 +7,19 @@
 typedef struct shared_plan {
     table_entry entry;
     const nrcsi_plan *plan;
-    size_t spellings;
+    size_t written_configs;
     uint8_t key[]; /* the plan's identity */
 } shared_plan;
 
 /* A configuration as it was written: found without compiling it, and given back by `describe`. */
-typedef struct spelling {
+typedef struct written_config {
     table_entry entry;
     shared_plan *shared;
     size_t holders;
     uint8_t key[]; /* the packed configuration */
-} spelling;
+} written_config;
 
-/* Takes over the plan. NULL without memory. */
+/* Takes over the plan. Returns NULL if memory runs out. */
 static shared_plan *share_plan(engine *e, const nrcsi_plan *plan)
 {
     const size_t size = nrcsi_plan_identity(plan, NULL, 0);
@@ -38,24 +38,24 @@ static shared_plan *share_plan(engine *e, const nrcsi_plan *plan)
 
 static void unshare_plan(engine *e, shared_plan *shared)
 {
-    if (--shared->spellings)
+    if (--shared->written_configs)
         return;
     e->bands.plan = NULL; /* another may get its address */
     nrcsi_plan_free(shared->plan);
     table_delete(&e->plans, &shared->entry);
 }
 
-static spelling *add_spelling(engine *e, const ReportConfig *config, const uint8_t *key,
-                              size_t size, problem *why)
+static written_config *add_written_config(engine *e, const ReportConfig *config, const uint8_t *key,
+                                          size_t size, problem *why)
 {
     const nrcsi_plan *plan;
     if (!plan_compile(config, &plan, why))
         return NULL;
     shared_plan *shared = share_plan(e, plan);
-    spelling *s = shared ? calloc(1, sizeof *s + size) : NULL;
+    written_config *s = shared ? calloc(1, sizeof *s + size) : NULL;
     if (shared)
-        shared->spellings++;
-    if (s && table_add_bytes(&e->spellings, &s->entry, memcpy(s->key, key, size), size)) {
+        shared->written_configs++;
+    if (s && table_add_bytes(&e->written_configs, &s->entry, memcpy(s->key, key, size), size)) {
         s->shared = shared;
         return s;
     }
@@ -66,7 +66,7 @@ static spelling *add_spelling(engine *e, const ReportConfig *config, const uint8
     return NULL;
 }
 
-static spelling *spelling_of(engine *e, const ReportConfig *config, problem *why)
+static written_config *written_config_of(engine *e, const ReportConfig *config, problem *why)
 {
     if (!config_check_presence(config, why))
         return NULL;
@@ -81,34 +81,34 @@ static spelling *spelling_of(engine *e, const ReportConfig *config, problem *why
         return NULL;
     }
     protobuf_c_message_pack(&timeless.base, key);
-    spelling *known = table_find_bytes(&e->spellings, key, size);
-    return known ? known : add_spelling(e, config, key, size, why);
+    written_config *known = table_find_bytes(&e->written_configs, key, size);
+    return known ? known : add_written_config(e, config, key, size, why);
 }
 
-void plan_hold(spelling *plan)
+void plan_hold(written_config *plan)
 {
     plan->holders++;
 }
 
-void plan_release(engine *e, spelling *plan)
+void plan_release(engine *e, written_config *plan)
 {
     if (--plan->holders)
         return;
     unshare_plan(e, plan->shared);
-    table_delete(&e->spellings, &plan->entry);
+    table_delete(&e->written_configs, &plan->entry);
 }
 
-const nrcsi_plan *plan_spelled(const spelling *plan)
+const nrcsi_plan *plan_of_config(const written_config *plan)
 {
     return plan->shared->plan;
 }
 
-ReportConfig *plan_as_written(const spelling *plan, arena *memory)
+ReportConfig *plan_as_written(const written_config *plan, arena *memory)
 {
     return message_unpack(DESCRIPTOR(report_config), plan->key, plan->entry.hh.keylen, memory);
 }
 
-const configured *list_find(const report_list *list, uint32_t number)
+const configured_report *list_find(const report_list *list, uint32_t number)
 {
     for (size_t i = 0; i < list->count; i++)
         if (list->items[i].number == number)
@@ -116,9 +116,9 @@ const configured *list_find(const report_list *list, uint32_t number)
     return NULL;
 }
 
-const configured *list_find_id(const report_list *list, uint32_t id)
+const configured_report *list_find_id(const report_list *list, uint32_t id)
 {
-    const configured *found = NULL;
+    const configured_report *found = NULL;
     for (size_t i = 0; i < list->count; i++) {
         if (list->items[i].number % REPORT_IDS != id)
             continue;
@@ -142,14 +142,14 @@ void sort_by_priority(const nrcsi_plan **plans, size_t count)
 
 static bool list_append(engine *e, report_list *list, const ReportConfig *config, problem *why)
 {
-    spelling *owner = spelling_of(e, config, why);
+    written_config *owner = written_config_of(e, config, why);
     if (!owner)
         return false;
-    const uint32_t number = plan_number(plan_spelled(owner));
+    const uint32_t number = plan_number(plan_of_config(owner));
     const bool repeated = list_find(list, number) != NULL;
     plan_hold(owner);
-    list->items[list->count++] =
-        (configured){plan_spelled(owner), owner, number, config->periodicity, config->offset};
+    list->items[list->count++] = (configured_report){plan_of_config(owner), owner, number,
+                                                     config->periodicity, config->offset};
     return !repeated ||
            REFUSE(why, BAD_CONFIG, "id", "id is %u again; expected each id once on carrier %u",
                   config->id, config->carrier);
@@ -191,8 +191,8 @@ bool list_copy(report_list *to, const report_list *from, problem *why)
 
 bool list_equal(const report_list *a, const report_list *b)
 {
-    for (const configured *x = a->items; a->count && x < a->items + a->count; x++) {
-        const configured *y = list_find(b, x->number);
+    for (const configured_report *x = a->items; a->count && x < a->items + a->count; x++) {
+        const configured_report *y = list_find(b, x->number);
         if (!y || x->plan != y->plan || x->periodicity != y->periodicity || x->offset != y->offset)
             return false;
     }

@@ -42,8 +42,8 @@ enum {
 };
 enum { LIST_VALUES = 1 };
 
-/* Room enough for all of a report but its weights. */
-enum { REPORT_ROOM = 6144 };
+/* The most bytes that a report can take, apart from its weights. */
+enum { MAX_REPORT_BYTES = 6144 };
 
 INLINE uint8_t *put_raw(uint8_t *p, const ProtobufCFieldDescriptor *place,
                         const nrcsi_report *report, nrcsi_field field)
@@ -176,7 +176,7 @@ static uint8_t *put_indices(const engine *e, uint8_t *p, const nrcsi_report *rep
     return nrcsi_plan_get(plan, NRCSI_PLAN_IS_FALLBACK, 0) ? put_uint(p, REPORT_FALLBACK, 1) : p;
 }
 
-static uint8_t *spell_bands(uint8_t *p, const nrcsi_report *report, size_t count)
+static uint8_t *write_bands(uint8_t *p, const nrcsi_report *report, size_t count)
 {
     nrcsi_band bands[MAX_PRECODERS];
     p = put_length(p, PRECODERS_SOURCE, count);
@@ -222,9 +222,9 @@ static uint8_t *put_bands(band_fields *last, uint8_t *p, const nrcsi_report *rep
     for (size_t i = 0; x.each && i < count; i++)
         *p++ = (uint8_t)(x.interval + i / x.each);
     if (x.each || nrcsi_report_omitted(report))
-        return spell_bands(p, report, count);
+        return write_bands(p, report, count);
     if (last->plan != plan)
-        last->size = (size_t)(spell_bands(last->bytes, report, count) - last->bytes);
+        last->size = (size_t)(write_bands(last->bytes, report, count) - last->bytes);
     last->plan = plan;
     return mempcpy(p, last->bytes, last->size);
 }
@@ -247,7 +247,7 @@ static void build(const nrcsi_report *report, extent x, nrcsi_complex *w, unsign
         nrcsi_precoders(report, w, SIZE_MAX, warnings);
 }
 
-/* Floats are built where they will be sent from. NULL without memory. */
+/* Floats are built where they will be sent from. Returns NULL if memory runs out. */
 static uint8_t *put_weights(engine *e, uint8_t *p, const nrcsi_report *report, extent x, output how,
                             unsigned *warnings)
 {
@@ -269,8 +269,8 @@ static uint8_t *put_weights(engine *e, uint8_t *p, const nrcsi_report *report, e
 
 static size_t size_bound(const nrcsi_report *report, extent x, output how)
 {
-    return REPORT_ROOM + x.count * nrcsi_report_rank(report) *
-                             nrcsi_weights_size(how.format, how.iq_width, x.ports);
+    return MAX_REPORT_BYTES + x.count * nrcsi_report_rank(report) *
+                                  nrcsi_weights_size(how.format, how.iq_width, x.ports);
 }
 
 size_t report_size_bound(const nrcsi_report *report, output how)
@@ -279,11 +279,11 @@ size_t report_size_bound(const nrcsi_report *report, output how)
 }
 
 bool write_report(engine *e, buffer *out, unsigned field, const nrcsi_report *report,
-                  const kept *when, output how, unsigned *warnings)
+                  const stored_csi *when, output how, unsigned *warnings)
 {
     const extent x = extent_of(report, how);
     const size_t count = x.count, rank = nrcsi_report_rank(report), ports = x.ports;
-    uint8_t *p = buffer_room(out, size_bound(report, x, how));
+    uint8_t *p = buffer_reserve(out, size_bound(report, x, how));
     if (!p)
         return false;
     uint8_t *start = open_nested(p, field);

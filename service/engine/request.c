@@ -47,19 +47,19 @@ static inline unsigned take_field(span *s, field *out)
 }
 
 /* Below, a message that comes twice would have to be merged, and so is not usual. */
-static bool unpack_bits(span s, Bits *room, Bits **out)
+static bool unpack_bits(span s, Bits *bits, Bits **out)
 {
     if (*out)
         return false;
-    *room = (Bits)INIT(BITS);
-    *out = room;
+    *bits = (Bits)INIT(BITS);
+    *out = bits;
     for (field f; s.at < s.end;)
         switch (take_field(&s, &f)) {
         case NESTED(BITS_DATA):
-            SET(room, data, ((ProtobufCBinaryData){f.value, (uint8_t *)f.bytes.at}));
+            SET(bits, data, ((ProtobufCBinaryData){f.value, (uint8_t *)f.bytes.at}));
             break;
-        case NUMBER(BITS_LENGTH): SET(room, length, (uint32_t)f.value); break;
-        case NUMBER(BITS_LSB_FIRST): SET(room, lsb_first, f.value != 0); break;
+        case NUMBER(BITS_LENGTH): SET(bits, length, (uint32_t)f.value); break;
+        case NUMBER(BITS_LSB_FIRST): SET(bits, lsb_first, f.value != 0); break;
         default: return false;
         }
     return true;
@@ -123,8 +123,8 @@ static BatchRequest *unpack_batch(span s, arena *memory)
     BatchRequest *batch = message_new(DESCRIPTOR(batch_request), memory);
     if (!batch)
         return NULL;
-    const size_t room = MIN((size_t)(s.end - s.at) / 2 + 1, USUAL_UCIS);
-    batch->ucis = arena_alloc(memory, room * sizeof(UciRequest *));
+    const size_t capacity = MIN((size_t)(s.end - s.at) / 2 + 1, USUAL_UCIS);
+    batch->ucis = arena_alloc(memory, capacity * sizeof(UciRequest *));
     bool usual = batch->ucis != NULL;
     for (field f; usual && s.at < s.end;)
         switch (take_field(&s, &f)) {
@@ -133,7 +133,7 @@ static BatchRequest *unpack_batch(span s, arena *memory)
         case NUMBER(BATCH_SLOT): SET(batch, slot, (uint32_t)f.value); break;
         case NESTED(BATCH_OUTPUT): usual = unpack_output(f.bytes, memory, &batch->output); break;
         case NESTED(BATCH_UCIS):
-            usual = batch->n_ucis < room &&
+            usual = batch->n_ucis < capacity &&
                     (batch->ucis[batch->n_ucis++] = unpack_uci(f.bytes, memory));
             break;
         default: usual = false;

@@ -6,7 +6,7 @@
 #include <string.h>
 
 struct selection {
-    struct spelling *owner;
+    struct written_config *owner;
     const nrcsi_plan *plan;
     bool lsb_first;
     nrcsi_channel channel;
@@ -32,7 +32,7 @@ static bool check_channel(const SelectRequest *r, problem *why)
            REFUSE(why, BAD_REQUEST, "noise", "noise is missing; expected a power above 0");
 }
 
-static selection *copy(const configured *config, const SelectRequest *r)
+static selection *copy(const configured_report *config, const SelectRequest *r)
 {
     const Channel *c = r->channel;
     const uint32_t *last = c->shape + c->n_shape - 3;

@@ -3,32 +3,35 @@
 #define SERVICE_ENGINE_STATE_H
 
 #include "common/shards.h"
-#include "engine/pair.h"
+#include "engine/job.h"
 
 #include <string.h>
 #include <sys/queue.h>
 
 /* How much of a precoder a report has. A report replaces the older ones that have no more. */
-typedef enum grade { NO_PRECODER, FILLED, REPORTED } grade;
+typedef enum completeness { NO_PRECODER, FILLED, REPORTED } completeness;
 
 /* A report that a UE sent, and when. */
-typedef struct kept {
+typedef struct stored_csi {
     nrcsi_report *report;
-    /* Of a REPORTED one, the one that it replaced, or NULL. Grants judge its ageing by that. */
+    /*
+     * For a fully reported precoder: the report that it replaced, or NULL. Grants compare the two
+     * to judge ageing.
+     */
     nrcsi_report *previous;
     uint32_t previous_frame, previous_slot;
-    struct spelling *owner;
+    struct written_config *owner;
     uint64_t sequence; /* grows with every report that the engine keeps */
     int64_t arrival_ns;
     uint32_t number, frame, slot;
     unsigned warnings;
     bool has_slot, previous_has_slot, part2_failed;
-    uint8_t grade, place;
+    uint8_t completeness, place;
     uint8_t order; /* its place among the CSIs that came, if a trigger left some out */
-} kept;
+} stored_csi;
 
-/* The same for the CSIs of a report that came together, and greater for a later one. */
-static inline uint64_t first_sequence(const kept *k)
+/* A number that is equal for CSIs that arrived together, and greater for later ones. */
+static inline uint64_t first_sequence(const stored_csi *k)
 {
     return k->sequence - k->order;
 }
@@ -38,7 +41,7 @@ typedef enum origin { FROM_DEFAULTS, FROM_FILE, FROM_CLIENT } origin;
 typedef struct ue {
     table_entry entry;
     report_list reports; /* empty if it uses the defaults */
-    kept *csi;           /* oldest first; per CSI, at most one of each grade */
+    stored_csi *csi;     /* oldest first; per CSI, at most one of each grade */
     size_t csi_count;
     origin origin;          /* of `reports` */
     nrcsi_margins *margins; /* NULL until its first outcome */
@@ -72,9 +75,9 @@ typedef struct band_fields {
 struct engine {
     engine_options options;
     engine_stats stats;
-    table spellings, plans;
+    table written_configs, plans;
     shards ues;
-    shards *filed; /* the UEs of the file in force, or NULL */
+    shards *file_entry; /* the UEs of the file in force, or NULL */
     report_list defaults;
     uint64_t sequence;
     int64_t now_ns;      /* when the request in hand arrived */
@@ -90,7 +93,7 @@ struct engine {
     unsigned warnings;
     bool part2_failed;
 
-    pair_room pair_room;
+    job_workspace job_workspace;
     nrcsi_complex *weights;
     size_t weight_capacity;
     band_fields bands; /* of the last plan answered */
@@ -108,18 +111,18 @@ bool list_copy(report_list *to, const report_list *from, problem *why);
 /* Whether they mean the same, in any order. */
 bool list_equal(const report_list *a, const report_list *b);
 void list_free(engine *e, report_list *list);
-void plan_hold(struct spelling *plan);
-void plan_release(engine *e, struct spelling *plan);
-const nrcsi_plan *plan_spelled(const struct spelling *plan);
-/* Without its periodicity and offset. NULL without memory. */
-ReportConfig *plan_as_written(const struct spelling *plan, arena *memory);
+void plan_hold(struct written_config *plan);
+void plan_release(engine *e, struct written_config *plan);
+const nrcsi_plan *plan_of_config(const struct written_config *plan);
+/* Without its periodicity and offset. Returns NULL if memory runs out. */
+ReportConfig *plan_as_written(const struct written_config *plan, arena *memory);
 
 /* compile.c: what plan_compile() checks first, for a caller that may not get so far. */
 bool config_check_presence(const ReportConfig *c, problem *why);
-/* port_maps.c: false without memory. */
+/* port_maps.c: false if memory runs out. */
 bool answer_port_maps(engine *e, const report_list *list, Response *response);
 
-/* load.c */
+/* load_config.c */
 void forget_file(engine *e);
 
 /* ues.c */
@@ -135,17 +138,17 @@ bool ue_configure(engine *e, const ConfigureRequest *request, report_list *list,
 bool ue_release(engine *e, const ReleaseRequest *request, problem *why);
 bool refuse_unknown_ue(uint32_t cell, uint32_t rnti, problem *why);
 /* Keeps the reports in e->uci as the UE's latest. */
-bool ue_keep(engine *e, ue *u, const report_list *list, const UciRequest *request, problem *why);
-/* False without memory. */
-bool kept_copy(kept *to, const kept *from, bool with_previous);
-void kept_free(engine *e, const kept *k);
+bool ue_store(engine *e, ue *u, const report_list *list, const UciRequest *request, problem *why);
+/* Returns false if memory runs out. */
+bool stored_csi_copy(stored_csi *to, const stored_csi *from, bool with_previous);
+void stored_csi_free(engine *e, const stored_csi *k);
 
 /* payload.c: the library's view of two parts, either of which may be NULL. */
 bool payload_of(const Bits *part1, const Bits *part2, uint32_t pucch_format, nrcsi_payload *out,
                 problem *why);
-/* Moves Part 1's CSI to `room`, which holds MAX_PART_BITS. */
+/* Moves Part 1's CSI to `csi_bytes`, which holds MAX_PART_BITS. */
 enum { MAX_PART_BITS = 4096 };
-bool skip_ack_and_sr(const UciRequest *request, nrcsi_payload *payload, uint8_t *room,
+bool skip_ack_and_sr(const UciRequest *request, nrcsi_payload *payload, uint8_t *csi_bytes,
                      problem *why);
 /* In the same bit order. */
 void copy_bit_run(uint8_t *to, const Bits *from, size_t first, size_t count);
@@ -162,11 +165,12 @@ bool scope_trigger(scope *s, Trigger *const *triggers, size_t count, problem *wh
 void scope_close(engine *e, scope *s);
 
 /* Handlers. Those with a Response fill in its body; the others write theirs, status and all. */
-bool handle_uci(engine *e, const UciRequest *request, size_t room, buffer *out, Status *status);
+bool handle_uci(engine *e, const UciRequest *request, size_t bytes_left, buffer *out,
+                Status *status);
 bool handle_encode(engine *e, const EncodeRequest *request, Response *response, problem *why);
 bool handle_sizing(engine *e, const SizingRequest *request, Response *response, problem *why);
 bool handle_describe(engine *e, const DescribeRequest *request, Response *response, problem *why);
-pair_job *pair_job_new(engine *e, const Request *request, problem *why);
+engine_job *engine_job_new(engine *e, const Request *request, problem *why);
 
 /* These go on from t->next until the time has come. TASK_FAILED is a refusal. */
 progress handle_batch(engine *e, task *t, int64_t until_ns, buffer *out, problem *why);
@@ -178,7 +182,10 @@ void long_fetch_end(engine *e, task *t);
 
 /* feed.c */
 void session_unsubscribe(session *s);
-/* Before a UE's CSI changes: makes the pushes that still need the old, where there is room. */
+/*
+ * Before a UE's CSI changes: makes the pushes that still need the old, as far as the subscriber's
+ * window allows.
+ */
 void feed_flush(engine *e, const ue *u);
 /* Queues a UE for its subscribers, with its reports from sequence number `since` on. */
 void feed_publish(engine *e, const ue *u, uint64_t since);

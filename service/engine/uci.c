@@ -51,10 +51,11 @@ bool scope_select(scope *s, const uint32_t *numbers, size_t count, problem *why)
         return REFUSE(why, BAD_REQUEST, "reports", "reports has %zu entries; expected at most %d",
                       wanted, MAX_UCI_REPORTS);
     for (size_t i = 0; i < wanted; i++) {
-        const configured *config = count ? list_find(s->list, numbers[i]) : &s->list->items[i];
+        const configured_report *config =
+            count ? list_find(s->list, numbers[i]) : &s->list->items[i];
         if (!config) {
             char found[80];
-            const configured *meant = list_find_id(s->list, numbers[i]);
+            const configured_report *meant = list_find_id(s->list, numbers[i]);
             if (meant)
                 snprintf(found, sizeof found, "has %u, but id %u on carrier %u is number %u",
                          numbers[i], numbers[i], meant->number / REPORT_IDS, meant->number);
@@ -128,7 +129,7 @@ static bool remember(engine *e, const scope *s, const UciRequest *request, probl
         return true;
     const uint64_t since = e->sequence;
     ue *u = s->ue ? s->ue : ue_obtain(e, request->cell, request->rnti, why);
-    if (!u || !ue_keep(e, u, s->list, request, why))
+    if (!u || !ue_store(e, u, s->list, request, why))
         return false;
     feed_publish(e, u, since);
     return true;
@@ -157,18 +158,19 @@ static bool decode_bits(engine *e, const scope *s, const UciRequest *request, pr
 }
 
 /* Before the reports are kept, so that a refusal changes nothing. */
-static bool check_answer_size(const engine *e, output how, size_t room, problem *why)
+static bool check_answer_size(const engine *e, output how, size_t bytes_left, problem *why)
 {
-    size_t size = e->answer_limit - room;
+    size_t size = e->answer_limit - bytes_left;
     for (size_t i = 0; i < nrcsi_uci_report_count(e->uci); i++)
         size += report_size_bound(nrcsi_uci_report(e->uci, i), how);
     return size <= e->answer_limit ||
-           refuse_answer_size(size, e->answer_limit, room < e->answer_limit ? "ucis" : "output",
-                              why);
+           refuse_answer_size(size, e->answer_limit,
+                              bytes_left < e->answer_limit ? "ucis" : "output", why);
 }
 
-/* `room` is what is left of the answer's limit. */
-static bool decode(engine *e, const UciRequest *request, output how, size_t room, problem *why)
+/* `bytes_left` is what is left of the answer's limit. */
+static bool decode(engine *e, const UciRequest *request, output how, size_t bytes_left,
+                   problem *why)
 {
     /* Inline plans must outlive the call, since the reports point to them. */
     scope *s = &e->decoded;
@@ -177,7 +179,7 @@ static bool decode(engine *e, const UciRequest *request, output how, size_t room
         scope_open(e, s, request->cell, request->rnti, request->configs, request->n_configs, why) &&
         scope_select(s, request->reports, request->n_reports, why) &&
         scope_trigger(s, request->sub_configs, request->n_sub_configs, why) &&
-        decode_bits(e, s, request, why) && check_answer_size(e, how, room, why) &&
+        decode_bits(e, s, request, why) && check_answer_size(e, how, bytes_left, why) &&
         remember(e, s, request, why);
     count_reports(e, s, ok ? STATUS(OK) : why->status);
     return ok;
@@ -188,11 +190,13 @@ const nrcsi_uci *engine_decode(engine *e, const UciRequest *request, problem *wh
     return decode(e, request, (output){.indices_only = true}, e->answer_limit, why) ? e->uci : NULL;
 }
 
-bool handle_uci(engine *e, const UciRequest *request, size_t room, buffer *out, Status *status)
+bool handle_uci(engine *e, const UciRequest *request, size_t bytes_left, buffer *out,
+                Status *status)
 {
     problem why;
     output how;
-    const bool ok = output_of(request->output, &how, &why) && decode(e, request, how, room, &why);
+    const bool ok =
+        output_of(request->output, &how, &why) && decode(e, request, how, bytes_left, &why);
     *status = ok ? STATUS(OK) : why.status;
     return answer_status(out, ok ? NULL : &why) &&
            answer_uci(e, out, request, ok ? e->uci : NULL, how);
@@ -212,7 +216,7 @@ static void take_defaults(UciRequest *uci, const BatchRequest *batch)
 
 static bool open_field(buffer *out, unsigned field, size_t *start)
 {
-    uint8_t *p = buffer_room(out, 8);
+    uint8_t *p = buffer_reserve(out, 8);
     if (p)
         *start = commit(out, open_nested(p, field));
     return p != NULL;

@@ -39,14 +39,14 @@ const report_list *engine_reports(const engine *e, uint32_t cell, uint32_t rnti)
 }
 
 /* Takes an entry out of the list, which keeps its order. */
-static kept take_csi(ue *u, size_t index)
+static stored_csi take_csi(ue *u, size_t index)
 {
-    const kept taken = u->csi[index];
+    const stored_csi taken = u->csi[index];
     memmove(u->csi + index, u->csi + index + 1, (--u->csi_count - index) * sizeof *u->csi);
     return taken;
 }
 
-bool kept_copy(kept *to, const kept *from, bool with_previous)
+bool stored_csi_copy(stored_csi *to, const stored_csi *from, bool with_previous)
 {
     with_previous &= from->previous != NULL;
     *to = *from;
@@ -60,7 +60,7 @@ bool kept_copy(kept *to, const kept *from, bool with_previous)
     return true;
 }
 
-void kept_free(engine *e, const kept *k)
+void stored_csi_free(engine *e, const stored_csi *k)
 {
     nrcsi_report_free(k->report);
     nrcsi_report_free(k->previous);
@@ -69,18 +69,18 @@ void kept_free(engine *e, const kept *k)
 
 static void drop_csi(engine *e, ue *u, size_t index)
 {
-    const kept dropped = take_csi(u, index);
-    kept_free(e, &dropped);
+    const stored_csi dropped = take_csi(u, index);
+    stored_csi_free(e, &dropped);
 }
 
-static bool is_of(const kept *k, const configured *config)
+static bool is_of(const stored_csi *k, const configured_report *config)
 {
-    return k->owner == config->owner || plan_spelled(k->owner) == config->plan;
+    return k->owner == config->owner || plan_of_config(k->owner) == config->plan;
 }
 
-static bool holds_under(const kept *k, const report_list *list)
+static bool holds_under(const stored_csi *k, const report_list *list)
 {
-    const configured *config = list_find(list, k->number);
+    const configured_report *config = list_find(list, k->number);
     return config && is_of(k, config);
 }
 
@@ -149,7 +149,10 @@ static size_t place_of(const nrcsi_report *report)
     return nrcsi_plan_get(nrcsi_report_plan(report), NRCSI_PLAN_PLACE, 0);
 }
 
-/* One of the same plan has just the room needed, which spares a call to the allocator. */
+/*
+ * A stored report of the same plan has the right size, so reusing it spares a call to the
+ * allocator.
+ */
 static nrcsi_report *keep_report(nrcsi_report *storage, const nrcsi_report *report)
 {
     if (!storage || nrcsi_report_plan(storage) != nrcsi_report_plan(report))
@@ -159,9 +162,9 @@ static nrcsi_report *keep_report(nrcsi_report *storage, const nrcsi_report *repo
 }
 
 /* A whole precoder that is replaced stays as the previous one, and the one before it goes. */
-static bool replace(kept *k, const nrcsi_report *report)
+static bool replace(stored_csi *k, const nrcsi_report *report)
 {
-    const bool keeps_previous = k->grade == REPORTED;
+    const bool keeps_previous = k->completeness == REPORTED;
     nrcsi_report *copy = keep_report(keeps_previous ? k->previous : k->report, report);
     if (!copy)
         return false;
@@ -173,56 +176,63 @@ static bool replace(kept *k, const nrcsi_report *report)
     return true;
 }
 
-static kept *append_csi(ue *u, const configured *config, const nrcsi_report *report, grade has)
+static stored_csi *append_csi(ue *u, const configured_report *config, const nrcsi_report *report,
+                              completeness has)
 {
-    kept *grown = realloc(u->csi, (u->csi_count + 1) * sizeof *grown);
+    stored_csi *grown = realloc(u->csi, (u->csi_count + 1) * sizeof *grown);
     u->csi = grown ? grown : u->csi;
     nrcsi_report *copy = grown ? nrcsi_report_keep(NULL, report) : NULL;
     if (!copy)
         return NULL;
     plan_hold(config->owner);
-    grown[u->csi_count] = (kept){copy, .owner = config->owner, .number = config->number,
-                                 .grade = (uint8_t)has, .place = (uint8_t)place_of(report)};
+    grown[u->csi_count] =
+        (stored_csi){copy, .owner = config->owner, .number = config->number,
+                     .completeness = (uint8_t)has, .place = (uint8_t)place_of(report)};
     return &grown[u->csi_count++];
 }
 
-/* Puts a copy last in the list, in place of any earlier one of its kind. NULL without memory. */
-static kept *keep_last(ue *u, const configured *config, const nrcsi_report *report, grade has)
+/*
+ * Puts a copy last in the list, in place of any earlier one of its kind. Returns NULL if memory
+ * runs out.
+ */
+static stored_csi *keep_last(ue *u, const configured_report *config, const nrcsi_report *report,
+                             completeness has)
 {
     size_t i = 0;
-    while (i < u->csi_count && (u->csi[i].number != config->number || u->csi[i].grade != has ||
-                                u->csi[i].place != place_of(report)))
+    while (i < u->csi_count &&
+           (u->csi[i].number != config->number || u->csi[i].completeness != has ||
+            u->csi[i].place != place_of(report)))
         i++;
     if (i == u->csi_count)
         return append_csi(u, config, report, has);
     if (!replace(&u->csi[i], report))
         return NULL;
     if (i + 1 < u->csi_count) {
-        const kept moved = take_csi(u, i);
+        const stored_csi moved = take_csi(u, i);
         u->csi[u->csi_count++] = moved;
     }
     return &u->csi[u->csi_count - 1];
 }
 
-bool ue_keep(engine *e, ue *u, const report_list *list, const UciRequest *request, problem *why)
+bool ue_store(engine *e, ue *u, const report_list *list, const UciRequest *request, problem *why)
 {
-    const configured *previous = NULL;
+    const configured_report *previous = NULL;
     uint8_t order = 0;
     feed_flush(e, u);
     for (size_t i = 0; i < nrcsi_uci_report_count(e->uci); i++) {
         const nrcsi_report *report = nrcsi_uci_report(e->uci, i);
-        const configured *config = list_find(list, plan_number(nrcsi_report_plan(report)));
+        const configured_report *config = list_find(list, plan_number(nrcsi_report_plan(report)));
         order = i > 0 && config == previous ? (uint8_t)(order + 1) : 0;
         previous = config;
-        const grade has = !nrcsi_precoder_count(report)    ? NO_PRECODER
-                          : nrcsi_precoders_filled(report) ? FILLED
-                                                           : REPORTED;
+        const completeness has = !nrcsi_precoder_count(report)    ? NO_PRECODER
+                                 : nrcsi_precoders_filled(report) ? FILLED
+                                                                  : REPORTED;
         for (size_t k = u->csi_count; k-- > 0;)
             if (u->csi[k].number == config->number &&
-                ((u->csi[k].grade < has && u->csi[k].place == place_of(report)) ||
+                ((u->csi[k].completeness < has && u->csi[k].place == place_of(report)) ||
                  !is_of(&u->csi[k], config)))
                 drop_csi(e, u, k);
-        kept *latest = keep_last(u, config, report, has);
+        stored_csi *latest = keep_last(u, config, report, has);
         if (!latest)
             return NO_MEMORY(why);
         latest->sequence = e->sequence++;

@@ -2,7 +2,7 @@
  * Writes protobuf straight into an output buffer, for the answers that carry reports. protobuf-c
  * would need the message built first, and would then move its weights once per level of nesting.
  *
- * The caller reserves room and passes the write position through.
+ * The caller reserves enough bytes and passes the write position through.
  */
 #ifndef SERVICE_ENGINE_WIRE_H
 #define SERVICE_ENGINE_WIRE_H
@@ -68,7 +68,9 @@ static inline uint8_t *open_nested(uint8_t *p, unsigned field)
     return put_varint(p, field << 3 | WIRE_BYTES) + 4;
 }
 
-/* A number below 128, spelled long enough that what lies `gap` bytes on is aligned for floats. */
+/*
+ * A number below 128, encoded in enough bytes that what lies `gap` bytes on is aligned for floats.
+ */
 static inline uint8_t *put_aligning_uint(uint8_t *p, unsigned field, uint8_t value, size_t gap)
 {
     p = put_varint(p, field << 3 | WIRE_VARINT);
@@ -88,7 +90,7 @@ static inline uint8_t *close_nested(uint8_t *start, uint8_t *end)
     return end;
 }
 
-/* Takes what was written at buffer_room() into the buffer, and returns its new size. */
+/* Takes what was written at buffer_reserve() into the buffer, and returns its new size. */
 static inline size_t commit(buffer *out, const uint8_t *end)
 {
     return out->size = (size_t)(end - out->data);

@@ -41,8 +41,10 @@ static bool has_diag_suffix(const char *name)
     return false;
 }
 
-/* Qualcomm's log packet begins with the command 0x10 and its length twice, perhaps after a frame's
- * flag. */
+/*
+ * Qualcomm's log packet begins with the command 0x10 and its length twice, perhaps after a frame's
+ * flag.
+ */
 static bool begins_as_diag(const uint8_t *head, size_t size)
 {
     const size_t at = size && *head == 0x7e;

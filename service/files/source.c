@@ -106,12 +106,13 @@ static size_t read_plain(source *s, uint8_t *to, size_t capacity)
 
 static bool fill(source *s, buffer *b)
 {
-    uint8_t *room = buffer_room(b, CHUNK + 1);
-    if (!room) {
+    uint8_t *free_space = buffer_reserve(b, CHUNK + 1);
+    if (!free_space) {
         s->error = "out of memory";
         return false;
     }
-    const size_t count = read_plain(s, room, CHUNK - MIN(s->started ? 0 : b->size, CHUNK / 2));
+    const size_t count =
+        read_plain(s, free_space, CHUNK - MIN(s->started ? 0 : b->size, CHUNK / 2));
     b->size += count;
     return count > 0;
 }
@@ -202,14 +203,14 @@ static bool convert(source *s)
 {
     if (s->plain.size < 4 && !fill(s, &s->plain) && s->plain.size < s->unit)
         return false;
-    size_t left = s->plain.size, room = 2 * left;
-    char *from = (char *)s->plain.data, *to = (char *)buffer_room(&s->text, room + 2);
+    size_t left = s->plain.size, bytes_left = 2 * left;
+    char *from = (char *)s->plain.data, *to = (char *)buffer_reserve(&s->text, bytes_left + 2);
     if (!to) {
         s->error = "out of memory";
         return false;
     }
     const size_t before = left;
-    iconv(s->converter, &from, &left, &to, &room);
+    iconv(s->converter, &from, &left, &to, &bytes_left);
     if (left == before && left >= s->unit && (errno == EILSEQ || !fill(s, &s->plain))) {
         *to++ = '?'; /* half of a surrogate pair */
         left = s->plain.size - s->unit;

@@ -10,7 +10,7 @@
 /* NULL if it does not fit the schema; then the problem's field is the path to the key at fault. */
 void *message_from_json(const ProtobufCMessageDescriptor *type, const json_t *json, arena *memory,
                         problem *why);
-/* NULL without memory. */
+/* Returns NULL if memory runs out. */
 json_t *message_to_json(const ProtobufCMessage *message);
 
 /*

@@ -14,7 +14,7 @@ typedef struct tls_text {
     char text[320];
 } tls_text;
 
-/* Words this thread's last error, and clears it. `ssl` may be NULL. */
+/* Describes this thread's last error, and clears it. `ssl` may be NULL. */
 tls_text tls_reason(const SSL *ssl);
 
 /*

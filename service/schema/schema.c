@@ -35,7 +35,7 @@ bool message_frame(const ProtobufCMessage *message, buffer *out)
 
 bool message_frame_sized(const ProtobufCMessage *message, size_t size, buffer *out)
 {
-    uint8_t *frame = buffer_room(out, FRAME_HEADER + size);
+    uint8_t *frame = buffer_reserve(out, FRAME_HEADER + size);
     if (!frame)
         return false;
     set_frame_length(frame, size);

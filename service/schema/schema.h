@@ -82,9 +82,9 @@ static inline Bits bits_over(const uint8_t *bytes, size_t length)
 /* NULL if the bytes are no such message, or the arena failed. */
 void *message_unpack(const ProtobufCMessageDescriptor *type, const uint8_t *bytes, size_t size,
                      arena *memory);
-/* A message with its defaults. NULL without memory. */
+/* A message with its defaults. Returns NULL if memory runs out. */
 void *message_new(const ProtobufCMessageDescriptor *type, arena *memory);
-/* Appends a frame. False without memory. */
+/* Appends a frame. Returns false if memory runs out. */
 bool message_frame(const ProtobufCMessage *message, buffer *out);
 /* The same, for a caller that has its packed size. */
 bool message_frame_sized(const ProtobufCMessage *message, size_t size, buffer *out);

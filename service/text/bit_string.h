@@ -22,7 +22,7 @@ static inline unsigned bit_at(const uint8_t *bytes, size_t index)
     return bytes[index / 8] >> (7 - index % 8) & 1;
 }
 
-/* Each is false if the text has anything else, or the bits do not fit. */
+/* Each returns false if the text has anything else, or the bits do not fit. */
 bool bits_from_digits(bit_string *out, const char *text, size_t length, bool a0_last);
 bool bits_from_bytes(bit_string *out, const uint8_t *bytes, size_t size, size_t length,
                      bool lsb_first);

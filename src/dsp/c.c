@@ -12,12 +12,12 @@ static void spread(nrcsi_complex *w, const beam_block *blocks, size_t count, siz
 }
 
 static void expand(coef_row *rows, const coef_code *codes, size_t count, const uint32_t *bits,
-                   size_t pieces)
+                   size_t pmi_subbands)
 {
     for (size_t i = 0; i < count; i++) {
         const coef_code code = codes[i];
         const float amplitudes[2] = {code.amplitude * (float)SQRT_HALF, code.amplitude};
-        for (size_t t = 0; t < pieces; t++) {
+        for (size_t t = 0; t < pmi_subbands; t++) {
             const nrcsi_complex phase = eighth_root(bits[t] >> code.phase_shift & code.phase_mask);
             const float amplitude = amplitudes[!(~bits[t] & code.amplitude_mask)];
             rows[i].re[t] = amplitude * phase.re;
@@ -27,11 +27,11 @@ static void expand(coef_row *rows, const coef_code *codes, size_t count, const u
 }
 
 static void sum_taps(coef_row *rows, size_t count, const tap_term *terms, size_t term_count,
-                     const coef_row *dft, size_t pieces)
+                     const coef_row *dft, size_t pmi_subbands)
 {
     memset(rows, 0, count * sizeof *rows);
     for (const tap_term *term = terms; term < terms + term_count; term++)
-        for (size_t t = 0; t < pieces; t++) {
+        for (size_t t = 0; t < pmi_subbands; t++) {
             const nrcsi_complex z =
                 cmul(term->value, (nrcsi_complex){dft[term->tap].re[t], dft[term->tap].im[t]});
             rows[term->coefficient].re[t] += z.re;
@@ -39,27 +39,28 @@ static void sum_taps(coef_row *rows, size_t count, const tap_term *terms, size_t
         }
 }
 
-static uint64_t normalize(coef_row *rows, size_t count, size_t pieces, float norm, float weak)
+static uint64_t normalize(coef_row *rows, size_t count, size_t pmi_subbands, float norm, float weak)
 {
-    uint64_t weak_pieces = 0;
-    for (size_t t = 0; t < pieces; t++) {
+    uint64_t weak_subbands = 0;
+    for (size_t t = 0; t < pmi_subbands; t++) {
         float power = 0;
         for (size_t i = 0; i < count; i++)
             power += rows[i].re[t] * rows[i].re[t] + rows[i].im[t] * rows[i].im[t];
-        weak_pieces |= (uint64_t)(power < weak) << t;
+        weak_subbands |= (uint64_t)(power < weak) << t;
         const float scale = norm / sqrtf(MAX(power, weak));
         for (size_t i = 0; i < count; i++) {
             rows[i].re[t] *= scale;
             rows[i].im[t] *= scale;
         }
     }
-    return weak_pieces;
+    return weak_subbands;
 }
 
 static void combine(nrcsi_complex *w, size_t stride, const coef_row *rows,
-                    const nrcsi_complex *const *basis, size_t count, size_t length, size_t pieces)
+                    const nrcsi_complex *const *basis, size_t count, size_t length,
+                    size_t pmi_subbands)
 {
-    for (size_t t = 0; t < pieces; t++)
+    for (size_t t = 0; t < pmi_subbands; t++)
         for (size_t k = 0; k < length; k++) {
             nrcsi_complex sum = {0, 0};
             for (size_t i = 0; i < count; i++) {
@@ -74,34 +75,34 @@ static void combine(nrcsi_complex *w, size_t stride, const coef_row *rows,
 
 static void combine_beams(nrcsi_complex *w, size_t stride, const coef_row *rows,
                           const nrcsi_complex *const *beams, const nrcsi_complex *centres,
-                          size_t count, size_t length, size_t pieces)
+                          size_t count, size_t length, size_t pmi_subbands)
 {
     (void)centres;
-    combine(w, stride, rows, beams, count, length, pieces);
-    combine(w + length, stride, rows + count, beams, count, length, pieces);
+    combine(w, stride, rows, beams, count, length, pmi_subbands);
+    combine(w + length, stride, rows + count, beams, count, length, pmi_subbands);
 }
 
-static nrcsi_complex piece_of(const coef_row *row, size_t t)
+static nrcsi_complex pmi_subband_of(const coef_row *row, size_t t)
 {
     return (nrcsi_complex){row->re[t], row->im[t]};
 }
 
-static void multiply(coef_row *rows, size_t count, const coef_row *by, size_t pieces)
+static void multiply(coef_row *rows, size_t count, const coef_row *by, size_t pmi_subbands)
 {
     for (size_t i = 0; i < count; i++)
-        for (size_t t = 0; t < pieces; t++) {
-            const nrcsi_complex z = cmul(piece_of(&rows[i], t), piece_of(by, t));
+        for (size_t t = 0; t < pmi_subbands; t++) {
+            const nrcsi_complex z = cmul(pmi_subband_of(&rows[i], t), pmi_subband_of(by, t));
             rows[i].re[t] = z.re;
             rows[i].im[t] = z.im;
         }
 }
 
 static void add_shifted(coef_row *out, const coef_row *rows, size_t count, nrcsi_complex factor,
-                        size_t pieces)
+                        size_t pmi_subbands)
 {
     for (size_t i = 0; i < count; i++)
-        for (size_t t = 0; t < pieces; t++) {
-            const nrcsi_complex z = cmul(piece_of(&rows[count + i], t), factor);
+        for (size_t t = 0; t < pmi_subbands; t++) {
+            const nrcsi_complex z = cmul(pmi_subband_of(&rows[count + i], t), factor);
             out[i].re[t] = rows[i].re[t] + z.re;
             out[i].im[t] = rows[i].im[t] + z.im;
         }

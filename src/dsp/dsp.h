@@ -10,13 +10,14 @@
 
 enum {
     TILE = 16,      /* floats in the widest vector */
-    ROW = 3 * TILE, /* MAX_PIECES, in whole vectors */
+    ROW = 3 * TILE, /* MAX_PMI_SUBBANDS, in whole vectors */
     MAX_SEGMENTS = 512,
 };
 
 /*
- * One coefficient across the pieces of the band. With pieces in the lanes, no kernel needs a
- * horizontal sum. Kernels work in whole vectors, so lanes past the last piece hold finite junk.
+ * One coefficient across the PMI subbands of the band. With PMI subbands in the lanes, no kernel
+ * needs a horizontal sum. Kernels work in whole vectors, so lanes past the last PMI subband hold
+ * finite values that mean nothing.
  */
 typedef struct coef_row {
     alignas(64) float re[ROW];
@@ -125,28 +126,33 @@ typedef struct dsp {
     nrcsi_isa isa;
     /* Writes `count` blocks of `length` weights; `length` is even. */
     void (*spread)(nrcsi_complex *w, const beam_block *blocks, size_t count, size_t length);
-    /* rows[i] = coefficient i of each piece. `bits` is readable in whole vectors. */
+    /* rows[i] = coefficient i of each PMI subband. `bits` is readable in whole vectors. */
     void (*expand)(coef_row *rows, const coef_code *codes, size_t count, const uint32_t *bits,
-                   size_t pieces);
+                   size_t pmi_subbands);
     /* rows[i] = the sum of value * dft[tap] over the terms of coefficient i. */
     void (*sum_taps)(coef_row *rows, size_t count, const tap_term *terms, size_t term_count,
-                     const coef_row *dft, size_t pieces);
-    /* Scales each piece to `norm`. Returns a bit for each whose power is below `weak`. */
-    uint64_t (*normalize)(coef_row *rows, size_t count, size_t pieces, float norm, float weak);
-    /* w[t * stride + k] = sum of rows[i][t] * basis[i][k]. `length` is even, and each basis vector
-     * is readable in whole vectors. */
+                     const coef_row *dft, size_t pmi_subbands);
+    /* Scales each PMI subband to `norm`. Returns a bit for each whose power is below `weak`. */
+    uint64_t (*normalize)(coef_row *rows, size_t count, size_t pmi_subbands, float norm,
+                          float weak);
+    /*
+     * w[t * stride + k] = sum of rows[i][t] * basis[i][k]. `length` is even, and each basis vector
+     * is readable in whole vectors.
+     */
     void (*combine)(nrcsi_complex *w, size_t stride, const coef_row *rows,
-                    const nrcsi_complex *const *basis, size_t count, size_t length, size_t pieces);
-    /* The same for both polarizations of DFT beams, given each one's phase at the panel's centre.
+                    const nrcsi_complex *const *basis, size_t count, size_t length,
+                    size_t pmi_subbands);
+    /*
+     * The same for both polarizations of DFT beams, given each one's phase at the panel's centre.
      */
     void (*combine_beams)(nrcsi_complex *w, size_t stride, const coef_row *rows,
                           const nrcsi_complex *const *beams, const nrcsi_complex *centres,
-                          size_t count, size_t length, size_t pieces);
-    /* rows[i] *= by, piece by piece. */
-    void (*multiply)(coef_row *rows, size_t count, const coef_row *by, size_t pieces);
+                          size_t count, size_t length, size_t pmi_subbands);
+    /* rows[i] *= by, PMI subband by PMI subband. */
+    void (*multiply)(coef_row *rows, size_t count, const coef_row *by, size_t pmi_subbands);
     /* out[i] = rows[i] + factor * rows[count + i]. */
     void (*add_shifted)(coef_row *out, const coef_row *rows, size_t count, nrcsi_complex factor,
-                        size_t pieces);
+                        size_t pmi_subbands);
     /* Both round to nearest even, saturate, and turn NaN into 0. */
     void (*to_q15)(int16_t *out, const float *in, size_t count, float scale);
     void (*to_half)(uint16_t *out, const float *in, size_t count);
@@ -158,8 +164,10 @@ typedef struct dsp {
                        const nrcsi_complex *const *h, size_t ports);
     /* Writes a^H b as out[layer of b][layer of a][tile]. */
     void (*beam_products)(tile_row *out, const beam_job *job);
-    /* The mean, over the PRBs that both UEs cover, of the largest magnitude in rows[count][tile].
-     * No way of cutting the band changes a bit of it. */
+    /*
+     * The mean, over the PRBs that both UEs cover, of the largest magnitude in rows[count][tile].
+     * No way of cutting the band changes a bit of it.
+     */
     float (*mean_peak)(const tile_row *rows, size_t count, const float *width, const float *a_cover,
                        const float *b_cover, size_t segments);
     /* Takes member k into a layer's state, given their inner products. All three are by tile. */

@@ -128,13 +128,13 @@ static void spread(nrcsi_complex *w, const beam_block *blocks, size_t count, siz
 }
 
 static void expand(coef_row *rows, const coef_code *codes, size_t count, const uint32_t *bits,
-                   size_t pieces)
+                   size_t pmi_subbands)
 {
 #define H ((float)SQRT_HALF)
     static const float cosine[8] = {1, H, 0, -H, -1, -H, 0, H},
                        sine[8] = {0, H, 1, H, 0, -H, -1, -H};
 #undef H
-    for (size_t t = 0; t < pieces; t += LANES) {
+    for (size_t t = 0; t < pmi_subbands; t += LANES) {
         vi word;
         memcpy(&word, bits + t, sizeof word);
         for (size_t i = 0; i < count; i++) {
@@ -173,45 +173,45 @@ INLINE void sum_taps_n(coef_row *rows, size_t count, const tap_term *terms, size
 }
 
 static void sum_taps(coef_row *rows, size_t count, const tap_term *terms, size_t term_count,
-                     const coef_row *dft, size_t pieces)
+                     const coef_row *dft, size_t pmi_subbands)
 {
     const size_t one = LANES;
-    for (size_t t = 0; t < pieces; t += 3 * one)
-        if (pieces - t > 2 * one)
+    for (size_t t = 0; t < pmi_subbands; t += 3 * one)
+        if (pmi_subbands - t > 2 * one)
             sum_taps_n(rows, count, terms, term_count, dft, t, 3 * one);
-        else if (pieces - t > one)
+        else if (pmi_subbands - t > one)
             sum_taps_n(rows, count, terms, term_count, dft, t, 2 * one);
         else
             sum_taps_n(rows, count, terms, term_count, dft, t, one);
 }
 
-static uint64_t normalize(coef_row *rows, size_t count, size_t pieces, float norm, float weak)
+static uint64_t normalize(coef_row *rows, size_t count, size_t pmi_subbands, float norm, float weak)
 {
-    uint64_t weak_pieces = 0;
+    uint64_t weak_subbands = 0;
     vf scales[ROW / LANES];
     /* Two passes, so that the slow square roots and divisions overlap. */
-    for (size_t t = 0; t < pieces; t += LANES) {
+    for (size_t t = 0; t < pmi_subbands; t += LANES) {
         vf re = vf_set(0), im = vf_set(0);
         for (size_t i = 0; i < count; i++) {
             re += vf_load(rows[i].re + t) * vf_load(rows[i].re + t);
             im += vf_load(rows[i].im + t) * vf_load(rows[i].im + t);
         }
-        weak_pieces |= vf_less_bits(re + im, vf_set(weak)) << t;
+        weak_subbands |= vf_less_bits(re + im, vf_set(weak)) << t;
         scales[t / LANES] = norm / vf_sqrt(vf_max(re + im, vf_set(weak)));
     }
-    for (size_t t = 0; t < pieces; t += LANES)
+    for (size_t t = 0; t < pmi_subbands; t += LANES)
         for (size_t i = 0; i < count; i++) {
             vf_store(rows[i].re + t, vf_load(rows[i].re + t) * scales[t / LANES]);
             vf_store(rows[i].im + t, vf_load(rows[i].im + t) * scales[t / LANES]);
         }
-    return weak_pieces & ((1ULL << pieces) - 1);
+    return weak_subbands & ((1ULL << pmi_subbands) - 1);
 }
 
 typedef struct products {
     vf of_re, of_im;
 } products;
 
-/* The vectors b times piece t's coefficients, summed. The two parts add up to the result. */
+/* The vectors b times PMI subband t's coefficients, summed. The two parts add up to the result. */
 INLINE products weigh(const vf *b, const vf *jb, const coef_row *rows, size_t count, size_t t)
 {
     products sum = {b[0] * rows[0].re[t], jb[0] * rows[0].im[t]};
@@ -225,7 +225,8 @@ INLINE products weigh(const vf *b, const vf *jb, const coef_row *rows, size_t co
 
 /* With `count` known, the basis and j times it stay in registers across the whole band. */
 INLINE void combine_n(nrcsi_complex *w, size_t stride, const coef_row *rows,
-                      const nrcsi_complex *const *basis, size_t count, size_t length, size_t pieces)
+                      const nrcsi_complex *const *basis, size_t count, size_t length,
+                      size_t pmi_subbands)
 {
     for (size_t k = 0; k < length; k += LANES / 2) {
         vf b[MAX_BEAMS], jb[MAX_BEAMS];
@@ -234,7 +235,7 @@ INLINE void combine_n(nrcsi_complex *w, size_t stride, const coef_row *rows,
             b[i] = vf_load(&basis[i][k].re);
             jb[i] = vf_times_j(b[i]);
         }
-        for (size_t t = 0; t < pieces; t++) {
+        for (size_t t = 0; t < pmi_subbands; t++) {
             const products sum = weigh(b, jb, rows, count, t);
             if (k + LANES / 2 <= length)
                 vf_store(&w[t * stride + k].re, sum.of_re + sum.of_im);
@@ -245,15 +246,16 @@ INLINE void combine_n(nrcsi_complex *w, size_t stride, const coef_row *rows,
 }
 
 static void combine(nrcsi_complex *w, size_t stride, const coef_row *rows,
-                    const nrcsi_complex *const *basis, size_t count, size_t length, size_t pieces)
+                    const nrcsi_complex *const *basis, size_t count, size_t length,
+                    size_t pmi_subbands)
 {
     switch (count) {
     case 0: break;
-    case 2: combine_n(w, stride, rows, basis, 2, length, pieces); break;
-    case 3: combine_n(w, stride, rows, basis, 3, length, pieces); break;
-    case 4: combine_n(w, stride, rows, basis, 4, length, pieces); break;
-    case 6: combine_n(w, stride, rows, basis, 6, length, pieces); break;
-    default: combine_n(w, stride, rows, basis, count, length, pieces);
+    case 2: combine_n(w, stride, rows, basis, 2, length, pmi_subbands); break;
+    case 3: combine_n(w, stride, rows, basis, 3, length, pmi_subbands); break;
+    case 4: combine_n(w, stride, rows, basis, 4, length, pmi_subbands); break;
+    case 6: combine_n(w, stride, rows, basis, 6, length, pmi_subbands); break;
+    default: combine_n(w, stride, rows, basis, count, length, pmi_subbands);
     }
 }
 
@@ -263,10 +265,10 @@ static void combine(nrcsi_complex *w, size_t stride, const coef_row *rows,
  */
 INLINE void combine_halves(nrcsi_complex *w, size_t stride, const coef_row *given,
                            const nrcsi_complex *const *beams, const nrcsi_complex *centres,
-                           size_t count, size_t length, size_t pieces)
+                           size_t count, size_t length, size_t pmi_subbands)
 {
     coef_row rows[2 * 6];
-    for (size_t t = 0; t < pieces; t += LANES)
+    for (size_t t = 0; t < pmi_subbands; t += LANES)
         for (size_t i = 0; i < count; i++)
             for (size_t at = i; at < 2 * count; at += count) {
                 const vf re = vf_load(given[at].re + t), im = vf_load(given[at].im + t);
@@ -281,7 +283,7 @@ INLINE void combine_halves(nrcsi_complex *w, size_t stride, const coef_row *give
             b[i] = beam * centres[i].re - vf_times_j(beam) * centres[i].im;
             jb[i] = vf_times_j(b[i]);
         }
-        for (size_t t = 0; t < pieces; t++)
+        for (size_t t = 0; t < pmi_subbands; t++)
 #pragma GCC unroll 2
             for (size_t pol = 0; pol < 2; pol++) {
                 const products sum = weigh(b, jb, rows + pol * count, count, t);
@@ -295,21 +297,21 @@ INLINE void combine_halves(nrcsi_complex *w, size_t stride, const coef_row *give
 
 static void combine_beams(nrcsi_complex *w, size_t stride, const coef_row *rows,
                           const nrcsi_complex *const *beams, const nrcsi_complex *centres,
-                          size_t count, size_t length, size_t pieces)
+                          size_t count, size_t length, size_t pmi_subbands)
 {
-    /* With few beams or pieces, moving the phases costs more than it saves. */
-    switch (length % LANES || pieces < 4 ? 0 : count) {
-    case 4: combine_halves(w, stride, rows, beams, centres, 4, length, pieces); break;
-    case 6: combine_halves(w, stride, rows, beams, centres, 6, length, pieces); break;
+    /* With few beams or PMI subbands, moving the phases costs more than it saves. */
+    switch (length % LANES || pmi_subbands < 4 ? 0 : count) {
+    case 4: combine_halves(w, stride, rows, beams, centres, 4, length, pmi_subbands); break;
+    case 6: combine_halves(w, stride, rows, beams, centres, 6, length, pmi_subbands); break;
     default:
-        combine(w, stride, rows, beams, count, length, pieces);
-        combine(w + length, stride, rows + count, beams, count, length, pieces);
+        combine(w, stride, rows, beams, count, length, pmi_subbands);
+        combine(w + length, stride, rows + count, beams, count, length, pmi_subbands);
     }
 }
 
-static void multiply(coef_row *rows, size_t count, const coef_row *by, size_t pieces)
+static void multiply(coef_row *rows, size_t count, const coef_row *by, size_t pmi_subbands)
 {
-    for (size_t t = 0; t < pieces; t += LANES) {
+    for (size_t t = 0; t < pmi_subbands; t += LANES) {
         const vf by_re = vf_load(by->re + t), by_im = vf_load(by->im + t);
         for (size_t i = 0; i < count; i++) {
             const vf re = vf_load(rows[i].re + t), im = vf_load(rows[i].im + t);
@@ -320,9 +322,9 @@ static void multiply(coef_row *rows, size_t count, const coef_row *by, size_t pi
 }
 
 static void add_shifted(coef_row *out, const coef_row *rows, size_t count, nrcsi_complex factor,
-                        size_t pieces)
+                        size_t pmi_subbands)
 {
-    for (size_t t = 0; t < pieces; t += LANES)
+    for (size_t t = 0; t < pmi_subbands; t += LANES)
         for (size_t i = 0; i < count; i++) {
             const vf re = vf_load(rows[count + i].re + t), im = vf_load(rows[count + i].im + t);
             vf_store(out[i].re + t, vf_load(rows[i].re + t) + re * factor.re - im * factor.im);
@@ -330,7 +332,7 @@ static void add_shifted(coef_row *out, const coef_row *rows, size_t count, nrcsi
         }
 }
 
-/* NaN is less than nothing, so it falls through to 0. */
+/* Every comparison with NaN is false, so it falls through to 0. */
 INLINE vf vf_saturate(vf x, float low, float high)
 {
     const vf above = vf_if_less(vf_set(low), x, vf_set(high), vf_set(0));

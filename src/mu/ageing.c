@@ -19,13 +19,14 @@ static bool can_be_compared(const nrcsi_report *previous, const nrcsi_report *re
 
 /*
  * The share of the layers' power that lies outside the other report's layers. A Doppler report's
- * first interval follows the previous one's last. NaN without memory.
+ * first interval follows the previous one's last. Returns NaN if memory runs out.
  */
-static float change_from(const nrcsi_report *previous, const nrcsi_report *r, reserve *scratch)
+static float change_from(const nrcsi_report *previous, const nrcsi_report *r,
+                         scratch_memory *scratch)
 {
     const size_t ports = r->plan->ports, count = precoders_per_interval(r);
     nrcsi_complex *now =
-        nrcsi_reserve(scratch, (layer_weights(r) + layer_weights(previous)) * sizeof *now);
+        nrcsi_scratch_reserve(scratch, (layer_weights(r) + layer_weights(previous)) * sizeof *now);
     if (!now)
         return NAN;
     nrcsi_complex *before = now + layer_weights(r);
@@ -33,8 +34,8 @@ static float change_from(const nrcsi_report *previous, const nrcsi_report *r, re
     nrcsi_unit_layers(previous, MAX(r->plan->intervals, 1U) - 1, before);
     float inside = 0;
     for (size_t n = 0; n < (size_t)rank_of(r) * rank_of(previous); n++) {
-        const nrcsi_complex *a[MAX_PIECES], *b[MAX_PIECES];
-        float re[MAX_PIECES], im[MAX_PIECES];
+        const nrcsi_complex *a[MAX_PMI_SUBBANDS], *b[MAX_PMI_SUBBANDS];
+        float re[MAX_PMI_SUBBANDS], im[MAX_PMI_SUBBANDS];
         for (size_t t = 0; t < count; t++) {
             a[t] = now + (t * rank_of(r) + n % rank_of(r)) * ports;
             b[t] = before + (t * rank_of(previous) + n / rank_of(r)) * ports;
@@ -59,7 +60,7 @@ static float relative_age(const nrcsi_report *report, const nrcsi_ue_history *hi
 }
 
 float nrcsi_staleness(const nrcsi_report *report, cached_report *cached,
-                      const nrcsi_ue_history *history, reserve *scratch)
+                      const nrcsi_ue_history *history, scratch_memory *scratch)
 {
     const nrcsi_report *previous = history->previous;
     if (!can_be_compared(previous, report))

@@ -48,7 +48,7 @@ typedef struct cached_report {
     /* How far it differs from the report with that hash, 0 to 1; NaN until grants have asked. */
     float change;
     uint64_t previous_hash;
-    reserve arrays;
+    scratch_memory arrays;
 } cached_report;
 
 typedef struct report_cache {
@@ -57,19 +57,22 @@ typedef struct report_cache {
     size_t hand;
     cached_report *bucket[2 * CACHED_REPORTS];
     cached_report item[CACHED_REPORTS];
-    reserve layers; /* of the report that is being described */
+    scratch_memory layers; /* of the report that is being described */
 } report_cache;
 
 /* cache.c. Zeros are an empty cache. */
 void nrcsi_cache_free(report_cache *cache);
-/* For a report that has precoders. NULL without memory. */
+/* For a report that has precoders. Returns NULL if memory runs out. */
 cached_report *nrcsi_cache_look_up(report_cache *cache, const nrcsi_report *report,
                                    unsigned interval);
 
 uint64_t nrcsi_report_hash(const nrcsi_report *report);
 
-/* describe.c: fills in all from `rank` on, and leaves room for the key. False without memory. */
-bool nrcsi_describe_report(cached_report *c, const nrcsi_report *r, reserve *scratch);
+/*
+ * describe.c: fills in all from `rank` on, and reserves memory for the key. Returns false if memory
+ * runs out.
+ */
+bool nrcsi_describe_report(cached_report *c, const nrcsi_report *r, scratch_memory *scratch);
 /* The first layer's SINR with all the power, by the wideband CQI. */
 float nrcsi_wideband_gain(const nrcsi_report *r, unsigned interval);
 /* Writes one interval's h[precoder][layer][port] at unit norm, over all the plan's ports. */

@@ -1,7 +1,10 @@
 /* The correlation of each two UEs. */
 #include "mu/pairing.h"
 
-/* So many UEs against as many are correlated between two looks at the clock. */
+/*
+ * Correlations are computed in square blocks of this many UEs, and the deadline is checked between
+ * blocks.
+ */
 enum { BLOCK = 16 };
 
 static layer_run all_layers(const nrcsi_pairing *p, size_t u)

@@ -33,7 +33,7 @@ void nrcsi_unit_layers(const nrcsi_report *r, unsigned interval, nrcsi_complex *
 }
 
 /* A wideband precoder is cut at the subbands of its CQIs. The PRBs between those are bands too. */
-static size_t cut_at_cqi_subbands(const nrcsi_plan *plan, nrcsi_band bands[MAX_PIECES])
+static size_t cut_at_cqi_subbands(const nrcsi_plan *plan, nrcsi_band bands[MAX_PMI_SUBBANDS])
 {
     size_t count = 0;
     uint32_t next = 0;
@@ -49,7 +49,7 @@ static size_t cut_at_cqi_subbands(const nrcsi_plan *plan, nrcsi_band bands[MAX_P
 }
 
 /* Returns how many. They count from the BWP's start. */
-static size_t list_bands(const nrcsi_report *r, nrcsi_band bands[MAX_PIECES])
+static size_t list_bands(const nrcsi_report *r, nrcsi_band bands[MAX_PMI_SUBBANDS])
 {
     if (r->plan->subband_cqi && !r->plan->subband_pmi)
         return cut_at_cqi_subbands(r->plan, bands);
@@ -120,7 +120,7 @@ static void rate_band(cached_report *c, const nrcsi_report *r, size_t b, nrcsi_b
     }
 }
 
-/* False without memory. */
+/* Returns false if memory runs out. */
 static bool take_beams(report_beams *beams, const nrcsi_report *r, const beam_list *list)
 {
     const panel *p = list->panel;
@@ -155,8 +155,8 @@ static float project(cached_report *c, size_t i, const nrcsi_complex *beam, size
                      const nrcsi_complex *h, size_t ports)
 {
     const size_t bands = c->band_count, length = coefficient_row_length(bands);
-    const nrcsi_complex *a[2 * MAX_PIECES], *b[2 * MAX_PIECES];
-    float power[2 * MAX_PIECES] = {0}, sum = 0;
+    const nrcsi_complex *a[2 * MAX_PMI_SUBBANDS], *b[2 * MAX_PMI_SUBBANDS];
+    float power[2 * MAX_PMI_SUBBANDS] = {0}, sum = 0;
     for (size_t l = 0; l < c->rank; l++) {
         float *re = c->rows.coefficients + 2 * (l * c->beams.total + i) * length, *im = re + length;
         for (size_t t = 0; t < bands; t++) {
@@ -196,8 +196,8 @@ static void find_coefficients(cached_report *c, const beam_list *list, const nrc
 static bool lay_out(cached_report *c)
 {
     const size_t floats = CACHED_REPORTS + rows_size(c, c->band_count);
-    float *memory = nrcsi_reserve(&c->arrays, floats * sizeof(float) +
-                                                  c->band_count * sizeof *c->bands + c->key_size);
+    float *memory = nrcsi_scratch_reserve(
+        &c->arrays, floats * sizeof(float) + c->band_count * sizeof *c->bands + c->key_size);
     if (!memory)
         return false;
     c->correlation = memset(memory, 0xff, CACHED_REPORTS * sizeof(float));
@@ -207,17 +207,17 @@ static bool lay_out(cached_report *c)
     return true;
 }
 
-bool nrcsi_describe_report(cached_report *c, const nrcsi_report *r, reserve *scratch)
+bool nrcsi_describe_report(cached_report *c, const nrcsi_report *r, scratch_memory *scratch)
 {
     const size_t ports = r->plan->ports;
-    nrcsi_band bands[MAX_PIECES] = {{0}};
+    nrcsi_band bands[MAX_PMI_SUBBANDS] = {{0}};
     beam_list list = {0};
     if (r->plan->family->list_beams)
         r->plan->family->list_beams(r, &list);
     c->rank = rank_of(r);
     c->band_count = list_bands(r, bands);
     c->band_stride = r->plan->subband_pmi ? c->rank * ports : 0;
-    nrcsi_complex *h = nrcsi_reserve(scratch, layer_weights(r) * sizeof *h);
+    nrcsi_complex *h = nrcsi_scratch_reserve(scratch, layer_weights(r) * sizeof *h);
     if (!h || !take_beams(&c->beams, r, &list) || !lay_out(c))
         return false;
     nrcsi_unit_layers(r, c->interval, h);

@@ -1,6 +1,6 @@
 /*
- * A report is not the channel: what a UE can be expected to receive, beyond what it reported.
- * docs/grants.md has the model and the source of its constants.
+ * Estimates what a UE will really receive, allowing for what its report leaves out and for the
+ * report's age. docs/grants.md has the model and the source of its constants.
  */
 #ifndef NRCSI_MU_ESTIMATE_H
 #define NRCSI_MU_ESTIMATE_H
@@ -47,11 +47,12 @@ link_estimate nrcsi_link_estimate(const nrcsi_report *report, unsigned interval,
 /* The share of one UE's transmit power that reaches the other's paths. Its mean is 1 / ports. */
 float nrcsi_coupling(const report_beams *a, const report_beams *b, size_t ports);
 
-/* ageing.c: from near 0 for a report that still holds, to 1 if its fading is over. NaN without
- * memory.
+/*
+ * ageing.c: from near 0 for a report that still holds, to 1 if its fading is over. Returns NaN if
+ * memory runs out.
  */
 float nrcsi_staleness(const nrcsi_report *report, cached_report *cached,
-                      const nrcsi_ue_history *history, reserve *scratch);
+                      const nrcsi_ue_history *history, scratch_memory *scratch);
 
 /* margins.c */
 nrcsi_status nrcsi_check_target_bler(double target_bler, nrcsi_error *error);
@@ -67,7 +68,7 @@ static inline bool has_highest_cqi(const nrcsi_report *report)
     return nrcsi_report_cqi(report, 0) == 15;
 }
 
-/* The highest MCS of a UE's table within so many bits per RE and layer, or -1. */
+/* The highest MCS of a UE's table within this many bits per RE and layer, or -1. */
 static inline int mcs_within(const nrcsi_report *report, float bits)
 {
     /* A SINR that came from a CQI unchanged must give that CQI's MCS back. */

@@ -23,8 +23,9 @@ nrcsi_status nrcsi_prepare_search(nrcsi_pairing *p, nrcsi_error *error)
 {
     const size_t each =
         sizeof(zf_group) + MAX_GROUP_LAYERS * sizeof(zf_member) + (p->ues + 1) * sizeof(zf_state);
-    return nrcsi_reserve(&p->search_memory,
-                         p->grid.tiles * each + sizeof(float[MAX_GROUP_LAYERS][MAX_CANDIDATES]))
+    return nrcsi_scratch_reserve(&p->search_memory,
+                                 p->grid.tiles * each +
+                                     sizeof(float[MAX_GROUP_LAYERS][MAX_CANDIDATES]))
                ? NRCSI_OK
                : FAIL(error, NRCSI_NO_MEMORY, "", "out of memory for the search");
 }
@@ -121,7 +122,8 @@ static float next_layer_scale(const nrcsi_pairing *p, const search *s, size_t u)
     return layer_scale(&p->ue[u].link, s->given[u] + 1U, s->group.count + 1, s->exposure[u]);
 }
 
-/* Rates the group's layers as they would be beside a layer of UE u. False if one fell below MCS 0.
+/*
+ * Rates the group's layers as they would be beside a layer of UE u. False if one fell below MCS 0.
  */
 static bool rate_members(const nrcsi_pairing *p, const search *s, size_t u, zf_trial *trial)
 {

@@ -28,7 +28,8 @@ static nrcsi_status check_outcome(const nrcsi_outcome *o, nrcsi_error *error)
     return NRCSI_OK;
 }
 
-/* In dB. The first steps are long, to learn a new UE quickly; later ones are short, to be steady.
+/*
+ * In dB. The first steps are long, to learn a new UE quickly; later ones are short, to be steady.
  */
 static float next_step(float *count, bool ack, double target_bler)
 {

@@ -66,7 +66,7 @@ static void take_weights(nrcsi_pairing *p, const double *weights)
 static nrcsi_status clear_correlations(nrcsi_pairing *p, nrcsi_error *error)
 {
     const size_t cells = p->candidates * p->candidates;
-    p->correlation = nrcsi_reserve(&p->correlation_memory, cells * sizeof *p->correlation);
+    p->correlation = nrcsi_scratch_reserve(&p->correlation_memory, cells * sizeof *p->correlation);
     if (!p->correlation)
         return FAIL(error, NRCSI_NO_MEMORY, "", "out of memory for the correlations");
     for (size_t i = 0; i < cells; i++)

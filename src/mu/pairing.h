@@ -52,7 +52,7 @@ typedef struct group_store {
     nrcsi_group group;
     uint32_t candidates[MAX_GROUP_LAYERS], layers[MAX_GROUP_LAYERS];
     nrcsi_grant grants[MAX_GROUP_LAYERS];
-    reserve arrays;
+    scratch_memory arrays;
 } group_store;
 
 struct nrcsi_pairing {
@@ -69,13 +69,13 @@ struct nrcsi_pairing {
     double weight_scale;
     grid grid;
     nrcsi_complex *next_h; /* the unused part of `layer_memory` */
-    tile_row *products;    /* room for those of any two UEs, or of a group */
+    tile_row *products;    /* large enough for any two UEs, or for a group */
 
     size_t group_count;
     group_store groups[MAX_CANDIDATES];
     uint8_t best_first[MAX_CANDIDATES];
 
-    reserve grid_memory, layer_memory, product_memory, search_memory, system_memory,
+    scratch_memory grid_memory, layer_memory, product_memory, search_memory, system_memory,
         correlation_memory;
 };
 

@@ -10,9 +10,10 @@ nrcsi_status nrcsi_prepare_products(nrcsi_pairing *p, nrcsi_error *error)
     size_t weights = 0;
     for (size_t u = 0; u < p->ues; u++)
         weights += layer_weights(p->ue[u].report);
-    p->next_h = nrcsi_reserve(&p->layer_memory, weights * sizeof *p->next_h);
-    p->products = nrcsi_reserve(&p->product_memory, p->grid.tiles * MAX_GROUP_LAYERS *
-                                                        MAX_GROUP_LAYERS * sizeof *p->products);
+    p->next_h = nrcsi_scratch_reserve(&p->layer_memory, weights * sizeof *p->next_h);
+    p->products =
+        nrcsi_scratch_reserve(&p->product_memory, p->grid.tiles * MAX_GROUP_LAYERS *
+                                                      MAX_GROUP_LAYERS * sizeof *p->products);
     return p->next_h && p->products
                ? NRCSI_OK
                : FAIL(error, NRCSI_NO_MEMORY, "", "out of memory for the candidates' precoders");

@@ -159,10 +159,10 @@ static void share_power(const nrcsi_pairing *p, solution *s)
 static bool reserve_arrays(nrcsi_pairing *p, size_t layers, group_store *out, solution *s)
 {
     const size_t cells = p->grid.segments * layers;
-    s->system = nrcsi_reserve(&p->system_memory, sizeof *s->system);
-    s->w = nrcsi_reserve(&out->arrays,
-                         cells * (p->ports * sizeof *s->w + sizeof *s->sinr_db + sizeof *s->mcs) +
-                             p->grid.segments * sizeof *s->bands);
+    s->system = nrcsi_scratch_reserve(&p->system_memory, sizeof *s->system);
+    s->w = nrcsi_scratch_reserve(
+        &out->arrays, cells * (p->ports * sizeof *s->w + sizeof *s->sinr_db + sizeof *s->mcs) +
+                          p->grid.segments * sizeof *s->bands);
     if (!s->system || !s->w)
         return false;
     s->bands = (nrcsi_band *)(s->w + cells * p->ports);

@@ -1,7 +1,7 @@
 /* Puts UEs whose subbands differ onto one grid. */
 #include "mu/pairing.h"
 
-/* Layers times segments. It keeps the working memory near 100 MB. */
+/* The most layers times segments. It keeps the working memory near 100 MB. */
 enum { MAX_LAYER_SEGMENTS = 1 << 18 };
 
 static bool has_bands(const cached_report *c, const nrcsi_band *bands, size_t count)
@@ -120,7 +120,8 @@ nrcsi_status nrcsi_cut_segments(nrcsi_pairing *p, nrcsi_error *error)
         size[u] = has_bands(c, g->band, g->segments) ? 0 : rows_size(c, g->segments);
         floats += size[u];
     }
-    float *rows = nrcsi_reserve(&p->grid_memory, floats * sizeof *rows + p->ues * g->segments);
+    float *rows =
+        nrcsi_scratch_reserve(&p->grid_memory, floats * sizeof *rows + p->ues * g->segments);
     if (!rows)
         return FAIL(error, NRCSI_NO_MEMORY, "", "out of memory for the candidates' subbands");
     uint8_t *bands = (uint8_t *)(rows + floats);

@@ -70,18 +70,20 @@ void nrcsi_basis_list(const aperture *a, const basis *b, size_t g, beam_list *li
         nrcsi_beam_list_add(list, g, b->beam[i]);
 }
 
-void nrcsi_basis_combine(const aperture *a, const basis *b, const coef_row *rows, size_t pieces,
-                         nrcsi_complex *w, size_t stride)
+void nrcsi_basis_combine(const aperture *a, const basis *b, const coef_row *rows,
+                         size_t pmi_subbands, nrcsi_complex *w, size_t stride)
 {
     if (a->panel.beams) {
-        kernels()->combine_beams(w, stride, rows, b->vector, b->centre, b->count, a->half, pieces);
+        kernels()->combine_beams(w, stride, rows, b->vector, b->centre, b->count, a->half,
+                                 pmi_subbands);
         return;
     }
     for (size_t pol = 0; pol < 2; pol++, w += a->half, rows += b->count)
-        kernels()->combine(w, stride, rows, b->vector, b->count, a->half, pieces);
+        kernels()->combine(w, stride, rows, b->vector, b->count, a->half, pmi_subbands);
 }
 
-void nrcsi_basis_explain(const aperture *a, unsigned beams, bool is_i11, int value, words *out)
+void nrcsi_basis_explain(const aperture *a, unsigned beams, bool is_i11, int value,
+                         text_buffer *out)
 {
     const bool flat = a->panel.b == 1;
     if (!is_i11)

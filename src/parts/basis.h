@@ -14,7 +14,7 @@ typedef struct panel {
     const nrcsi_complex *beams; /* [a][b][elements], then [a][b]: their phases at the centre */
 } panel;
 
-/* Leaves it empty if the configuration has none. False without memory. */
+/* Leaves it empty if the configuration has none. Returns false if memory runs out. */
 bool nrcsi_panel_init(panel *p, const nrcsi_config *c);
 
 /* B l + m, for l and m less than one turn beyond the grid. */
@@ -38,7 +38,7 @@ INLINE const nrcsi_complex *beam_vector(const panel *p, size_t beam)
     return p->beams + beam * p->elements;
 }
 
-/* Orthogonal beams that carry a report's layers, by panel or resource. Zeros are an empty list. */
+/* Orthogonal beams that carry a report's layers, by panel or resource. A zeroed list is empty. */
 typedef struct beam_list {
     const panel *panel;
     uint8_t count[MAX_RESOURCES];
@@ -73,9 +73,12 @@ typedef struct basis {
 void nrcsi_basis_of(const aperture *a, unsigned beams, unsigned i11, unsigned i12, basis *out);
 /* Adds the basis as the beams of resource g. Port selection has none. */
 void nrcsi_basis_list(const aperture *a, const basis *b, size_t g, beam_list *list);
-/* Writes one resource's ports of a layer, `stride` apart by piece, from its 2L coefficients. */
-void nrcsi_basis_combine(const aperture *a, const basis *b, const coef_row *rows, size_t pieces,
-                         nrcsi_complex *w, size_t stride);
-void nrcsi_basis_explain(const aperture *a, unsigned beams, bool is_i11, int value, words *out);
+/*
+ * Writes one resource's ports of a layer, `stride` apart by PMI subband, from its 2L coefficients.
+ */
+void nrcsi_basis_combine(const aperture *a, const basis *b, const coef_row *rows,
+                         size_t pmi_subbands, nrcsi_complex *w, size_t stride);
+void nrcsi_basis_explain(const aperture *a, unsigned beams, bool is_i11, int value,
+                         text_buffer *out);
 
 #endif

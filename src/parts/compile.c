@@ -31,7 +31,7 @@ static void choose_layout(nrcsi_plan *plan)
     plan->one_part = beams || (has_trait(plan, FALLS_BACK) && wideband &&
                                (plan->on_pucch || plan->role.is_fallback));
     plan->has_part2 = !plan->one_part && !(has_trait(plan, PART1_ON_PUCCH) && plan->on_pucch);
-    plan->x2_room = has_trait(plan, HAS_X2) ? MAX_SUBBANDS : 0;
+    plan->x2_capacity = has_trait(plan, HAS_X2) ? MAX_SUBBANDS : 0;
     plan->assumed_rank = 1;
     plan->ports = c->ports;
 }
@@ -58,12 +58,12 @@ static void plan_indicators(nrcsi_plan *plan)
 static void plan_part1(nrcsi_plan *plan)
 {
     unsigned bits[MAX_RANK] = {0};
-    report_room room;
+    report_storage storage;
     plan->ri_padding = (uint8_t)(MAX(plan->role.least_ri_bits, plan->ri_bits) - plan->ri_bits);
     for (unsigned code = 0; code < MAX_RANK; code++) {
         if (code && !plan->rank_of_ri[code])
             continue;
-        nrcsi_report *r = nrcsi_report_at_ri(&room, plan, code);
+        nrcsi_report *r = nrcsi_report_at_ri(&storage, plan, code);
         bits[code] = plan->family->walks->count_part1(r, NULL);
         plan->part1_bits = MAX(plan->part1_bits, bits[code]);
     }
@@ -78,7 +78,7 @@ void nrcsi_plan_sum_csis(nrcsi_plan *plan)
 {
     const nrcsi_plan *first = plan->csi[0];
     plan->one_part = plan->has_part2 = false;
-    plan->part1_bits = plan->subbands = plan->pieces = 0;
+    plan->part1_bits = plan->subbands = plan->pmi_subbands = 0;
     plan->subband_cqi = first->subband_cqi;
     for (size_t k = 0; k < plan->csi_count; k++) {
         const nrcsi_plan *csi = plan->csi[k];
@@ -87,10 +87,10 @@ void nrcsi_plan_sum_csis(nrcsi_plan *plan)
         plan->subband_pmi |= csi->subband_pmi;
         if (csi->subbands >= plan->subbands)
             memcpy(plan->subband, csi->subband, sizeof plan->subband);
-        if (csi->pieces >= plan->pieces)
-            memcpy(plan->piece, csi->piece, sizeof plan->piece);
+        if (csi->pmi_subbands >= plan->pmi_subbands)
+            memcpy(plan->pmi_subband, csi->pmi_subband, sizeof plan->pmi_subband);
         plan->subbands = MAX(plan->subbands, csi->subbands);
-        plan->pieces = MAX(plan->pieces, csi->pieces);
+        plan->pmi_subbands = MAX(plan->pmi_subbands, csi->pmi_subbands);
     }
 }
 
@@ -116,7 +116,7 @@ static nrcsi_status fill(nrcsi_plan *plan, const nrcsi_config *config, nrcsi_err
     choose_layout(plan);
     plan_indicators(plan);
     if (has_trait(plan, HAS_PMI) && !plan->subband_pmi)
-        plan->piece[plan->pieces++] = (nrcsi_band){0, config->bwp_size};
+        plan->pmi_subband[plan->pmi_subbands++] = (nrcsi_band){0, config->bwp_size};
     TRY(nrcsi_plan_subbands(plan, config->reporting_band, error));
     if (plan->family->compile)
         TRY(plan->family->compile(plan, config, error));

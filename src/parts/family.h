@@ -9,7 +9,7 @@
 
 /* selection/search.h has it. */
 typedef struct pmi_search pmi_search;
-/* False without memory. */
+/* Returns false if memory runs out. */
 typedef bool select_fn(pmi_search *s);
 
 typedef enum trait {
@@ -46,7 +46,7 @@ typedef struct family {
     /* * Writes each layer's soft scaling, and returns whether there is any. */
     bool (*scaling)(const nrcsi_report *report, float *s);
     /* * Of the fields that not every report has. */
-    void (*explain)(const nrcsi_trace *field, words *out);
+    void (*explain)(const nrcsi_trace *field, text_buffer *out);
     /* * Proposes PMIs at the rank of the search's report. */
     select_fn *select;
 } family;

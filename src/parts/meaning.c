@@ -3,7 +3,7 @@
 #include <stdarg.h>
 #include <stdio.h>
 
-void nrcsi_say(words *out, const char *format, ...)
+void nrcsi_say(text_buffer *out, const char *format, ...)
 {
     const size_t used = strlen(out->text);
     va_list args;
@@ -12,23 +12,23 @@ void nrcsi_say(words *out, const char *format, ...)
     va_end(args);
 }
 
-static void say_band(nrcsi_band band, words *out)
+static void say_band(nrcsi_band band, text_buffer *out)
 {
     nrcsi_say(out, "PRBs %u-%u: ", band.prb_start, band.prb_start + band.prb_count - 1);
 }
 
-void nrcsi_say_piece(const nrcsi_trace *t, words *out)
+void nrcsi_say_pmi_subband(const nrcsi_trace *t, text_buffer *out)
 {
-    if (t->report->plan->pieces > 1)
-        say_band(t->report->plan->piece[t->index], out);
+    if (t->report->plan->pmi_subbands > 1)
+        say_band(t->report->plan->pmi_subband[t->index], out);
 }
 
-void nrcsi_say_padding(const nrcsi_trace *t, words *out)
+void nrcsi_say_padding(const nrcsi_trace *t, text_buffer *out)
 {
     nrcsi_say(out, t->value ? "not zero: is the configuration right?" : "zeros");
 }
 
-static void say_cqi(const nrcsi_trace *t, words *out)
+static void say_cqi(const nrcsi_trace *t, text_buffer *out)
 {
     const nrcsi_plan *plan = t->report->plan;
     const nrcsi_rate *rate = nrcsi_cqi_rate(plan->config.cqi_table, (unsigned)t->value);
@@ -43,7 +43,7 @@ static void say_cqi(const nrcsi_trace *t, words *out)
                   rate->code_rate);
 }
 
-static void say_resources(const nrcsi_trace *t, words *out)
+static void say_resources(const nrcsi_trace *t, text_buffer *out)
 {
     const unsigned listed = nrcsi_report_resources(t->report),
                    set = listed ? listed : 1U << t->value;
@@ -52,7 +52,7 @@ static void say_resources(const nrcsi_trace *t, words *out)
         nrcsi_say(out, "%s %d", rest == set ? "" : ",", __builtin_ctz(rest));
 }
 
-static void say_rank(const nrcsi_report *r, words *out)
+static void say_rank(const nrcsi_report *r, text_buffer *out)
 {
     for (size_t k = 0; k < r->plan->nested_count; k++)
         nrcsi_say(out, "%s%d", k ? " + " : "", nested_report(r, k)->rank);
@@ -61,7 +61,7 @@ static void say_rank(const nrcsi_report *r, words *out)
     nrcsi_say(out, " layer%s", r->rank > 1 ? "s" : "");
 }
 
-static void explain(const nrcsi_trace *t, words *out)
+static void explain(const nrcsi_trace *t, text_buffer *out)
 {
     const nrcsi_report *r = t->report;
     switch (t->field) {
@@ -89,7 +89,7 @@ const char *nrcsi_trace_meaning(const nrcsi_trace *trace, char *text, size_t cap
     if (!capacity)
         return "";
     *text = '\0';
-    words out = {text, capacity};
+    text_buffer out = {text, capacity};
     if (trace->value == NRCSI_ABSENT && trace->field != NRCSI_FIELD_I17)
         nrcsi_say(&out, "not a legal value");
     else

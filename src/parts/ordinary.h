@@ -1,4 +1,5 @@
-/* The layouts of a report whose PMI is an X1 and X2s. A family includes it and defines these two.
+/*
+ * The layouts of a report whose PMI is an X1 and X2s. A family includes it and defines these two.
  */
 #ifndef NRCSI_PARTS_ORDINARY_H
 #define NRCSI_PARTS_ORDINARY_H
@@ -16,7 +17,7 @@ INLINE bool wideband_x2(cursor *c)
 /* Of the even subbands if `first` is 0, else of the odd ones. */
 INLINE bool subband_x2s(cursor *c, unsigned first)
 {
-    return items(c, NRCSI_FIELD_I2, first, c->report->plan->pieces, 2, x2_bits(c->report));
+    return items(c, NRCSI_FIELD_I2, first, c->report->plan->pmi_subbands, 2, x2_bits(c->report));
 }
 
 INLINE bool has_two_codewords(const cursor *c)

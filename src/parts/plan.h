@@ -34,7 +34,9 @@ typedef struct rank_plan {
 
 enum { MAX_CRIS = 10, MAX_NESTED = 2 };
 
-/* The part that a plan plays in a report with several CSIs. Zeros are an ordinary report. */
+/*
+ * The part that a plan plays in a report with several CSIs. It is all zeros for an ordinary report.
+ */
 typedef struct role {
     uint32_t port_subset;        /* a bit for each port that it keeps; 0 for all */
     uint8_t cris;                /* the length of the list that its CRI indexes */
@@ -45,7 +47,7 @@ typedef struct role {
     uint8_t least_ri_bits; /* padding after the RI makes up the rest */
     uint8_t nested;        /* its place, from 1, among the reports nested in another; else 0 */
     bool is_part;          /* of another plan */
-    bool is_fallback;      /* the twin for PUCCH format 2 */
+    bool is_fallback;      /* the wideband plan for PUCCH format 2 */
     uint8_t required;      /* how many of the report's CSIs a payload must have */
     char label[21]; /* for messages, such as "CSI 2"; its length leaves the struct no padding */
 } role;
@@ -74,8 +76,8 @@ struct nrcsi_plan {
     uint8_t intervals;               /* N4; 0 unless the precoders are predicted */
     unsigned part1_bits;
     unsigned priority;
-    unsigned ports;              /* of a precoder, at most */
-    unsigned x2_room, term_room; /* of its reports' two long lists */
+    unsigned ports;                      /* of a precoder, at most */
+    unsigned x2_capacity, term_capacity; /* of its reports' two long lists */
     size_t report_size;
     rank_plan by_rank[MAX_RANK + 1];
 
@@ -95,9 +97,9 @@ struct nrcsi_plan {
     const void *limits; /* the family's reading of the configuration's strings, if they matter */
     size_t limits_size;
 
-    unsigned subbands; /* those reported; 0 if nothing is per subband */
-    unsigned pieces;   /* precoders in a whole report, in each interval */
-    nrcsi_band subband[MAX_SUBBANDS], piece[MAX_PIECES];
+    unsigned subbands;     /* those reported; 0 if nothing is per subband */
+    unsigned pmi_subbands; /* precoders in a whole report, in each interval */
+    nrcsi_band subband[MAX_SUBBANDS], pmi_subband[MAX_PMI_SUBBANDS];
 };
 
 static inline bool allows_rank(const nrcsi_plan *plan, unsigned rank)

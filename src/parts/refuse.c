@@ -43,7 +43,7 @@ void nrcsi_refuse_value(const nrcsi_report *r, nrcsi_field field, size_t index, 
 void nrcsi_refuse_rank(const nrcsi_report *r, const char *name, int value, nrcsi_error *error)
 {
     char text[32] = "";
-    words ranks = {text, sizeof text};
+    text_buffer ranks = {text, sizeof text};
     for (unsigned code = 0; code < MAX_RANK; code++) {
         const nrcsi_plan *plan = r->plan;
         for (size_t k = 0; plan->rank_of_ri[code] && k < plan->nested_count; k++)

@@ -38,9 +38,9 @@ void nrcsi_report_adopt(nrcsi_report *r, const nrcsi_plan *plan, size_t cri)
         report_reset(nested_report(r, k), r->plan->nested[k]);
 }
 
-nrcsi_report *nrcsi_report_at_ri(report_room *room, const nrcsi_plan *plan, unsigned code)
+nrcsi_report *nrcsi_report_at_ri(report_storage *storage, const nrcsi_plan *plan, unsigned code)
 {
-    nrcsi_report *r = memset(room, 0, REPORT_HEAD);
+    nrcsi_report *r = memset(storage, 0, REPORT_HEAD);
     r->plan = plan;
     r->rank = (int8_t)plan->rank_of_ri[code];
     for (size_t k = 0; k < plan->nested_count; k++) {
@@ -140,11 +140,11 @@ size_t nrcsi_report_get(const nrcsi_report *report, nrcsi_field field, int64_t *
     return count;
 }
 
-static size_t room_for(const nrcsi_report *r, nrcsi_field field)
+static size_t capacity_of(const nrcsi_report *r, nrcsi_field field)
 {
     if (field_info[field].offset < REPORT_HEAD)
         return field_info[field].capacity;
-    return field == NRCSI_FIELD_I2 ? r->plan->x2_room : r->plan->term_room;
+    return field == NRCSI_FIELD_I2 ? r->plan->x2_capacity : r->plan->term_capacity;
 }
 
 nrcsi_status nrcsi_report_set(nrcsi_report *report, nrcsi_field field, const int64_t *values,
@@ -154,10 +154,10 @@ nrcsi_status nrcsi_report_set(nrcsi_report *report, nrcsi_field field, const int
         return FAIL(error, NRCSI_BAD_ARGUMENT, "field", "field is %u; expected 0-%d", field,
                     FIELDS - 1);
     const struct field_info *info = &field_info[field];
-    const size_t room = room_for(report, field);
-    if (count > room)
+    const size_t capacity = capacity_of(report, field);
+    if (count > capacity)
         return INVALID(report, field, error, "%s has %zu values; no such report has more than %zu",
-                       info->name, count, room);
+                       info->name, count, capacity);
     /* These two index a plan's tables, even in a report that does not send them. */
     const int64_t largest = field == NRCSI_FIELD_SELECTION     ? (1 << MAX_RESOURCES) - 1
                             : field == NRCSI_FIELD_COMBINATION ? 3
@@ -169,7 +169,7 @@ nrcsi_status nrcsi_report_set(nrcsi_report *report, nrcsi_field field, const int
             return INVALID(report, field, error, "%s is %" PRId64 "; no report has such a value",
                            info->name, values[i]);
 
-    for (size_t i = 0; i < room; i++)
+    for (size_t i = 0; i < capacity; i++)
         field_store(report, field, i, i < count ? values[i] : 0);
     report->count[field] = (uint16_t)count;
     if (field == NRCSI_FIELD_CRI && report->plan->by_cri[0] && report->cri >= 0 &&

@@ -55,17 +55,20 @@ enum {
 };
 
 /* For all the CSIs of any one report. */
-typedef union report_room {
+typedef union report_storage {
     nrcsi_report report;
     uint8_t bytes[MAX_CSIS * SMALL_REPORT];
-} report_room;
+} report_storage;
 
-/* Plans that a CRI chooses among must have room for each other. */
+/*
+ * The bytes that a report of this plan takes. Plans that a CRI chooses among must all get the
+ * largest.
+ */
 static inline size_t report_size_for(const nrcsi_plan *plan)
 {
     if (plan->nested_count)
         return REPORT_HEAD + plan->nested_count * SMALL_REPORT;
-    return REPORT_HEAD + plan->x2_room * sizeof(int64_t) + plan->term_room * sizeof(term);
+    return REPORT_HEAD + plan->x2_capacity * sizeof(int64_t) + plan->term_capacity * sizeof(term);
 }
 
 /* A family may nest reports in its own, each with a rank, an LI and a PMI. */
@@ -170,7 +173,7 @@ void nrcsi_report_adopt(nrcsi_report *r, const nrcsi_plan *plan, size_t cri);
 /* The RI code for its rank and for those of its nested reports; -1 if there is none. */
 int nrcsi_report_ri_code(const nrcsi_report *r);
 /* A report with nothing but the ranks of an RI code. */
-nrcsi_report *nrcsi_report_at_ri(report_room *room, const nrcsi_plan *plan, unsigned code);
+nrcsi_report *nrcsi_report_at_ri(report_storage *storage, const nrcsi_plan *plan, unsigned code);
 
 /* Of a resource, panel or beam after the first. */
 static inline bool is_of_further_beam(nrcsi_field field)

@@ -29,7 +29,7 @@ nrcsi_status nrcsi_read_bit_string(const char *key, const char *text, size_t len
     return NRCSI_OK;
 }
 
-static void name_panel(words *out, const char *before, unsigned ng, unsigned n1, unsigned n2)
+static void name_panel(text_buffer *out, const char *before, unsigned ng, unsigned n1, unsigned n2)
 {
     if (ng > 1)
         nrcsi_say(out, "%s(%u,%u,%u)", before, ng, n1, n2);
@@ -49,7 +49,7 @@ nrcsi_status nrcsi_check_panel(const nrcsi_config *c, const panel_shape *shapes,
                               ports);
         }
     char text[192] = "";
-    words list = {text, sizeof text};
+    text_buffer list = {text, sizeof text};
     name_panel(&list, c->ng > 1 ? "(ng,n1,n2) is " : "(n1,n2) is ", c->ng, c->n1, c->n2);
     for (const panel_shape *s = shapes; **s; s++)
         name_panel(&list,

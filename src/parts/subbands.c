@@ -1,4 +1,4 @@
-/* The subband grid (TS 38.214 5.2.1.4), and the pieces of it that get a precoder. */
+/* The subband grid (TS 38.214 5.2.1.4), and the PMI subbands of it that get a precoder. */
 #include "parts/plan.h"
 #include "parts/rules.h"
 
@@ -48,7 +48,7 @@ static nrcsi_status lay_grid(nrcsi_plan *plan, const char *enabled, nrcsi_error 
         const unsigned start = (first + i) * size;
         append(c, start, size, plan->subband, &plan->subbands);
         for (unsigned half = 0; plan->subband_pmi && half < c->r; half++)
-            append(c, start + half * size / 2, size / c->r, plan->piece, &plan->pieces);
+            append(c, start + half * size / 2, size / c->r, plan->pmi_subband, &plan->pmi_subbands);
     }
     return NRCSI_OK;
 }

@@ -77,7 +77,7 @@ static nrcsi_complex rounded(precise_complex z)
 
 const tap_table *nrcsi_tap_table(unsigned n3)
 {
-    static void *_Atomic tables[MAX_PIECES + 1];
+    static void *_Atomic tables[MAX_PMI_SUBBANDS + 1];
     tap_table *table = tables[n3];
     if (table)
         return table;
@@ -88,7 +88,7 @@ const tap_table *nrcsi_tap_table(unsigned n3)
         table->phase[k] = turn(k, 16);
     for (unsigned k = 0; k < 4 * n3; k++)
         table->fine[k] = rounded(turn(k, 4 * n3));
-    for (unsigned n = 0; n < MAX_PIECES; n++) {
+    for (unsigned n = 0; n < MAX_PMI_SUBBANDS; n++) {
         table->turn[n] = turn(n, n3);
         for (unsigned t = 0; t < n3; t++) {
             const precise_complex z = turn(t * n, n3);
@@ -99,7 +99,8 @@ const tap_table *nrcsi_tap_table(unsigned n3)
     return publish(&tables[n3], table);
 }
 
-/* The Dirichlet kernel: the inner product of two beams that are `d` apart on a line of n elements.
+/*
+ * The Dirichlet kernel: the inner product of two beams that are `d` apart on a line of n elements.
  */
 static double line_overlap(int d, int n)
 {

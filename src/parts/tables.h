@@ -22,15 +22,15 @@ typedef struct precise_complex {
     double re, im;
 } precise_complex;
 
-/* exp(j 2 pi t n / N3) over the pieces t, for each tap n. */
+/* exp(j 2 pi t n / N3) over the PMI subbands t, for each tap n. */
 typedef struct tap_table {
-    coef_row dft[MAX_PIECES];
+    coef_row dft[MAX_PMI_SUBBANDS];
     /* In double precision: exp(j 2 pi k / N3) and exp(j 2 pi k / 16). */
-    precise_complex turn[MAX_PIECES], phase[16];
-    nrcsi_complex fine[4 * MAX_PIECES]; /* exp(j 2 pi k / (4 N3)) */
+    precise_complex turn[MAX_PMI_SUBBANDS], phase[16];
+    nrcsi_complex fine[4 * MAX_PMI_SUBBANDS]; /* exp(j 2 pi k / (4 N3)) */
 } tap_table;
 
-/* Each is built on first use and lasts as long as the process. NULL without memory. */
+/* Each is built on first use and lasts as long as the process. Returns NULL if memory runs out. */
 const binomials *nrcsi_binomial_table(void);
 const tap_table *nrcsi_tap_table(unsigned n3);
 const nrcsi_complex *nrcsi_beam_table(unsigned n1, unsigned n2);

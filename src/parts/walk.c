@@ -21,7 +21,7 @@ static void put(cursor *c, unsigned bits, uint64_t code)
 
 static bool put_value(cursor *c, nrcsi_field field, unsigned index, range coding, int64_t max)
 {
-    /* A zero may be left out where the field has one value, or no bits. */
+    /* A field that has one value or no bits may be left unset, and is then 0. */
     const bool optional = field_info[field].capacity == 1 || (coding.bits == 0 && coding.bias == 0);
     if (optional && index >= c->report->count[field])
         field_put(c->report, field, index, 0);

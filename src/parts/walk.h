@@ -49,7 +49,10 @@ bool nrcsi_write_items(cursor *c, nrcsi_field field, unsigned first, unsigned en
 bool nrcsi_write_rank(cursor *c);
 bool nrcsi_write_bitmap(cursor *c, unsigned first, unsigned end, bool sent);
 
-/* Those get a copy: a cursor whose address escaped could not stay in registers in any direction. */
+/*
+ * The functions of walk.c get a copy of the cursor. If its address escaped, it could not stay in
+ * registers for reading either.
+ */
 #define RETURN_WRITTEN(c, call)                                                                    \
     do {                                                                                           \
         cursor copy = *(c);                                                                        \

@@ -49,9 +49,10 @@ static COLD nrcsi_status refuse_part1_length(const nrcsi_uci *uci, size_t count,
     char numbers[80] = "", sizes[80] = "";
     size_t sum = 0;
     for (size_t i = 0; i < count; sum += uci->plans[i++]->part1_bits) {
-        nrcsi_say(&(words){numbers, sizeof numbers}, "%s%u", i ? ", " : "",
+        nrcsi_say(&(text_buffer){numbers, sizeof numbers}, "%s%u", i ? ", " : "",
                   plan_number(uci->plans[i]));
-        nrcsi_say(&(words){sizes, sizeof sizes}, "%s%u", i ? " + " : "", uci->plans[i]->part1_bits);
+        nrcsi_say(&(text_buffer){sizes, sizeof sizes}, "%s%u", i ? " + " : "",
+                  uci->plans[i]->part1_bits);
     }
     if (count == 1)
         return FAIL(error, NRCSI_PART1_LENGTH, "part1", "Part 1 has %zu bits; report %s needs %s",
@@ -90,7 +91,7 @@ static COLD nrcsi_status refuse_part2_length(const nrcsi_uci *uci, size_t bits, 
     char shorter[160] = "";
     for (size_t levels = uci->levels; levels-- > 0;)
         if (nrcsi_uci_part2_bits(uci, levels) < nrcsi_uci_part2_bits(uci, levels + 1))
-            nrcsi_say(&(words){shorter, sizeof shorter}, "%s%zu", *shorter ? ", " : "",
+            nrcsi_say(&(text_buffer){shorter, sizeof shorter}, "%s%zu", *shorter ? ", " : "",
                       nrcsi_uci_part2_bits(uci, levels));
     return FAIL(error, NRCSI_PART2_LENGTH, "part2", "Part 2 has %zu bits; Part 1 implies %zu%s%s",
                 bits, uci->full_bits, uci->full_bits ? ", or after omission " : "", shorter);
@@ -204,7 +205,10 @@ INLINE uint64_t gather(const nrcsi_payload *payload)
     return payload->flags & NRCSI_LSB_FIRST ? mirror_bytes(word) : word;
 }
 
-/* A short cut for the commonest payload: one wideband report. Anything wrong goes the long way. */
+/*
+ * A fast path for the commonest payload, one wideband report. A payload with any fault takes the
+ * general path.
+ */
 INLINE bool decode_word(nrcsi_uci *restrict uci, const nrcsi_plan *plan,
                         const nrcsi_payload *payload)
 {
@@ -212,7 +216,7 @@ INLINE bool decode_word(nrcsi_uci *restrict uci, const nrcsi_plan *plan,
         plan = plan->on_format2;
     if (!plan->read_word || payload->part1_bits != plan->part1_bits || payload->part2_bits)
         return false;
-    nrcsi_report *report = uci->entries[0].report = &uci->rooms->report;
+    nrcsi_report *report = uci->entries[0].report = &uci->storage->report;
     report_reset(report, plan);
     uci->count = uci->reports = 1;
     uci->dropped = uci->full_bits = 0;

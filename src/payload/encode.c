@@ -14,7 +14,7 @@ static bool write_group(cursor *c, nrcsi_report *report, unsigned group)
            report->plan->family->walks->write_group(c, group);
 }
 
-/* A value that the layout has no place for would be lost without a word. */
+/* Refuses a value that the layout has no place for, since it would be lost in silence. */
 static nrcsi_status check_leftovers(const nrcsi_report *r, const uint16_t *used, nrcsi_error *error)
 {
     for (nrcsi_field field = 0; (unsigned)field < FIELDS; field++) {

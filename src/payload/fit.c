@@ -60,15 +60,15 @@ static int64_t code_block_bits(int64_t tbs, double rate)
 }
 
 /* A PUSCH in the terms of 6.3.2.4.1. */
-typedef struct uplink {
+typedef struct pusch_resources {
     int64_t res, late_res; /* that can carry UCI: all, and from the symbol after the first DM-RS */
     int64_t alpha;         /* in hundredths */
     int64_t rate;          /* in 2048ths */
     int64_t qm, layers;
     int64_t data_bits; /* the sum of K_r; 0 without UL-SCH */
-} uplink;
+} pusch_resources;
 
-static nrcsi_status count_res(const nrcsi_pusch *pusch, uplink *u, nrcsi_error *error)
+static nrcsi_status count_res(const nrcsi_pusch *pusch, pusch_resources *u, nrcsi_error *error)
 {
     EXPECT_IN(pusch, prbs, pusch->prbs >= 1 && pusch->prbs <= 275, "1-275");
     EXPECT_IN(pusch, symbols, pusch->symbols >= 1 && pusch->symbols <= 14, "1-14");
@@ -89,11 +89,11 @@ static nrcsi_status count_res(const nrcsi_pusch *pusch, uplink *u, nrcsi_error *
     return NRCSI_OK;
 }
 
-static nrcsi_status read_pusch(const nrcsi_pusch *pusch, uplink *u, nrcsi_error *error)
+static nrcsi_status read_pusch(const nrcsi_pusch *pusch, pusch_resources *u, nrcsi_error *error)
 {
     static const uint8_t scalings[] = {50, 65, 80, 100};
     const unsigned qm = pusch->modulation_order;
-    *u = (uplink){.qm = qm, .layers = MAX(pusch->layers, 1)};
+    *u = (pusch_resources){.qm = qm, .layers = MAX(pusch->layers, 1)};
     u->alpha = pusch->alpha == 0 ? 100 : listed_percent(pusch->alpha, scalings, COUNT(scalings));
     TRY(count_res(pusch, u, error));
     EXPECT_IN(pusch, alpha, u->alpha, "0.5, 0.65, 0.8 or 1");
@@ -124,7 +124,7 @@ static int64_t beta_of(const nrcsi_pusch *pusch, unsigned part, size_t bits)
 }
 
 /* The first term of each Q': the symbols per layer that `bits` of UCI ask for. */
-static int64_t symbols_wanted(const uplink *u, size_t bits, int64_t beta)
+static int64_t symbols_wanted(const pusch_resources *u, size_t bits, int64_t beta)
 {
     if (u->data_bits)
         return CEIL_DIV(with_crc(bits) * beta * u->res, 1000 * u->data_bits);
@@ -132,7 +132,7 @@ static int64_t symbols_wanted(const uplink *u, size_t bits, int64_t beta)
 }
 
 /* The symbols per layer that HARQ-ACK and Part 1 leave to Part 2. */
-static int64_t symbols_left(const uplink *u, const nrcsi_pusch *pusch, size_t part1_bits)
+static int64_t symbols_left(const pusch_resources *u, const nrcsi_pusch *pusch, size_t part1_bits)
 {
     /* Up to 2 HARQ-ACK bits puncture REs reserved for 2 (6.2.7), which only Part 1 must avoid. */
     const int64_t ack_wanted =
@@ -144,7 +144,7 @@ static int64_t symbols_left(const uplink *u, const nrcsi_pusch *pusch, size_t pa
 }
 
 /* TS 38.214 5.2.3. */
-static bool fits_pusch(const uplink *u, size_t bits, int64_t beta, int64_t left)
+static bool fits_pusch(const pusch_resources *u, size_t bits, int64_t beta, int64_t left)
 {
     if (u->data_bits)
         return symbols_wanted(u, bits, beta) <= left;
@@ -161,7 +161,7 @@ nrcsi_status nrcsi_fit_pusch(const nrcsi_uci *uci, const nrcsi_pusch *given, nrc
                              nrcsi_error *error)
 {
     nrcsi_pusch pusch;
-    uplink u;
+    pusch_resources u;
     TRY(nrcsi_import_struct(&pusch, sizeof pusch, given, error));
     TRY(read_pusch(&pusch, &u, error));
     const int64_t left = symbols_left(&u, &pusch, nrcsi_uci_part1_bits(uci));
@@ -173,11 +173,11 @@ nrcsi_status nrcsi_fit_pusch(const nrcsi_uci *uci, const nrcsi_pusch *given, nrc
 }
 
 /* A PUCCH in the terms of TS 38.213 9.2.5.2. */
-typedef struct control {
+typedef struct pucch_resources {
     int64_t res;       /* E */
     int64_t per_re;    /* Qm r, in hundredths */
     size_t other_bits; /* HARQ-ACK and SR */
-} control;
+} pucch_resources;
 
 /* TS 38.211 Table 6.4.1.3.3.2-1. */
 static unsigned long_dmrs_symbols(const nrcsi_pucch *pucch)
@@ -187,7 +187,7 @@ static unsigned long_dmrs_symbols(const nrcsi_pucch *pucch)
     return pucch->symbols >= 10 && pucch->additional_dmrs ? 4 : 2;
 }
 
-static nrcsi_status read_pucch(const nrcsi_pucch *given, control *out, nrcsi_error *error)
+static nrcsi_status read_pucch(const nrcsi_pucch *given, pucch_resources *out, nrcsi_error *error)
 {
     static const uint8_t rates[] = {8, 15, 25, 35, 45, 60, 80}; /* Table 9.2.5.2-1 */
     nrcsi_pucch copy;
@@ -215,14 +215,16 @@ static nrcsi_status read_pucch(const nrcsi_pucch *given, control *out, nrcsi_err
     return NRCSI_OK;
 }
 
-/* TS 38.213 9.2.5.2: the size that the first levels would have if every report had its assumed
- * rank. */
+/*
+ * TS 38.213 9.2.5.2: the size that the first levels would have if every report had its assumed
+ * rank.
+ */
 static size_t assumed_bits(const nrcsi_uci *uci, size_t levels)
 {
     size_t bits = 0;
     for (const entry *e = uci->entries; e < uci->entries + uci->count; e++) {
-        report_room room;
-        nrcsi_report *assumed = &room.report;
+        report_storage storage;
+        nrcsi_report *assumed = &storage.report;
         nrcsi_report_copy(assumed, e->report);
         if (assumed->plan->assumed_cri)
             nrcsi_report_adopt(assumed, assumed->plan, assumed->plan->assumed_cri);
@@ -239,14 +241,14 @@ static size_t assumed_bits(const nrcsi_uci *uci, size_t levels)
 nrcsi_status nrcsi_fit_pucch(const nrcsi_uci *uci, const nrcsi_pucch *pucch, nrcsi_fit *fit,
                              nrcsi_error *error)
 {
-    control c;
+    pucch_resources c;
     TRY(read_pucch(pucch, &c, error));
     const int64_t u = 100 * with_crc(c.other_bits + nrcsi_uci_part1_bits(uci));
-    const int64_t room = (c.res - CEIL_DIV(u, c.per_re)) * c.per_re;
+    const int64_t capacity = (c.res - CEIL_DIV(u, c.per_re)) * c.per_re;
     fit->kept = uci->dropped ? 0 : nrcsi_uci_level_count(uci);
     /* When all fits, no rounding of Part 1 up to whole REs applies. */
     if (u + 100 * with_crc(assumed_bits(uci, fit->kept)) > c.res * c.per_re)
-        while (fit->kept && 100 * with_crc(assumed_bits(uci, fit->kept)) > room)
+        while (fit->kept && 100 * with_crc(assumed_bits(uci, fit->kept)) > capacity)
             fit->kept--;
     fit->bits = padded(nrcsi_uci_part2_bits(uci, fit->kept));
     return NRCSI_OK;
@@ -267,7 +269,7 @@ static const nrcsi_plan *next_plan(const nrcsi_plan *const *plans, size_t count,
 nrcsi_status nrcsi_fit_pucch_part1(const nrcsi_plan *const *plans, size_t count,
                                    const nrcsi_pucch *pucch, nrcsi_fit *fit, nrcsi_error *error)
 {
-    control c;
+    pucch_resources c;
     TRY(read_pucch(pucch, &c, error));
     *fit = (nrcsi_fit){0};
     for (const nrcsi_plan *plan = NULL; (plan = next_plan(plans, count, plan));) {

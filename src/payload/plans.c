@@ -86,8 +86,8 @@ static nrcsi_config what_matters(const nrcsi_plan *plan)
     c.mcs_table *= plan->has_cqi;
     c.subband_cqi_bits *= plan->subband_cqi;
     c.subband_size *= plan->subbands != 0;
-    c.bwp_start *= plan->subbands || plan->pieces;
-    c.bwp_size *= plan->subbands || plan->pieces;
+    c.bwp_start *= plan->subbands || plan->pmi_subbands;
+    c.bwp_size *= plan->subbands || plan->pmi_subbands;
     c.mode *= c.ports > 2;
     c.n *= plan->by_rank[1].taps > 1;
     c.ports *= !has_trait(plan, MEASURES_BEAMS);
@@ -101,7 +101,9 @@ static size_t append(uint8_t *bytes, size_t size, const void *more, size_t count
     return size + count;
 }
 
-/* Those that a plan owns follow it in the order compiled, which is the same for the same meaning.
+/*
+ * The plans that a plan owns follow it in the order compiled. Configurations that mean the same
+ * compile in the same order.
  */
 static size_t write_identity(const nrcsi_plan *whole, uint8_t *bytes)
 {
@@ -127,11 +129,11 @@ size_t nrcsi_plan_identity(const nrcsi_plan *plan, uint8_t *bytes, size_t capaci
 static size_t max_part2_bits(const nrcsi_plan *plan, unsigned rank)
 {
     size_t most = 0;
-    report_room room;
+    report_storage storage;
     for (unsigned code = 0; plan->csi[0] == plan && code < MAX_RANK; code++) {
         if (plan->rank_of_ri[code] != rank)
             continue;
-        nrcsi_report *r = nrcsi_report_at_ri(&room, plan, code);
+        nrcsi_report *r = nrcsi_report_at_ri(&storage, plan, code);
         const size_t bits =
             plan->family->max_part2_bits ? plan->family->max_part2_bits(r) : measure_part2(r);
         most = MAX(most, bits);
@@ -146,7 +148,7 @@ static size_t max_weights(const nrcsi_plan *whole)
         for (unsigned cri = 0; cri <= whole->csi[k]->cri.max; cri++) {
             const nrcsi_plan *p = nrcsi_plan_for_cri(whole->csi[k], cri);
             const size_t own =
-                (size_t)MAX(p->intervals, 1) * p->pieces * p->ports * lg(p->config.ranks + 1);
+                (size_t)MAX(p->intervals, 1) * p->pmi_subbands * p->ports * lg(p->config.ranks + 1);
             most = MAX(most, own);
         }
     return most;
@@ -178,7 +180,7 @@ size_t nrcsi_plan_get(const nrcsi_plan *plan, nrcsi_property property, unsigned 
     case NRCSI_PLAN_HAS_PART2: return plan->has_part2;
     case NRCSI_PLAN_IS_FALLBACK: return plan->role.is_fallback;
     case NRCSI_PLAN_CQI_SUBBANDS: return plan->subband_cqi ? plan->subbands : 0;
-    case NRCSI_PLAN_PRECODERS: return (size_t)MAX(plan->intervals, 1) * plan->pieces;
+    case NRCSI_PLAN_PRECODERS: return (size_t)MAX(plan->intervals, 1) * plan->pmi_subbands;
     case NRCSI_PLAN_MAX_WEIGHTS: return max_weights(plan);
     case NRCSI_PLAN_BEAMS: return plan->beams;
     case NRCSI_PLAN_K0: return plan->k0;
@@ -202,10 +204,11 @@ nrcsi_band nrcsi_plan_cqi_band(const nrcsi_plan *plan, size_t subband)
 
 nrcsi_band nrcsi_plan_pmi_band(const nrcsi_plan *plan, size_t precoder)
 {
-    if (precoder < plan->pieces)
-        return plan->piece[precoder];
-    return precoder < (size_t)plan->intervals * plan->pieces ? plan->piece[precoder % plan->pieces]
-                                                             : (nrcsi_band){0};
+    if (precoder < plan->pmi_subbands)
+        return plan->pmi_subband[precoder];
+    return precoder < (size_t)plan->intervals * plan->pmi_subbands
+               ? plan->pmi_subband[precoder % plan->pmi_subbands]
+               : (nrcsi_band){0};
 }
 
 /* TS 38.211 7.4.1.5.3. */
@@ -214,7 +217,9 @@ bool nrcsi_plan_port(const nrcsi_plan *plan, unsigned p, unsigned *resource, uns
     const nrcsi_config *c = &plan->config;
     if (!has_trait(plan, JOINS_RESOURCES) || p >= c->ports)
         return false;
-    /* The ports are dealt to the resources in runs: of a panel, of half a resource, or of rows. */
+    /*
+     * The ports are assigned to the resources in runs: of a panel, of half a resource, or of rows.
+     */
     const unsigned each = c->ports / c->resources;
     const unsigned run = c->ng > 1 ? each : c->port_mapping == 1 ? each / 2 : c->n2 / c->resources;
     *resource = p / run % c->resources;

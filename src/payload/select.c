@@ -70,7 +70,7 @@ static void set_li(pmi_search *s)
     double best = -1;
     for (size_t l = 0; l < (rank > 4 ? rank / 2 : rank); l++) {
         double rate = 0;
-        for (size_t t = 0; t < plan->pieces; t++)
+        for (size_t t = 0; t < plan->pmi_subbands; t++)
             rate += nrcsi_rate_on(m, nrcsi_measured(m, 0, nrcsi_plan_pmi_band(plan, t)),
                                   s->w + (t * rank + l) * m->ports, 1);
         if (rate > best)
@@ -85,7 +85,7 @@ static nrcsi_status find_best(pmi_search *s, const nrcsi_plan *plan, const nrcsi
     const measurement *m = &s->measured;
     TRY(nrcsi_measure(&s->measured, plan, channel, error));
     s->best_rate = -1;
-    s->w = malloc(m->intervals * plan->pieces * MAX_RANK * m->ports * sizeof *s->w);
+    s->w = malloc(m->intervals * plan->pmi_subbands * MAX_RANK * m->ports * sizeof *s->w);
     for (unsigned rank = 1; rank <= m->rx; rank++) {
         if (!allows_rank(plan, rank))
             continue;

@@ -4,13 +4,13 @@
 static size_parameters find_parameters(const nrcsi_plan *plan)
 {
     size_parameters p = {0};
-    report_room room;
+    report_storage storage;
     /* Only the highest rank shows every field. */
     unsigned code = MAX_RANK - 1;
     while (code && !plan->rank_of_ri[code])
         code--;
     if (plan->has_part2 && plan->csi[0] == plan)
-        plan->family->walks->count_part1(nrcsi_report_at_ri(&room, plan, code), &p);
+        plan->family->walks->count_part1(nrcsi_report_at_ri(&storage, plan, code), &p);
     return p;
 }
 
@@ -30,10 +30,10 @@ size_t nrcsi_size_lookup(const nrcsi_plan *plan, uint32_t index)
     for (size_t i = p.count; i-- > 0;)
         for (size_t at = p.found[i].offset + p.found[i].bits; at-- > p.found[i].offset; index >>= 1)
             bytes[at / 8] |= (uint8_t)((index & 1) << (7 - at % 8));
-    report_room room;
-    report_reset(&room.report, plan);
+    report_storage storage;
+    report_reset(&storage.report, plan);
     return !index && plan->csi[0] == plan &&
-                   nrcsi_read_part1(&(cursor){.report = &room.report, .bytes = bytes})
-               ? measure_part2(&room.report)
+                   nrcsi_read_part1(&(cursor){.report = &storage.report, .bytes = bytes})
+               ? measure_part2(&storage.report)
                : 0;
 }

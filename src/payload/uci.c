@@ -13,12 +13,13 @@ nrcsi_uci *nrcsi_uci_new(size_t max_reports)
         return NULL;
     uci->capacity = max_reports;
     uci->entries = calloc(max_reports * MAX_CSIS, sizeof *uci->entries);
-    uci->rooms = calloc(max_reports, sizeof *uci->rooms);
+    uci->storage = calloc(max_reports, sizeof *uci->storage);
     uci->plans = calloc(max_reports, sizeof(const nrcsi_plan *));
     uci->level_end = calloc(1 + 2 * max_reports * MAX_CSIS, sizeof *uci->level_end);
     uci->part[0] = calloc(max_reports * MAX_PART1_BYTES + SLACK, 1);
     uci->part[1] = calloc(max_reports * MAX_PART2_BYTES + SLACK, 1);
-    if (uci->entries && uci->rooms && uci->plans && uci->level_end && uci->part[0] && uci->part[1])
+    if (uci->entries && uci->storage && uci->plans && uci->level_end && uci->part[0] &&
+        uci->part[1])
         return uci;
     nrcsi_uci_free(uci);
     return NULL;
@@ -29,7 +30,7 @@ void nrcsi_uci_free(nrcsi_uci *uci)
     if (!uci)
         return;
     free(uci->entries);
-    free(uci->rooms);
+    free(uci->storage);
     free(uci->plans);
     free(uci->level_end);
     free(uci->part[0]);
@@ -49,7 +50,7 @@ nrcsi_report *nrcsi_uci_add(nrcsi_uci *uci, const nrcsi_plan *plan)
     const bool continues = last && last->role.is_part && plan->role.is_part &&
                            last->priority == plan->priority &&
                            last->role.place < plan->role.place &&
-                           uci->room_used + plan->report_size <= sizeof(report_room);
+                           uci->storage_used + plan->report_size <= sizeof(report_storage);
     /* Dropped reports sit behind the others, so nothing can follow them. */
     if ((!continues && uci->reports == uci->capacity) || uci->dropped || plan->csi[0] != plan ||
         plan->role.nested)

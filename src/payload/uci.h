@@ -20,11 +20,11 @@ struct nrcsi_uci {
     size_t levels, full_bits;
     unsigned warnings;
     entry *entries; /* by priority */
-    report_room *rooms;
-    size_t capacity, room_used; /* in reports; in bytes of the last room */
-    const nrcsi_plan **plans;   /* of a payload that was decoded, by priority */
-    uint32_t *level_end;        /* the size of Part 2 up to each level, unless `full_bits` is 0 */
-    uint8_t *part[2]; /* a0 in the highest bit, with slack so that whole words can be read */
+    report_storage *storage;
+    size_t capacity, storage_used; /* in reports; in bytes of the last report's storage */
+    const nrcsi_plan **plans;      /* of a payload that was decoded, by priority */
+    uint32_t *level_end; /* the size of Part 2 up to each level, unless `full_bits` is 0 */
+    uint8_t *part[2];    /* a0 in the highest bit, with slack so that whole words can be read */
 };
 
 /* A PUCCH payload of 1 or 2 bits is padded to 3 (TS 38.212 6.3.1.1.2). */
@@ -44,13 +44,13 @@ static inline size_t report_end(const nrcsi_uci *uci, size_t first)
     return end;
 }
 
-/* An entry with its head cleared, in a new room or behind the last one. */
-static inline nrcsi_report *add_entry(nrcsi_uci *uci, const nrcsi_plan *csi, bool opens_room)
+/* An entry with its head cleared, in a new report's storage or behind the last entry. */
+static inline nrcsi_report *add_entry(nrcsi_uci *uci, const nrcsi_plan *csi, bool begins_report)
 {
-    uci->reports += opens_room;
-    uci->room_used = opens_room ? 0 : uci->room_used;
-    nrcsi_report *r = (nrcsi_report *)(uci->rooms[uci->reports - 1].bytes + uci->room_used);
-    uci->room_used += csi->report_size;
+    uci->reports += begins_report;
+    uci->storage_used = begins_report ? 0 : uci->storage_used;
+    nrcsi_report *r = (nrcsi_report *)(uci->storage[uci->reports - 1].bytes + uci->storage_used);
+    uci->storage_used += csi->report_size;
     uci->entries[uci->count++].report = r;
     report_reset(r, csi);
     return r;

@@ -12,7 +12,7 @@ typedef struct remembered_beam {
     received y;
 } remembered_beam;
 
-/* Zeros are an empty one. A matrix is known by its address, so it must not change. */
+/* A zeroed struct is empty. A matrix is known by its address, so it must not change. */
 typedef struct beam_memory {
     const cf *rows;
     remembered_beam beams[2][MAX_RANK];

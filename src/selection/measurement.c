@@ -127,8 +127,8 @@ static void summarize_points(measurement *m, const nrcsi_plan *plan)
     m->band = summarize((matrices){m->h, m->intervals * prbs, m->rx}, m->ports, out);
     for (size_t i = 0; i < m->intervals; i++)
         for (size_t t = 0; t < m->points; t++) {
-            matrices h = nrcsi_measured(m, i, nrcsi_plan_pmi_band(plan, t % plan->pieces));
-            if (m->points != plan->pieces) {
+            matrices h = nrcsi_measured(m, i, nrcsi_plan_pmi_band(plan, t % plan->pmi_subbands));
+            if (m->points != plan->pmi_subbands) {
                 h.rows += t * prbs / m->points * m->rx * m->ports;
                 h.count = (t + 1) * prbs / m->points - t * prbs / m->points;
             }
@@ -195,7 +195,8 @@ nrcsi_status nrcsi_measure(measurement *m, const nrcsi_plan *plan, const nrcsi_c
     count_reported(m, plan);
     const size_t matrix = m->rx * m->ports, prbs = m->before[m->prbs],
                  count = m->intervals * prbs * matrix;
-    m->points = plan->pieces > 1 || plan->k0 ? plan->pieces : MIN(prbs, WIDEBAND_POINTS);
+    m->points =
+        plan->pmi_subbands > 1 || plan->k0 ? plan->pmi_subbands : MIN(prbs, WIDEBAND_POINTS);
     m->h = calloc(count + (m->intervals * m->points + 1) * SUMMARY_ROWS * m->ports, sizeof(cf));
     if (!m->h)
         return FAIL(error, NRCSI_NO_MEMORY, "", "out of memory for the channel");

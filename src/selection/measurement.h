@@ -26,8 +26,9 @@ typedef struct measurement {
     cf *h;                         /* [interval][reported PRB][rx][port], then the summaries */
     uint16_t before[MAX_PRBS + 1]; /* how many reported PRBs precede each */
     size_t prbs;                   /* of the channel as given */
-    size_t points;                 /* the pieces; a wideband PMI has several points of its own */
-    matrices at[EVERY_INTERVAL][MAX_PIECES], band; /* summaries, exact up to SUMMARY_ROWS ports */
+    size_t points; /* the PMI subbands; a wideband PMI has several points of its own */
+    matrices at[EVERY_INTERVAL][MAX_PMI_SUBBANDS],
+        band; /* summaries, exact up to SUMMARY_ROWS ports */
 } measurement;
 
 /* What each row of a channel matrix gets of one layer. */

@@ -27,13 +27,13 @@ double nrcsi_search_rate(const pmi_search *s, size_t interval, nrcsi_band band, 
     const nrcsi_plan *plan = s->report.plan;
     const size_t rank = rank_of(&s->report);
     double sum = 0, prbs = 0;
-    for (size_t t = 0; t < plan->pieces; t++) {
-        const nrcsi_band piece = plan->pieces > 1 ? plan->piece[t] : band;
-        if (band.prb_count && piece.prb_start - (unsigned)band.prb_start >= band.prb_count)
+    for (size_t t = 0; t < plan->pmi_subbands; t++) {
+        const nrcsi_band pmi_subband = plan->pmi_subbands > 1 ? plan->pmi_subband[t] : band;
+        if (band.prb_count && pmi_subband.prb_start - (unsigned)band.prb_start >= band.prb_count)
             continue;
-        const matrices h = nrcsi_measured(m, interval, piece);
-        sum += nrcsi_received_rate(m, h, s->w + (interval * plan->pieces + t) * rank * m->ports,
-                                   rank, first, count);
+        const matrices h = nrcsi_measured(m, interval, pmi_subband);
+        sum += nrcsi_received_rate(
+            m, h, s->w + (interval * plan->pmi_subbands + t) * rank * m->ports, rank, first, count);
         prbs += (double)h.count;
     }
     return sum / prbs;

@@ -8,13 +8,14 @@
 struct pmi_search {
     measurement measured;
     nrcsi_report report, best;
-    double best_rate;   /* negative until there is one */
-    cf *w;              /* the precoders that were last built */
-    beam_memory *beams; /* NULL unless the family lends one */
-    reserve scratch;    /* the family's */
+    double best_rate;       /* negative until there is one */
+    cf *w;                  /* the precoders that were last built */
+    beam_memory *beams;     /* NULL unless the family lends one */
+    scratch_memory scratch; /* the family's */
 };
 
-/* Builds `s->report`'s first `most` precoders as the CQI assumes them. False if it is not allowed.
+/*
+ * Builds `s->report`'s first `most` precoders as the CQI assumes them. False if it is not allowed.
  */
 bool nrcsi_search_build(pmi_search *s, size_t most);
 /* The rate of layers [first, first + count) of `s->w`, in the mean over a band of one interval. */

@@ -1,5 +1,7 @@
-/* Which values of the public enums belong together. Nothing relies on their order, so each may
- * grow. */
+/*
+ * Which values of the public enums belong together. Nothing relies on their order, so each may
+ * grow.
+ */
 #ifndef NRCSI_SPEC_KINDS_H
 #define NRCSI_SPEC_KINDS_H
 

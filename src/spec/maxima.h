@@ -8,11 +8,11 @@ enum {
     MAX_RANK = 8,
     MAX_TYPE2_RANK = 4,
     MAX_SUBBANDS = 19,
-    MAX_PIECES = 2 * MAX_SUBBANDS,              /* N3 */
-    MAX_INTERVALS = 8,                          /* N4 */
-    MAX_PRECODERS = MAX_INTERVALS * MAX_PIECES, /* of one report */
-    MAX_BEAMS = 32,                             /* L */
-    MAX_PANEL_BEAMS = 6,                        /* L, where they are DFT beams */
+    MAX_PMI_SUBBANDS = 2 * MAX_SUBBANDS,              /* N3 */
+    MAX_INTERVALS = 8,                                /* N4 */
+    MAX_PRECODERS = MAX_INTERVALS * MAX_PMI_SUBBANDS, /* of one report */
+    MAX_BEAMS = 32,                                   /* L */
+    MAX_PANEL_BEAMS = 6,                              /* L, where they are DFT beams */
     MAX_RX = 16,
     MAX_N1 = 16,
     MAX_N2 = 8,

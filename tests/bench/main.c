@@ -56,14 +56,14 @@ stored_payload *make_payloads(const nrcsi_plan *plan, report_shape shape)
     rng random = {1};
     if (!payloads || !uci)
         die("out of memory");
-    const bool has_room = nrcsi_plan_get(plan, NRCSI_PLAN_PART1_BITS, 0) > 12;
+    const bool can_push = nrcsi_plan_get(plan, NRCSI_PLAN_PART1_BITS, 0) > 12;
     for (size_t i = 0; i < PAYLOADS;) {
         random_payload(&random, uci, plan, shape, &payloads[i]);
         size_t twin = 0;
-        while (has_room && twin < i &&
+        while (can_push && twin < i &&
                memcmp(payloads[twin].part1, payloads[i].part1, sizeof payloads->part1) != 0)
             twin++;
-        i += !has_room || twin == i;
+        i += !can_push || twin == i;
     }
     nrcsi_uci_free(uci);
     return payloads;

@@ -53,7 +53,7 @@ static void print_csis(const nrcsi_plan *plan)
 static void print_list(const report_list *list)
 {
     for (size_t i = 0; i < list->count; i++) {
-        const configured *item = &list->items[i];
+        const configured_report *item = &list->items[i];
         const nrcsi_config *c = nrcsi_plan_config(item->plan);
         const size_t subbands = nrcsi_plan_get(item->plan, NRCSI_PLAN_CQI_SUBBANDS, 0),
                      precoders = nrcsi_plan_get(item->plan, NRCSI_PLAN_PRECODERS, 0);

@@ -95,7 +95,7 @@ size_t config_plans(const loaded_config *c, const char *numbers,
         return 0;
     }
     for (size_t i = 0; i < (numbers ? count : list->count); i++) {
-        const configured *found =
+        const configured_report *found =
             numbers ? list_find(list, list_number_meant(list, wanted[i])) : &list->items[i];
         if (!found) {
             complain("--reports has %u, which is not in the configuration; a report's number is 48 "

@@ -81,7 +81,7 @@ static int print_outcome(const nrcsi_uci *uci, bool all)
     return EXIT_SUCCESS;
 }
 
-static int decode_and_explain(const chooser *c, const typing *how, record *found,
+static int decode_and_explain(const chooser *c, const digit_options *how, record *found,
                               char *const *parts, bool all)
 {
     const int unread = read_typed(c, how, parts, found);
@@ -120,7 +120,7 @@ int run_explain(int argc, char **argv)
     uint64_t pucch_format = 0, ack_bits = 0, sr_bits = 0;
     const char *subs = NULL;
     bool all = false;
-    typing how = {0};
+    digit_options how = {0};
     const option_spec options[] = {
         {"config", "FILE", "the configuration, or a log or capture with its RRC", .text = &path},
         {"rnti", "N", "the UE, where the file has several", .text = &rnti},

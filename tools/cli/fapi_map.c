@@ -17,20 +17,20 @@ static const struct phy {
             {"ocudu", 2, 4, 2, 0, true}};
 
 /* What a map needs, with those before it. */
-typedef struct needs {
+typedef struct map_size {
     size_t parameters, index_bits, reports, sizes;
     bool has_last_bit;
-} needs;
+} map_size;
 
 typedef struct mapping {
     const char *target;
     uint64_t pucch_format;
     size_t part1_bits, offset, with_part2;
-    needs needs;
+    map_size map_size;
     bool on_pusch, pads, fits;
 } mapping;
 
-static bool exceeds(const struct phy *phy, const needs *n, char *text, size_t capacity)
+static bool exceeds(const struct phy *phy, const map_size *n, char *text, size_t capacity)
 {
     if (n->parameters > phy->parameters || n->index_bits > phy->index_bits)
         return snprintf(text, capacity,
@@ -52,7 +52,7 @@ static json_t *check_limits(mapping *m, uint32_t number)
     json_t *exceeded = json_array();
     for (const struct phy *phy = phys; phy < phys + COUNT(phys); phy++) {
         char reason[128];
-        if (!exceeds(phy, &m->needs, reason, sizeof reason))
+        if (!exceeds(phy, &m->map_size, reason, sizeof reason))
             continue;
         json_array_append_new(exceeded, json_string(phy->name));
         if (m->target && !same_name(m->target, phy->name))
@@ -80,8 +80,8 @@ static json_t *map_of(mapping *m, const nrcsi_plan *plan, size_t priority)
     nrcsi_size_parameter found[MAX_PARAMETERS];
     const size_t count = nrcsi_size_parameters(plan, found, COUNT(found));
     json_t *parameters = json_array(), *sizes = json_array();
-    needs *n = &m->needs;
-    *n = (needs){count, 0, n->reports + 1, n->sizes, false};
+    map_size *n = &m->map_size;
+    *n = (map_size){count, 0, n->reports + 1, n->sizes, false};
     for (size_t i = 0; i < count; i++) {
         const size_t offset = m->offset + found[i].offset;
         json_array_append_new(

@@ -19,7 +19,7 @@ enum { EXIT_INTERRUPTED = 130 };
 /* In real time and in closed loop, which takes longer for each UE and slot. */
 static const uint64_t default_ues[2] = {64, 16}, default_slots[2] = {2000, 1200};
 
-typedef struct campaign {
+typedef struct load_command {
     load_options given;
     server_options server;
     const char *path, *preset, *channels, *record, *html;
@@ -34,7 +34,7 @@ typedef struct campaign {
     char label[256];
     json_t *values, *runs; /* of the sweep in this run; the results so far */
     bool any_wrong;
-} campaign;
+} load_command;
 
 /* By the names of their options. */
 static json_t *settings_of(const load *l)
@@ -55,18 +55,18 @@ static json_t *settings_of(const load *l)
 
 static void take_run(const load *l, void *context)
 {
-    campaign *c = context;
+    load_command *c = context;
     const int width = MAX(c->sweep.label_width + (c->finds_capacity ? 10 : 0), 3);
     json_t *json = results_to_json(l);
     char label[sizeof c->label + 32];
     snprintf(label, sizeof label, c->finds_capacity ? "%scells=%zu" : "%s", c->label,
              (size_t)l->options->cells);
-    json_object_set_new(json, "codebook",
-                        json_text(c->path
-                                      ? enum_name(DESCRIPTOR(codebook__type),
-                                                  (int)nrcsi_plan_config(l->phone->plan)->codebook)
-                                            .text
-                                      : c->preset));
+    json_object_set_new(
+        json, "codebook",
+        json_text(c->path ? enum_name(DESCRIPTOR(codebook__type),
+                                      (int)nrcsi_plan_config(l->ue_model->plan)->codebook)
+                                .text
+                          : c->preset));
     json_object_set_new(json, "settings", settings_of(l));
     if (c->sweep.count)
         json_object_set(json, "sweep", c->values);
@@ -86,7 +86,7 @@ static void take_run(const load *l, void *context)
     c->any_wrong |= l->results.wrong || (l->builtin && l->builtin->wrong);
 }
 
-static void print_capacity(const campaign *c, const load_options *o, const capacity *found)
+static void print_capacity(const load_command *c, const load_options *o, const capacity *found)
 {
     const double rate = (double)(found->cells * o->ues) / (double)o->period / o->slot_us * 1e6;
     if (c->as_json) {
@@ -107,7 +107,7 @@ static void print_capacity(const campaign *c, const load_options *o, const capac
            (size_t)found->offered_cells, 100 * found->late_share);
 }
 
-static bool simulate(campaign *c, load_options *o, problem *why)
+static bool simulate(load_command *c, load_options *o, problem *why)
 {
     load *l = calloc(1, sizeof *l);
     capacity found;
@@ -126,7 +126,7 @@ static bool simulate(campaign *c, load_options *o, problem *why)
     return ok;
 }
 
-static bool check_options(const campaign *c, const load_options *o, problem *why)
+static bool check_options(const load_command *c, const load_options *o, problem *why)
 {
     const size_t most = o->closed_loop ? MAX_DISTINCT : MAX_SIMULATED;
     if (o->target_bler > 0 ? o->target_bler < 1e-5 : o->closed_loop)
@@ -143,7 +143,7 @@ static bool check_options(const campaign *c, const load_options *o, problem *why
 }
 
 /* The options of one run, in memory that lasts as long as the configuration. */
-static bool settle(campaign *c, load_options *o, problem *why)
+static bool settle(load_command *c, load_options *o, problem *why)
 {
     arena *memory = &c->config.file.memory;
     const ReportConfig *base =
@@ -174,7 +174,7 @@ static bool settle(campaign *c, load_options *o, problem *why)
 }
 
 /* The first pass only checks, so that a mistake in the last run does not wait for the others. */
-static bool run_all(campaign *c, problem *why)
+static bool run_all(load_command *c, problem *why)
 {
     bool ok = true;
     for (size_t n = 0; ok && n < 2 * c->sweep.runs; n++) {
@@ -191,7 +191,7 @@ static bool run_all(campaign *c, problem *why)
     return ok;
 }
 
-static bool check_output(const campaign *c, output_file *f, output_kind kind, const char *name,
+static bool check_output(const load_command *c, output_file *f, output_kind kind, const char *name,
                          problem *why)
 {
     const char *const others[] = {
@@ -203,7 +203,7 @@ static bool check_output(const campaign *c, output_file *f, output_kind kind, co
     return ok;
 }
 
-static bool write_page(const campaign *c, output_file *f, problem *why)
+static bool write_page(const load_command *c, output_file *f, problem *why)
 {
     if (!output_open(f, why))
         return false;
@@ -213,7 +213,7 @@ static bool write_page(const campaign *c, output_file *f, problem *why)
     return output_commit(f, why);
 }
 
-static int run_campaign(campaign *c)
+static int run_campaign(load_command *c)
 {
     problem why, later;
     output_file html = {0}, record = {0};
@@ -320,7 +320,7 @@ static const load_options defaults = {
 
 int run_load(int argc, char **argv)
 {
-    campaign c = {defaults, .preset = "type2", .report = ANY_REPORT};
+    load_command c = {defaults, .preset = "type2", .report = ANY_REPORT};
     load_options *o = &c.given;
     const option_spec options[] = {
         UE_OPTIONS(&c, o),

@@ -37,7 +37,7 @@ static void may_have(word *w, size_t length)
         w->lengths[w->count++] = length;
 }
 
-static bool read_bits(const word *w, const typing *how, bit_string *out)
+static bool read_bits(const word *w, const digit_options *how, bit_string *out)
 {
     const size_t count = strlen(w->digits);
     if (how->is_hex || how->forms)
@@ -50,7 +50,7 @@ static bool read_bits(const word *w, const typing *how, bit_string *out)
            (!w->has_length || out->length == w->lengths[0]);
 }
 
-static unsigned forms_of(const word *w, const typing *how, size_t length)
+static unsigned forms_of(const word *w, const digit_options *how, size_t length)
 {
     if (how->forms)
         return how->forms;
@@ -64,7 +64,7 @@ static unsigned forms_of(const word *w, const typing *how, size_t length)
            (how->is_hex ? 0 : AS_DECIMAL);
 }
 
-static int read_word(const word *w, const typing *how, bit_string *out)
+static int read_word(const word *w, const digit_options *how, bit_string *out)
 {
     if (read_bits(w, how, out))
         return 0;
@@ -118,7 +118,7 @@ static void list_part1_lengths(const chooser *c, const record *found, word *w)
     const size_t lead = o->ack_bits + o->sr_bits;
     size_t together = lead;
     for (size_t i = 0; i < (o->report_count ? o->report_count : list->count); i++) {
-        const configured *report =
+        const configured_report *report =
             o->report_count ? list_find(list, o->reports[i]) : &list->items[i];
         const size_t own = triggered_part1_bits(report->plan, found->pucch_format, o->sub_configs);
         together += own;
@@ -129,7 +129,7 @@ static void list_part1_lengths(const chooser *c, const record *found, word *w)
     may_be_bytes(w);
 }
 
-int read_typed(const chooser *c, const typing *how, char *const *parts, record *found)
+int read_typed(const chooser *c, const digit_options *how, char *const *parts, record *found)
 {
     word w;
     if (!cut(&w, "Part 1", parts[0]))

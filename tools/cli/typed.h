@@ -4,13 +4,13 @@
 
 #include "replay/choose.h"
 
-typedef struct typing {
+typedef struct digit_options {
     bit_order order;
     unsigned forms; /* 0 for any */
     bool is_hex;
-} typing;
+} digit_options;
 
 /* Fills in the parts, of which the second may be NULL. Returns 0, or says why not and a status. */
-int read_typed(const chooser *c, const typing *how, char *const *parts, record *found);
+int read_typed(const chooser *c, const digit_options *how, char *const *parts, record *found);
 
 #endif

@@ -17,11 +17,11 @@ enum {
     SPLIT_GAIN = 24, /* bits by which two reports in turn must describe payloads better than one */
 };
 
-typedef struct specimen {
+typedef struct sample_payload {
     air_time at;
     uint16_t lengths[2];
     uint8_t parts[2][MAX_PART / 8];
-} specimen;
+} sample_payload;
 
 typedef struct scored {
     double bits;
@@ -51,7 +51,8 @@ bool guess_add(guessed_ue **ue, const record *found, size_t lead)
     if (found->has_widths && !e->has_widths && !e->count)
         memcpy(e->widths, found->widths, sizeof e->widths);
     e->has_widths |= found->has_widths && !e->count;
-    specimen s = {found->at, {(uint16_t)(e->length - lead), (uint16_t)found->part2.length}, {{0}}};
+    sample_payload s = {
+        found->at, {(uint16_t)(e->length - lead), (uint16_t)found->part2.length}, {{0}}};
     for (size_t i = 0; i < s.lengths[0]; i++)
         s.parts[0][i / 8] |= (uint8_t)(bit_at(found->part1.bytes, lead + i) << (7 - i % 8));
     memcpy(s.parts[1], found->part2.bytes, (found->part2.length + 7) / 8);
@@ -83,7 +84,7 @@ static void add_width(const nrcsi_trace *t, void *context)
 
 static nrcsi_payload payload_at(const evidence *e, size_t index)
 {
-    const specimen *s = (const specimen *)e->payloads.data + index;
+    const sample_payload *s = (const sample_payload *)e->payloads.data + index;
     return (nrcsi_payload){s->parts[0], s->lengths[0], s->parts[1], s->lengths[1], 0};
 }
 
@@ -172,7 +173,7 @@ static void name_candidate(candidate *c, FILE *out)
 
 static size_t count_changes(const evidence *e)
 {
-    const specimen *s = (const specimen *)e->payloads.data;
+    const sample_payload *s = (const sample_payload *)e->payloads.data;
     size_t changes = 0;
     for (size_t i = 1; i < e->count; i++)
         changes += memcmp(s[i].parts, s[i - 1].parts, sizeof s->parts) != 0;
@@ -221,28 +222,28 @@ static void tell(const evidence *e, period p, unsigned slots_per_frame, const sc
 }
 
 /* The payloads of one length, while they are divided among reports. */
-typedef struct settling {
+typedef struct length_analysis {
     guesser *guesser;
     guessed_ue *ue;
     unsigned slots_per_frame;
     scored *ranked;
     guess_text *said;
     bool failed;
-} settling;
+} length_analysis;
 
-static uint32_t slot_of(const settling *s, air_time at)
+static uint32_t slot_of(const length_analysis *s, air_time at)
 {
     return at.frame % 1024 * s->slots_per_frame + at.slot;
 }
 
 /* Those in a period's slots, or else those outside them. The caller frees `payloads`. */
-static evidence select_payloads(settling *s, const evidence *all, period p, bool inside)
+static evidence select_payloads(length_analysis *s, const evidence *all, period p, bool inside)
 {
     evidence part = *all;
     part.payloads = (buffer){0};
     part.count = 0;
     for (size_t i = 0; i < all->count && !s->failed; i++) {
-        const specimen *one = (const specimen *)all->payloads.data + i;
+        const sample_payload *one = (const sample_payload *)all->payloads.data + i;
         if ((one->at.known && is_in_period(p, slot_of(s, one->at))) != inside)
             continue;
         s->failed = !buffer_append(&part.payloads, one, sizeof *one);
@@ -250,21 +251,21 @@ static evidence select_payloads(settling *s, const evidence *all, period p, bool
     }
     /* The widths that were printed are those of the first. */
     part.has_widths &=
-        part.count && memcmp(part.payloads.data, all->payloads.data, sizeof(specimen)) == 0;
+        part.count && memcmp(part.payloads.data, all->payloads.data, sizeof(sample_payload)) == 0;
     return part;
 }
 
-static period period_of(const settling *s, const evidence *e)
+static period period_of(const length_analysis *s, const evidence *e)
 {
     uint32_t slots[MAX_EVIDENCE];
     size_t count = 0;
-    for (const specimen *one = (const specimen *)e->payloads.data;
+    for (const sample_payload *one = (const sample_payload *)e->payloads.data;
          count < e->count && one[count].at.known; count++)
         slots[count] = slot_of(s, one[count].at);
     return find_period(slots, count, 1024 * s->slots_per_frame);
 }
 
-static size_t rank_candidates(settling *s, const evidence *e)
+static size_t rank_candidates(length_analysis *s, const evidence *e)
 {
     const ptrdiff_t count = e->count && !s->failed ? score_all(s->guesser, e, s->ranked) : 0;
     s->failed |= count < 0;
@@ -272,7 +273,7 @@ static size_t rank_candidates(settling *s, const evidence *e)
 }
 
 /* What the best candidate takes to describe the payloads in a period's slots. */
-static double least_cost(settling *s, const evidence *all, period p)
+static double least_cost(length_analysis *s, const evidence *all, period p)
 {
     evidence part = select_payloads(s, all, p, true);
     const double bits = rank_candidates(s, &part)
@@ -284,7 +285,7 @@ static double least_cost(settling *s, const evidence *all, period p)
 }
 
 /* Two reports half a period apart have the slots of one, and only their contents tell. */
-static period split_if_two(settling *s, const evidence *all, period p, size_t count)
+static period split_if_two(length_analysis *s, const evidence *all, period p, size_t count)
 {
     const period even = {2 * p.periodicity, p.offset},
                  odd = {2 * p.periodicity, p.offset + p.periodicity};
@@ -294,7 +295,7 @@ static period split_if_two(settling *s, const evidence *all, period p, size_t co
     return is_two ? even : p;
 }
 
-static void choose_for(settling *s, const evidence *e, period p, bool is_alone)
+static void choose_for(length_analysis *s, const evidence *e, period p, bool is_alone)
 {
     guessed_ue *ue = s->ue;
     const size_t count = ue->count < MAX_GUESSED ? rank_candidates(s, e) : 0;
@@ -311,9 +312,10 @@ static void choose_for(settling *s, const evidence *e, period p, bool is_alone)
     ue->slots_per_frame = s->slots_per_frame;
 }
 
-/* Takes off one period's payloads after another. A few that keep to none are of those reports too.
+/*
+ * Takes off one period's payloads after another. A few that keep to none are of those reports too.
  */
-static void choose_for_each(settling *s, evidence *rest)
+static void choose_for_each(length_analysis *s, evidence *rest)
 {
     const size_t all = rest->count;
     for (size_t round = 0; round < MAX_OF_A_LENGTH && 10 * rest->count > all && !s->failed;
@@ -339,8 +341,9 @@ bool guess_settle_kind(guesser *g, guessed_ue *ue, evidence *kind, guess_text *s
     kind->is_settled = true;
     if (!g->uci && (!candidates_list(g->bwp, &g->candidates) || !(g->uci = nrcsi_uci_new(1))))
         return false;
-    settling s = {g, ue, g->slots_per_frame ? g->slots_per_frame : ue->slots_per_frame,
-                  calloc(g->candidates.size / sizeof(candidate), sizeof(scored)), .said = said};
+    length_analysis s = {g, ue, g->slots_per_frame ? g->slots_per_frame : ue->slots_per_frame,
+                         calloc(g->candidates.size / sizeof(candidate), sizeof(scored)),
+                         .said = said};
     if (!s.slots_per_frame)
         for (s.slots_per_frame = 10; s.slots_per_frame <= MIN(ue->highest_slot, 639);)
             s.slots_per_frame *= 2;

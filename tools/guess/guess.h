@@ -13,7 +13,7 @@ typedef struct evidence {
     bool has_part2, is_settled, has_widths;
     int8_t widths[WIDTHS];
     size_t count;
-    buffer payloads; /* of `specimen` */
+    buffer payloads; /* of `sample_payload` */
 } evidence;
 
 typedef struct guessed_ue {

@@ -71,8 +71,10 @@ void steadiness_add(const nrcsi_trace *field, void *context)
     const int64_t values = MAX(values_of(field), 1);
     track *k = values > 1 ? track_of(s, field, values) : NULL;
     s->bits += k ? step_cost(s, k, field, values) : log2((double)values);
-    /* A UE that stays connected is seldom out of range, and one that gets little asks for one
-     * layer. */
+    /*
+     * A UE that stays connected is seldom out of range, and one that gets little asks for one
+     * layer.
+     */
     if (field->field == NRCSI_FIELD_CQI)
         s->bits += !field->value + (field->value < 3 && nrcsi_report_rank(field->report) > 1);
 }

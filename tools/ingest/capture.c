@@ -14,7 +14,7 @@
 typedef struct capture {
     reader *reader;
     source *from;
-    pieces fragments;
+    reassembly fragments;
     fapi_state fapi;
     rrc_queue *rrc;
     time_t second; /* that the reader's time was last written for */
@@ -99,7 +99,7 @@ static const char *dissector_of(int link_type)
 }
 
 /* Wireshark's framings of NR over UDP begin with their names. */
-static bool is_framed_nr(const carried *in)
+static bool is_framed_nr(const transport_payload *in)
 {
     const span head = first_of(in->payload, strlen("pdcp-nr"));
     return in->protocol == IPPROTO_UDP &&
@@ -107,7 +107,7 @@ static bool is_framed_nr(const carried *in)
 }
 
 /* NGAP, XnAP, F1AP and E1AP, by their ports or their payload protocol ids in either byte order. */
-static bool is_signalling(const carried *in, uint32_t protocol_id)
+static bool is_signalling(const transport_payload *in, uint32_t protocol_id)
 {
     static const uint32_t ports[] = {38412, 38422, 38472, 38462}, ids[] = {60, 61, 62, 64};
     for (size_t i = 0; i < COUNT(ports); i++)
@@ -117,7 +117,7 @@ static bool is_signalling(const carried *in, uint32_t protocol_id)
     return false;
 }
 
-static void take_sctp(capture *c, const carried *in, const packet *p)
+static void take_sctp(capture *c, const transport_payload *in, const packet *p)
 {
     bool has_other =
         be_at(in->ip, 0, 1) >> 4 == 4 && be_at(in->ip, 6, 2) & 0x3fff; /* an IP fragment */
@@ -132,7 +132,7 @@ static void take_sctp(capture *c, const carried *in, const packet *p)
 static void take_network(capture *c, const packet *p)
 {
     reader *r = c->reader;
-    const carried in = unwrap(r, &c->fragments, p);
+    const transport_payload in = unwrap(r, &c->fragments, p);
     if (in.protocol == IPPROTO_SCTP)
         take_sctp(c, &in, p);
     else if (is_framed_nr(&in))
@@ -208,8 +208,8 @@ static bool read_packets(capture *c, problem *why)
         ok = read_pcap(c, why);
     flush(c);
     r->on_idle = NULL;
-    pieces_end(r, &c->fragments);
-    pieces_end(r, &c->fapi.segments);
+    reassembly_end(r, &c->fragments);
+    reassembly_end(r, &c->fapi.segments);
     return ok;
 }
 

@@ -292,7 +292,8 @@ static void refuse_open_quote(reader *r, state *s)
     r->text[ROW].size = s->row_line = 0;
 }
 
-/* Files that were joined repeat their header, perhaps with other columns. A row has a number in it.
+/*
+ * Files that were joined repeat their header, perhaps with other columns. A row has a number in it.
  */
 static bool takes_new_header(reader *r, state *s, const line *l)
 {

@@ -34,7 +34,8 @@ bool cell_is_ambiguous(const payload_cell *c, unsigned forms)
            read_forms(&first, c->text, c->length, forms & forms_by_column(c), c->order) != 1;
 }
 
-/* Where the file does not show its form, hex is bytes. Set bits beyond the length get a note later.
+/*
+ * Where the file does not show its form, hex is bytes. Set bits beyond the length get a note later.
  */
 static bool read_as_bytes(reader *r, const payload_cell *c, unsigned forms, bool *noted,
                           bit_string *out)

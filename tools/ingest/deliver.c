@@ -5,7 +5,8 @@
 
 bool collect(reader *r, buffer *text, const line *l)
 {
-    uint8_t *end = text->size + l->length < MAX_DOCUMENT ? buffer_room(text, l->length + 2) : NULL;
+    uint8_t *end =
+        text->size + l->length < MAX_DOCUMENT ? buffer_reserve(text, l->length + 2) : NULL;
     if (!end) {
         say(r, ERROR, "the RRC message is too long; expected at most %zu MiB", MAX_DOCUMENT / MIB);
         text->size = 0;

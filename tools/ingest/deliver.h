@@ -31,7 +31,8 @@ void say_unread(reader *r, const rrc_message *m, const char *text);
 /* The bytes' part of a line such as "0010: 20 40 04 ...  text"; false if it has no offset. */
 bool cut_hex_dump(line *l);
 
-/* packet_owner.c: whether Wireshark made this tree, and the delivery of each of its UEs' messages.
+/*
+ * packet_owner.c: whether Wireshark made this tree, and the delivery of each of its UEs' messages.
  */
 bool has_packets(const node *root);
 void deliver_packets(reader *r, const node *root, rrc_message m);

@@ -13,11 +13,11 @@
 /* The UEs that have one gNB-DU UE F1AP ID, the oldest first. */
 enum { MAX_SHARERS = 64 };
 
-typedef struct sharers {
+typedef struct ues_with_id {
     table_entry entry;
     size_t count;
     f1ap_ids *ues;
-} sharers;
+} ues_with_id;
 
 typedef struct f1ap_state {
     table by_du_id;
@@ -25,7 +25,7 @@ typedef struct f1ap_state {
 
 static void release_sharers(void *entry)
 {
-    free(((sharers *)entry)->ues);
+    free(((ues_with_id *)entry)->ues);
 }
 
 void f1ap_free(reader *r)
@@ -35,13 +35,13 @@ void f1ap_free(reader *r)
     free(r->f1ap);
 }
 
-static void forget(sharers *all, f1ap_ids *ue)
+static void forget(ues_with_id *all, f1ap_ids *ue)
 {
     memmove(ue, ue + 1, (size_t)(all->ues + --all->count - ue) * sizeof *ue);
 }
 
-/* It takes the place of an earlier UE of the same DU. NULL without memory. */
-static f1ap_ids *add(sharers *all, f1ap_ids ids)
+/* It takes the place of an earlier UE of the same DU. Returns NULL if memory runs out. */
+static f1ap_ids *add(ues_with_id *all, f1ap_ids ids)
 {
     for (size_t i = all->count; i-- > 0;)
         if (all->ues[i].association == ids.association &&
@@ -58,7 +58,7 @@ static f1ap_ids *add(sharers *all, f1ap_ids ids)
 }
 
 /* The one with that CU id; or else the first that has none yet; or else the only one. */
-static f1ap_ids *find(sharers *all, f1ap_ids ids)
+static f1ap_ids *find(ues_with_id *all, f1ap_ids ids)
 {
     f1ap_ids *unanswered = NULL, *last = NULL;
     size_t count = 0;
@@ -79,7 +79,7 @@ void f1ap_identify(reader *r, f1ap_ids ids, rrc_message *m)
 {
     if (!r->f1ap)
         r->f1ap = calloc(1, sizeof *r->f1ap);
-    sharers *all =
+    ues_with_id *all =
         r->f1ap ? table_obtain(&r->f1ap->by_du_id, (uint64_t)ids.du_id, sizeof *all) : NULL;
     const bool is_first = ids.cu_id < 0 && ids.rnti >= 0;
     f1ap_ids *ue = all && !is_first ? find(all, ids) : NULL;

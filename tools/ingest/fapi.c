@@ -11,7 +11,7 @@ typedef struct p7_header {
     size_t size, length;
 } p7_header;
 
-static p7_header p7_header_of(const carried *c, span bytes, bool is_cut)
+static p7_header p7_header_of(const transport_payload *c, span bytes, bool is_cut)
 {
     const bool may_be_shorter = c->protocol != IPPROTO_UDP; /* on a stream, or with padding */
     const size_t whole =
@@ -74,7 +74,8 @@ static void read_body(reader *r, fapi_state *s, uint32_t id, const fapi_message 
     }
 }
 
-static void read_p7(reader *r, fapi_state *s, const carried *c, span message, size_t header)
+static void read_p7(reader *r, fapi_state *s, const transport_payload *c, span message,
+                    size_t header)
 {
     const uint32_t id = be_at(message, 2, 2);
     if (!has_right_checksum(message, header)) {
@@ -84,11 +85,11 @@ static void read_p7(reader *r, fapi_state *s, const carried *c, span message, si
     const uint32_t field = be_at(message, header - 10, 2), number = field >> 8 & 0x7f;
     span body = skip(message, header);
     if (number || field & MORE_SEGMENTS) {
-        piece p = {.place = number, number + 1, !(field & MORE_SEGMENTS), body};
+        fragment p = {.place = number, number + 1, !(field & MORE_SEGMENTS), body};
         memcpy(mempcpy(p.key, c->flow, sizeof c->flow), message.bytes, 2);
         p.key[sizeof p.key - 2] = (uint8_t)id;
         p.key[sizeof p.key - 1] = (uint8_t)field;
-        body = pieces_add(r, &s->segments, &p);
+        body = reassembly_add(r, &s->segments, &p);
         if (!body.size)
             return;
     }
@@ -96,7 +97,7 @@ static void read_p7(reader *r, fapi_state *s, const carried *c, span message, si
 }
 
 /* These two return what is left of the bytes. */
-static span read_nfapi(reader *r, fapi_state *s, const carried *c, span rest, bool is_cut)
+static span read_nfapi(reader *r, fapi_state *s, const transport_payload *c, span rest, bool is_cut)
 {
     for (p7_header h; (h = p7_header_of(c, rest, is_cut)).size; rest = skip(rest, h.length)) {
         if (is_wanted(r, be_at(rest, 2, 2), h.length <= rest.size))
@@ -147,7 +148,7 @@ bool is_uci_indication(span bytes)
            number_at(bytes, 4, 4, false) == bytes.size - 8;
 }
 
-bool read_fapi(reader *r, fapi_state *s, const carried *c, span bytes, bool is_cut)
+bool read_fapi(reader *r, fapi_state *s, const transport_payload *c, span bytes, bool is_cut)
 {
     span rest = read_nfapi(r, s, c, bytes, is_cut);
     for (size_t before = 0;

@@ -10,16 +10,17 @@ typedef struct downlink downlink;
 /* fapi.c */
 typedef struct fapi_state {
     unsigned variant; /* the one that fitted last */
-    pieces segments;
+    reassembly segments;
     rrc_queue *rrc;
     downlink *downlink;
 } fapi_state;
 
 /* Whether the bytes are just one UCI.indication, which no other protocol's message could be. */
 bool is_uci_indication(span bytes);
-/* Reads one datagram, segment or chunk. Returns whether it is FAPI or nFAPI, of whatever message.
+/*
+ * Reads one datagram, segment or chunk. Returns whether it is FAPI or nFAPI, of whatever message.
  */
-bool read_fapi(reader *r, fapi_state *s, const carried *c, span bytes, bool is_cut);
+bool read_fapi(reader *r, fapi_state *s, const transport_payload *c, span bytes, bool is_cut);
 
 typedef struct fapi_message {
     span body;

@@ -107,11 +107,12 @@ static void take_mac_pdu(fapi_state *s, span pdu, uint32_t cell, uint16_t rnti)
     rrc_queue_add_downlink(s->rrc, pdu, cell, rnti, ue ? ue->id : rnti);
 }
 
-/* OpenAirInterface packs a PDU as 32-bit words, so in network order each four bytes are reversed.
+/*
+ * OpenAirInterface packs a PDU as 32-bit words, so in network order each four bytes are reversed.
  */
 static bool append_value(buffer *pdu, span padded, size_t size, bool big_endian)
 {
-    uint8_t *to = buffer_room(pdu, size);
+    uint8_t *to = buffer_reserve(pdu, size);
     for (size_t i = 0; to && i < size; i++)
         to[i] = padded.bytes[big_endian ? i ^ 3 : i];
     pdu->size += to ? size : 0;

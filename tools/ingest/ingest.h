@@ -92,7 +92,7 @@ typedef enum severity { NOTE, ERROR } severity;
 typedef struct sink {
     void (*payload)(void *context, const record *r);
     void (*claim)(void *context, const claim *c);
-    bool (*wants_claims)(void *context); /* just now; they are dear to read */
+    bool (*wants_claims)(void *context); /* just now; reading them is slow */
     void (*rrc)(void *context, const rrc_message *m);
     void (*request)(void *context, uint64_t line, const Request *request);
     void (*say)(void *context, severity level, uint64_t line, const char *text);

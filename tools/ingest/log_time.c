@@ -79,8 +79,10 @@ static bool scan_date_parts(const char **text, date_parts *d)
     return true;
 }
 
-/* 2025-03-06, 2025/03/06, 2025 Mar 6, Mar 6, 2025, 6 Mar 2025, 6.3.2025, or 6/3/2025 in either
- * order. */
+/*
+ * 2025-03-06, 2025/03/06, 2025 Mar 6, Mar 6, 2025, 6 Mar 2025, 6.3.2025, or 6/3/2025 in either
+ * order.
+ */
 static bool scan_date(const char **text, log_time *t)
 {
     const char *at = *text;

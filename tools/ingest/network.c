@@ -39,19 +39,19 @@ bool is_network_link(int link_type)
 }
 
 /* SCTP's fragments are left to tshark. */
-static void reassemble(reader *r, pieces *fragments, carried *c, uint32_t id, size_t offset,
-                       bool more)
+static void reassemble(reader *r, reassembly *fragments, transport_payload *c, uint32_t id,
+                       size_t offset, bool more)
 {
     if ((!offset && !more) || c->protocol == IPPROTO_SCTP)
         return;
-    piece p = {.place = offset, offset + c->segment.size, !more, c->segment};
+    fragment p = {.place = offset, offset + c->segment.size, !more, c->segment};
     memcpy(mempcpy(p.key, c->flow, 32), &id, sizeof id);
     p.key[36] = (uint8_t)c->protocol;
-    c->segment = pieces_add(r, fragments, &p);
+    c->segment = reassembly_add(r, fragments, &p);
     c->protocol = c->segment.size ? c->protocol : IPPROTO_NONE;
 }
 
-static void unwrap_ipv4(reader *r, pieces *fragments, carried *c)
+static void unwrap_ipv4(reader *r, reassembly *fragments, transport_payload *c)
 {
     const size_t header = 4 * (be_at(c->ip, 0, 1) & 15), length = be_at(c->ip, 2, 2);
     const uint32_t field = be_at(c->ip, 6, 2);
@@ -63,7 +63,7 @@ static void unwrap_ipv4(reader *r, pieces *fragments, carried *c)
     reassemble(r, fragments, c, be_at(c->ip, 4, 2), 8 * (field & 0x1fff), field & 0x2000);
 }
 
-static void unwrap_ipv6(reader *r, pieces *fragments, carried *c)
+static void unwrap_ipv6(reader *r, reassembly *fragments, transport_payload *c)
 {
     c->protocol = (int)be_at(c->ip, 6, 1);
     c->segment = first_of(skip(c->ip, 40), be_at(c->ip, 4, 2));
@@ -82,10 +82,10 @@ static void unwrap_ipv6(reader *r, pieces *fragments, carried *c)
     }
 }
 
-carried unwrap(reader *r, pieces *fragments, const packet *p)
+transport_payload unwrap(reader *r, reassembly *fragments, const packet *p)
 {
     const int link = link_header(p->data, p->link_type);
-    carried c = {IPPROTO_RAW, .ip = skip(p->data, (size_t)MAX(link, 0))};
+    transport_payload c = {IPPROTO_RAW, .ip = skip(p->data, (size_t)MAX(link, 0))};
     const uint32_t version = link < 0 ? 0 : be_at(c.ip, 0, 1) >> 4;
     c.segment = c.ip; /* some captures put FAPI straight into a frame */
     if (version == 4 && c.ip.size >= 20)

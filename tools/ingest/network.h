@@ -4,15 +4,15 @@
 
 #include "ingest/reassembly.h"
 
-typedef struct carried {
+typedef struct transport_payload {
     int protocol; /* IPPROTO_UDP and so on; IPPROTO_RAW if it is not IP, IPPROTO_NONE if unfinished
                    */
     span ip, segment, payload; /* from the IP header, from the transport's, and after that */
     uint8_t flow[36];          /* addresses and ports */
-} carried;
+} transport_payload;
 
 bool is_network_link(int link_type);
-carried unwrap(reader *r, pieces *fragments, const packet *p);
+transport_payload unwrap(reader *r, reassembly *fragments, const packet *p);
 
 /* An SCTP packet's next DATA chunk. */
 typedef struct sctp_data {

@@ -84,8 +84,8 @@ static bool read_block(reader *r, source *from, section *s, uint32_t *type)
         return false;
     }
     s->block.size = 0;
-    uint8_t *room = head.size == sizeof bytes ? buffer_room(&s->block, 4 + rest) : NULL;
-    if (!room || read_fully(from, mempcpy(room, bytes + 8, 4), rest) < rest) {
+    uint8_t *free_space = head.size == sizeof bytes ? buffer_reserve(&s->block, 4 + rest) : NULL;
+    if (!free_space || read_fully(from, mempcpy(free_space, bytes + 8, 4), rest) < rest) {
         say(r, NOTE, "the capture ends here: its last block is truncated");
         return false;
     }

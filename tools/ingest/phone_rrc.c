@@ -22,8 +22,10 @@ static void add(rrc_queue *q, rrc_kind kind, span bytes)
         rrc_queue_add(q, rrc_dissector(kind), bytes);
 }
 
-/* The header's length is rounded, so only the tag that ends its metadata tells where the message
- * begins. */
+/*
+ * The header's length is rounded, so only the tag that ends its metadata tells where the message
+ * begins.
+ */
 static void read_gsmtap3(rrc_queue *q, span bytes)
 {
     enum { NR_RRC = 0x0503, RECONFIGURATION = 0x0201, SIB1 = 0x0207, END_OF_METADATA = 0xfffe };
@@ -66,7 +68,7 @@ static void read_qcsuper(reader *r, rrc_queue *q, span bytes)
         skip(bytes, l->message_at));
 }
 
-bool read_phone_rrc(reader *r, rrc_queue *q, const carried *c)
+bool read_phone_rrc(reader *r, rrc_queue *q, const transport_payload *c)
 {
     const uint32_t port = c->protocol == IPPROTO_UDP ? be_at(c->segment, 2, 2) : 0;
     if (port == GSMTAP_PORT && be_at(c->payload, 0, 1) == 3)

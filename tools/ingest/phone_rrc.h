@@ -6,6 +6,6 @@
 #include "ingest/rrc_queue.h"
 
 /* Returns whether the packet is such RRC, which is then queued. */
-bool read_phone_rrc(reader *r, rrc_queue *q, const carried *c);
+bool read_phone_rrc(reader *r, rrc_queue *q, const transport_payload *c);
 
 #endif

@@ -61,7 +61,8 @@ static const char *after_stamp(const char *text)
     return end;
 }
 
-/* "May 12 09:00:00", "Tue 2026-05-12 09:00:00 UTC", "[ 12.345678]", "1778576400.123456" or ISO's.
+/*
+ * "May 12 09:00:00", "Tue 2026-05-12 09:00:00 UTC", "[ 12.345678]", "1778576400.123456" or ISO's.
  */
 static const char *after_journal_time(const char *text)
 {

@@ -1,4 +1,5 @@
-/* Qualcomm QCAT text: record 0xB896 has the payloads, 0xB8A7 the UE's own values, and 0xB821 RRC.
+/*
+ * Qualcomm QCAT text: record 0xB896 has the payloads, 0xB8A7 the UE's own values, and 0xB821 RRC.
  */
 #include "ingest/deliver.h"
 

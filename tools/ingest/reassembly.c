@@ -2,34 +2,34 @@
 
 #include <stdlib.h>
 
-typedef struct whole {
-    uint8_t key[sizeof((piece *)0)->key];
+typedef struct partial_packet {
+    uint8_t key[sizeof((fragment *)0)->key];
     uint64_t line;
     buffer bytes;
     size_t count;
     struct part {
         size_t place, next, offset, size;
         bool is_last;
-    } part[MAX_PIECES_OF_WHOLE];
-} whole;
+    } part[MAX_FRAGMENTS];
+} partial_packet;
 
-static void discard(pieces *all, size_t index)
+static void discard(reassembly *all, size_t index)
 {
-    buffer_free(&all->wholes[index]->bytes);
-    free(all->wholes[index]);
-    all->wholes[index] = NULL;
+    buffer_free(&all->partial_packets[index]->bytes);
+    free(all->partial_packets[index]);
+    all->partial_packets[index] = NULL;
 }
 
-static void give_up(reader *r, pieces *all, size_t index)
+static void give_up(reader *r, reassembly *all, size_t index)
 {
     const uint64_t now = r->line;
-    r->line = all->wholes[index]->line;
+    r->line = all->partial_packets[index]->line;
     say(r, NOTE, "%s lacks some of its pieces, and is skipped", all->what);
     r->line = now;
     discard(all, index);
 }
 
-static const struct part *part_at(const whole *w, size_t place)
+static const struct part *part_at(const partial_packet *w, size_t place)
 {
     for (size_t i = 0; i < w->count; i++)
         if (w->part[i].place == place)
@@ -38,20 +38,20 @@ static const struct part *part_at(const whole *w, size_t place)
 }
 
 /* Its whole's place, or else a free one, or else the oldest's. */
-static size_t place_for(const pieces *all, const piece *p)
+static size_t place_for(const reassembly *all, const fragment *p)
 {
     size_t best = 0;
-    for (size_t i = 0; i < MAX_WHOLES; i++) {
-        const whole *w = all->wholes[i];
+    for (size_t i = 0; i < MAX_PARTIAL_PACKETS; i++) {
+        const partial_packet *w = all->partial_packets[i];
         if (w && memcmp(w->key, p->key, sizeof w->key) == 0)
             return i;
-        if (all->wholes[best] && (!w || w->line < all->wholes[best]->line))
+        if (all->partial_packets[best] && (!w || w->line < all->partial_packets[best]->line))
             best = i;
     }
     return best;
 }
 
-static bool join(const whole *w, buffer *joined)
+static bool join(const partial_packet *w, buffer *joined)
 {
     const struct part *part = part_at(w, 0);
     while (part && !part->is_last)
@@ -64,16 +64,16 @@ static bool join(const whole *w, buffer *joined)
     return part != NULL;
 }
 
-span pieces_add(reader *r, pieces *all, const piece *p)
+span reassembly_add(reader *r, reassembly *all, const fragment *p)
 {
     const size_t index = place_for(all, p);
-    const whole *old = all->wholes[index];
-    /* A piece that comes again is of a later whole with the same number. */
+    const partial_packet *old = all->partial_packets[index];
+    /* A fragment that comes again is of a later whole with the same number. */
     if (old && (memcmp(old->key, p->key, sizeof old->key) != 0 || part_at(old, p->place) ||
-                old->count == MAX_PIECES_OF_WHOLE))
+                old->count == MAX_FRAGMENTS))
         give_up(r, all, index);
-    whole *w = all->wholes[index];
-    if (!w && (w = all->wholes[index] = calloc(1, sizeof *w))) {
+    partial_packet *w = all->partial_packets[index];
+    if (!w && (w = all->partial_packets[index] = calloc(1, sizeof *w))) {
         memcpy(w->key, p->key, sizeof w->key);
         w->line = r->line;
     }
@@ -89,10 +89,10 @@ span pieces_add(reader *r, pieces *all, const piece *p)
     return (span){all->joined.data, all->joined.size};
 }
 
-void pieces_end(reader *r, pieces *all)
+void reassembly_end(reader *r, reassembly *all)
 {
-    for (size_t i = 0; i < MAX_WHOLES; i++)
-        if (all->wholes[i])
+    for (size_t i = 0; i < MAX_PARTIAL_PACKETS; i++)
+        if (all->partial_packets[i])
             give_up(r, all, i);
     buffer_free(&all->joined);
 }

@@ -4,24 +4,24 @@
 
 #include "ingest/packet.h"
 
-typedef struct piece {
+typedef struct fragment {
     uint8_t key[40];    /* tells its whole from others */
     size_t place, next; /* where it goes and where the next one does, in any unit */
     bool is_last;
     span bytes;
-} piece;
+} fragment;
 
-enum { MAX_WHOLES = 16, MAX_PIECES_OF_WHOLE = 128 };
+enum { MAX_PARTIAL_PACKETS = 16, MAX_FRAGMENTS = 128 };
 
-typedef struct pieces {
+typedef struct reassembly {
     const char *what; /* such as "an IP packet" */
-    struct whole *wholes[MAX_WHOLES];
+    struct partial_packet *partial_packets[MAX_PARTIAL_PACKETS];
     buffer joined;
-} pieces;
+} reassembly;
 
-/* The whole, until the next call, if this piece completes it; else it has no bytes. */
-span pieces_add(reader *r, pieces *all, const piece *p);
+/* The whole, until the next call, if this fragment completes it; else it has no bytes. */
+span reassembly_add(reader *r, reassembly *all, const fragment *p);
 /* Notes those that never became whole. */
-void pieces_end(reader *r, pieces *all);
+void reassembly_end(reader *r, reassembly *all);
 
 #endif

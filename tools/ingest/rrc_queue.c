@@ -33,8 +33,10 @@ void rrc_queue_free(rrc_queue *q)
     free(q);
 }
 
-/* tshark takes ciphering to begin with the UE's answer, so without the uplink it would decode
- * noise. */
+/*
+ * tshark takes ciphering to begin with the UE's answer, so without the uplink it would decode
+ * noise.
+ */
 static bool is_ciphered(rrc_queue *q, const char *text, uint16_t ue_id)
 {
     if (!ue_id)

@@ -14,8 +14,10 @@ void rrc_queue_free(rrc_queue *q);
 void rrc_queue_add(rrc_queue *q, const char *dissector, span bytes);
 /* A MAC PDU behind Wireshark's context for it. */
 void rrc_queue_add_framed_mac(rrc_queue *q, span bytes);
-/* A downlink MAC PDU of a capture that has no uplink. `ue_id` is new for each connection, and not
- * 0. */
+/*
+ * A downlink MAC PDU of a capture that has no uplink. `ue_id` is new for each connection, and not
+ * 0.
+ */
 void rrc_queue_add_downlink(rrc_queue *q, span pdu, uint32_t cell, uint16_t rnti, uint16_t ue_id);
 /* Delivers all that has been added. */
 void rrc_queue_flush(rrc_queue *q);

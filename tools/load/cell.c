@@ -28,7 +28,7 @@ void cell_free(sim_cell *c)
     free(c->in_flight);
 }
 
-outcome_list cell_begin_slot(sim_cell *c, ticket t)
+outcome_list cell_begin_slot(sim_cell *c, request_tag t)
 {
     outcome_list *due = &c->in_flight[t.slot % c->load->options->harq_delay], arrived = *due;
     due->count = 0;
@@ -38,10 +38,10 @@ outcome_list cell_begin_slot(sim_cell *c, ticket t)
 }
 
 /* A block gets through if the capacity of its effective SINR is at least its MCS's efficiency. */
-void cell_send(sim_cell *c, ticket t, const Precoders *p, const block *blocks, size_t count)
+void cell_send(sim_cell *c, request_tag t, const Precoders *p, const block *blocks, size_t count)
 {
     const load *l = c->load;
-    const unsigned table = nrcsi_plan_config(l->phone->plan)->mcs_table;
+    const unsigned table = nrcsi_plan_config(l->ue_model->plan)->mcs_table;
     outcome_list *due = &c->in_flight[t.slot % l->options->harq_delay];
     size_t first = 0;
     for (const block *b = blocks; b < blocks + count; first += b++->layers) {

@@ -35,10 +35,10 @@ bool cell_init(sim_cell *c, const load *l);
 void cell_free(sim_cell *c);
 
 /* Begins a slot. Returns the outcomes that arrive in it. */
-outcome_list cell_begin_slot(sim_cell *c, ticket t);
-void cell_send(sim_cell *c, ticket t, const Precoders *p, const block *blocks, size_t count);
+outcome_list cell_begin_slot(sim_cell *c, request_tag t);
+void cell_send(sim_cell *c, request_tag t, const Precoders *p, const block *blocks, size_t count);
 
-/* Of all the cells of a run. False without memory. */
+/* Of all the cells of a run. Returns false if memory runs out. */
 bool sum_up_cells(const load *l, const sim_cell *cells, delivery *out);
 
 /* single_user.c: runs a cell with one UE in each slot. False after Ctrl-C, or without memory. */

@@ -23,7 +23,7 @@ static Bits keep_bits(load *l, const uint8_t *bytes, size_t length)
 /* The cut report comes second, since decoding it replaces the whole one. */
 static bool make_variant(load *l, variant *v, bool cut, problem *why)
 {
-    phone *p = l->phone;
+    ue_model *p = l->ue_model;
     const nrcsi_encode_options options = {sizeof options, NRCSI_ENCODE_CUT_LEVELS,
                                           levels_without(p->uci, cut ? l->options->omit_groups : 0),
                                           0};
@@ -50,17 +50,17 @@ static bool prepare_ue(load *l, size_t index, problem *why)
     const load_options *o = l->options;
     sim_ue *ue = &l->ues[index];
     ue->channel =
-        (channel){&l->model, l->phone->plan, rng_for(o->seed, CHANNELS, index), .index = index};
+        (channel){&l->model, l->ue_model->plan, rng_for(o->seed, CHANNELS, index), .index = index};
     if (o->closed_loop && !channel_keep_paths(&ue->channel))
         return NO_MEMORY(why);
     if (!(ue->variants = arena_zeroed(&l->memory, l->measurements, sizeof *ue->variants)))
         return NO_MEMORY(why);
     for (size_t k = 0; k < l->measurements; k++) {
         /* A Doppler UE predicts the middle of each interval, and never errs. */
-        const double step = (double)o->period / (double)l->phone->intervals,
-                     ahead = l->phone->intervals > 1 ? (double)o->delay + 0.5 + step / 2 : 0;
+        const double step = (double)o->period / (double)l->ue_model->intervals,
+                     ahead = l->ue_model->intervals > 1 ? (double)o->delay + 0.5 + step / 2 : 0;
         variant *v = ue->variants[k];
-        if (!phone_report(l->phone, &ue->channel, measured_at(l, k) + ahead, step, why) ||
+        if (!ue_model_report(l->ue_model, &ue->channel, measured_at(l, k) + ahead, step, why) ||
             !make_variant(l, v, false, why) ||
             (o->omit > 0 && !make_variant(l, v + 1, true, why))) {
             if (l->model.file)
@@ -115,7 +115,7 @@ bool load_prepare(load *l, const load_options *o, problem *why)
                                file,
                                o->loss_db};
     l->distinct = MIN(o->cells * o->ues, file ? file->shape[AXIS_UE] : MAX_DISTINCT);
-    if ((file && !check_file(o, why)) || !(l->phone = phone_new(o->config, &l->model, why)))
+    if ((file && !check_file(o, why)) || !(l->ue_model = ue_model_new(o->config, &l->model, why)))
         return false;
     l->measurements = count_measurements(o, l->distinct);
     l->ues = calloc(l->distinct, sizeof *l->ues);
@@ -137,7 +137,7 @@ void load_free(load *l)
     free(l->ues);
     free(l->w);
     free(l->rntis);
-    phone_free(l->phone);
+    ue_model_free(l->ue_model);
     arena_free(&l->memory);
     buffer_free(&l->pair_answers);
     for (size_t role = 0; role < ROLES; role++)

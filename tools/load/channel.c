@@ -35,7 +35,8 @@ static const double cluster_spread[ANGLES] = {2, 15, 3, 7};
 /* Table 7.5-3, each also negated. */
 static const double ray_offsets[RAYS / 2] = {0.0447, 0.1413, 0.2492, 0.3715, 0.5129,
                                              0.6797, 0.8844, 1.1481, 1.5195, 2.1551};
-/* 7.7.5.1: the departures are moved from the table's mean to the UE's, and narrowed to 10 degrees.
+/*
+ * 7.7.5.1: the departures are moved from the table's mean to the UE's, and narrowed to 10 degrees.
  */
 #define MEAN_AOD (-19.7)
 #define MEAN_ZOD 99.3

@@ -1,4 +1,5 @@
-/* A UE's channel over time: a clustered delay line, or the user's own. docs/load.md has the model.
+/*
+ * A UE's channel over time: a clustered delay line, or the user's own. docs/load.md has the model.
  */
 #ifndef TOOLS_LOAD_CHANNEL_H
 #define TOOLS_LOAD_CHANNEL_H
@@ -52,7 +53,10 @@ typedef struct snapshot {
     paths drawn[MAX_RESOURCES]; /* of a channel that keeps none */
 } snapshot;
 
-/* Draws its paths now, for a channel that is needed in every slot. False without memory. */
+/*
+ * Draws its paths now, for a channel that is needed in every slot. Returns false if memory runs
+ * out.
+ */
 bool channel_keep_paths(channel *c);
 void channel_at(const channel *c, double slot, snapshot *out);
 /* Writes h[rx][ports]. */

@@ -35,12 +35,12 @@ static bool read_shape(channel_file *f, const char *header, problem *why)
     for (size_t k = 0, from = 0; k < AXES; k++)
         f->shape[k] = k == AXIS_SLOT && axes < AXES ? 1 : found[from++];
     const bool by_column = *value_of(header, "fortran_order") == 'T';
-    const size_t room = f->map_size - (size_t)(f->values - f->map);
+    const size_t bytes_left = f->map_size - (size_t)(f->values - f->map);
     size_t size = 2 * f->width;
     for (size_t n = 0; n < AXES; n++) {
         const size_t k = by_column ? n : AXES - 1 - n;
         f->stride[k] = size;
-        if (!f->shape[k] || __builtin_mul_overflow(size, f->shape[k], &size) || size > room)
+        if (!f->shape[k] || __builtin_mul_overflow(size, f->shape[k], &size) || size > bytes_left)
             return WRONG("the array is %s; expected all its values",
                          f->shape[k] ? "cut off" : "empty");
     }

@@ -17,7 +17,7 @@ typedef struct loop {
 } loop;
 
 /* Time is simulated, so each answer is awaited. */
-static const Response *call(loop *x, Request *request, ticket t)
+static const Response *call(loop *x, Request *request, request_tag t)
 {
     backend *b = x->to.of[t.is_pair];
     SET(request, id, id_of(x->load, t));
@@ -25,7 +25,7 @@ static const Response *call(loop *x, Request *request, ticket t)
                                                      : NULL;
 }
 
-static bool send_reports(loop *x, ticket t)
+static bool send_reports(loop *x, request_tag t)
 {
     BatchRequest *batch = batch_request(x->load, t, &x->memory);
     if (!batch || !batch->n_ucis)
@@ -43,8 +43,11 @@ static int by_merit(const void *a, const void *b)
                                 : (int)x->ue - (int)y->ue;
 }
 
-/* Those that proportional fairness would serve first, with its weights. False without memory. */
-static bool add_candidates(loop *x, ticket t, PairRequest *pair)
+/*
+ * Those that proportional fairness would serve first, with its weights. Returns false if memory
+ * runs out.
+ */
+static bool add_candidates(loop *x, request_tag t, PairRequest *pair)
 {
     const load *l = x->load;
     const cell_ue *ues = x->cells[t.cell].ues;
@@ -65,7 +68,7 @@ static bool add_candidates(loop *x, ticket t, PairRequest *pair)
     return true;
 }
 
-/* False without memory. */
+/* Returns false if memory runs out. */
 static bool add_outcomes(loop *x, const outcome_list *arrived, PairRequest *pair)
 {
     pair->outcomes = arena_zeroed(&x->memory, MAX_GROUP_LAYERS, sizeof(Outcome *));
@@ -83,7 +86,7 @@ static bool add_outcomes(loop *x, const outcome_list *arrived, PairRequest *pair
     return pair->outcomes != NULL;
 }
 
-static void send_group(loop *x, ticket t, const Group *g)
+static void send_group(loop *x, request_tag t, const Group *g)
 {
     block blocks[MAX_GROUP_LAYERS];
     for (size_t m = 0; m < g->n_grants; m++)
@@ -93,7 +96,7 @@ static void send_group(loop *x, ticket t, const Group *g)
 }
 
 /* A slot whose answer is wrong, or has no group, stays empty. */
-static bool schedule(loop *x, ticket t)
+static bool schedule(loop *x, request_tag t)
 {
     load *l = x->load;
     const outcome_list arrived = cell_begin_slot(&x->cells[t.cell], t);
@@ -119,8 +122,8 @@ static bool run_on_grants(loop *x, const server_options servers[ROLES])
     for (uint64_t slot = 0; ok && slot < o->slots; slot++) {
         for (size_t cell = 0; ok && cell < o->cells; cell++) {
             arena_reset(&x->memory);
-            ok = send_reports(x, (ticket){slot, cell, false}) &&
-                 schedule(x, (ticket){slot, cell, true});
+            ok = send_reports(x, (request_tag){slot, cell, false}) &&
+                 schedule(x, (request_tag){slot, cell, true});
         }
         ok = ok && load_goes_on((double)slot / (double)o->slots, slot, "slots scheduled", x->why);
     }

@@ -30,14 +30,14 @@ static int64_t due_ns(const driver *d, uint64_t slot)
     return d->start_ns + (int64_t)((double)slot * d->load->options->slot_us * 1000);
 }
 
-static bool send_scheduled(driver *d, Request *request, ticket t)
+static bool send_scheduled(driver *d, Request *request, request_tag t)
 {
     SET(request, id, id_of(d->load, t));
     d->sent++;
     return send_request(d->load, d->to.of[t.is_pair], request, d->why);
 }
 
-static bool send_batch(driver *d, ticket t)
+static bool send_batch(driver *d, request_tag t)
 {
     arena_reset(&d->memory);
     BatchRequest *batch = batch_request(d->load, t, &d->memory);
@@ -46,7 +46,7 @@ static bool send_batch(driver *d, ticket t)
     return !batch->n_ucis || send_scheduled(d, &REQUEST_WITH(BATCH, batch, batch), t);
 }
 
-static bool send_pair(driver *d, ticket t)
+static bool send_pair(driver *d, request_tag t)
 {
     uint32_t rntis[MAX_CANDIDATES];
     PairRequest pair = pair_request(d->load, t);
@@ -72,7 +72,7 @@ static bool keep_for_judging(driver *d)
            NO_MEMORY(d->why);
 }
 
-static void time_answer(driver *d, ticket t, bool in_vain)
+static void time_answer(driver *d, request_tag t, bool in_vain)
 {
     const int64_t now = now_ns();
     const unsigned bit = 1U << t.slot % 8;
@@ -86,22 +86,22 @@ static void time_answer(driver *d, ticket t, bool in_vain)
 }
 
 /* The first that is right and whole will do. */
-static bool keep_sample(driver *d, ticket t, const Response *answer)
+static bool keep_sample(driver *d, request_tag t, const Response *answer)
 {
     sample *s = &d->load->samples[t.is_pair];
     const backend *from = d->to.of[t.is_pair];
     const bool is_whole = is_ok(answer) && !(t.is_pair && answer->pair->cut_short);
-    if (s->bytes.size && (s->ticket.slot != UINT64_MAX || !is_whole))
+    if (s->bytes.size && (s->request_tag.slot != UINT64_MAX || !is_whole))
         return true;
     s->bytes.size = 0;
-    s->ticket = is_whole ? t : (ticket){.slot = UINT64_MAX};
+    s->request_tag = is_whole ? t : (request_tag){.slot = UINT64_MAX};
     return buffer_append(&s->bytes, from->frame, from->frame_size) || NO_MEMORY(d->why);
 }
 
 /* The echo's answers are checked as well, so that the generator has the same work with both. */
 static bool take_answer(driver *d, const Response *answer)
 {
-    const ticket t = ticket_of(d->load, answer->id);
+    const request_tag t = tag_of(d->load, answer->id);
     d->answered++;
     if (answer->id <= d->last_id[t.is_pair] || t.slot >= d->timing->slots) {
         d->tally->wrong++;
@@ -114,9 +114,9 @@ static bool take_answer(driver *d, const Response *answer)
     const bool in_vain = answer->status == STATUS(EXPIRED) || found_nothing;
     time_answer(d, t, in_vain && !d->is_echo);
     const uint64_t wrong =
-        t.is_pair
-            ? check_pair(d->load, answer, d->tally)
-            : check_batch(d->load, d->is_echo ? d->load->samples[PHY].ticket : t, answer, d->tally);
+        t.is_pair ? check_pair(d->load, answer, d->tally)
+                  : check_batch(d->load, d->is_echo ? d->load->samples[PHY].request_tag : t, answer,
+                                d->tally);
     d->tally->wrong += wrong;
     return d->is_echo || wrong ||
            (keep_sample(d, t, answer) && (!t.is_pair || in_vain || keep_for_judging(d)));
@@ -154,8 +154,8 @@ static bool send_slot(driver *d, uint64_t slot)
     const load_options *o = d->load->options;
     for (size_t cell = 0; cell < o->cells; cell++) {
         const bool pairs = o->pair_every && (slot + cell) % o->pair_every == 0;
-        if (!send_batch(d, (ticket){slot, cell, false}) ||
-            (pairs && !send_pair(d, (ticket){slot, cell, true})))
+        if (!send_batch(d, (request_tag){slot, cell, false}) ||
+            (pairs && !send_pair(d, (request_tag){slot, cell, true})))
             return false;
     }
     d->timing->late_slots += is_past(due_ns(d, slot + 1));

@@ -27,7 +27,7 @@ static bool answer(echo *e, int fd, const uint8_t *request, size_t size)
 static void converse(echo *e, int fd)
 {
     buffer in = {0};
-    for (bool open = true; open && buffer_room(&in, 64 * KIB);) {
+    for (bool open = true; open && buffer_reserve(&in, 64 * KIB);) {
         const ssize_t count = recv(fd, in.data + in.size, 64 * KIB, 0);
         open = count > 0;
         in.size += (size_t)MAX(count, 0);

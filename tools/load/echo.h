@@ -15,7 +15,8 @@ typedef struct echo {
     buffer frame;
 } echo;
 
-/* Each request, which must begin with its id, gets `answer` with that id. Stop it even if it fails.
+/*
+ * Each request, which must begin with its id, gets `answer` with that id. Stop it even if it fails.
  */
 bool echo_start(echo *e, const buffer *answer, bool on_tcp, problem *why);
 /* Once its client has closed. */

@@ -32,7 +32,7 @@ static bool is_right(const variant *v, uint32_t rnti, const Response *answer)
            same_weights(v, got->precoders);
 }
 
-uint64_t check_batch(const load *l, ticket t, const Response *answer, load_results *tally)
+uint64_t check_batch(const load *l, request_tag t, const Response *answer, load_results *tally)
 {
     const load_options *o = l->options;
     const size_t answered = answer->body_case == RESPONSE(BATCH) ? answer->batch->n_answers : 0;
@@ -49,7 +49,7 @@ uint64_t check_batch(const load *l, ticket t, const Response *answer, load_resul
 
 static bool has_sound_members(const load *l, const Group *g)
 {
-    const unsigned table = nrcsi_plan_config(l->phone->plan)->mcs_table;
+    const unsigned table = nrcsi_plan_config(l->ue_model->plan)->mcs_table;
     const bool has_grants = l->options->target_bler > 0;
     if (g->n_rntis < (has_grants ? 1U : 2U) || g->n_rntis > MAX_GROUP_LAYERS ||
         g->n_layers != g->n_rntis || (has_grants && g->n_grants != g->n_rntis))
@@ -89,7 +89,7 @@ static bool is_sound(const load *l, const Group *g)
     for (size_t m = 0; m < g->n_rntis; m++)
         layers += g->layers[m];
     const size_t count = p->n_prb_start * layers * p->ports;
-    if (layers != p->layers || layers > l->options->max_layers || p->ports != l->phone->ports ||
+    if (layers != p->layers || layers > l->options->max_layers || p->ports != l->ue_model->ports ||
         p->w.len != count * sizeof(nrcsi_complex))
         return false;
     enum { LANES = 4 }; /* apart, so that they are summed at once */
@@ -129,7 +129,7 @@ uint64_t check_pair(const load *l, const Response *answer, load_results *tally)
 }
 
 /* What the candidate whose report promises the most would get alone. */
-static double best_alone(const load *l, ticket t)
+static double best_alone(const load *l, request_tag t)
 {
     uint32_t indices[MAX_CANDIDATES];
     const size_t count = candidates_at(l, t, indices);
@@ -144,7 +144,7 @@ static double best_alone(const load *l, ticket t)
     return rate_on_bands(l, channel_when_sent(l, t, best), p, 0, p->layers);
 }
 
-static double group_rate(const load *l, ticket t, const Group *g)
+static double group_rate(const load *l, request_tag t, const Group *g)
 {
     double sum = 0;
     for (size_t m = 0, first = 0; m < g->n_rntis; first += g->layers[m++])
@@ -167,7 +167,7 @@ bool judge_groups(load *l, problem *why)
             ok = NO_MEMORY(why);
             break;
         }
-        const ticket t = ticket_of(l, answer->id);
+        const request_tag t = tag_of(l, answer->id);
         const double alone = best_alone(l, t);
         l->results.single_user_rate += alone;
         l->results.multi_user_rate +=

@@ -5,15 +5,14 @@
 #include "backend/backend.h"
 #include "formats/json.h"
 #include "load/histogram.h"
-#include "load/phone.h"
+#include "load/ue_model.h"
 
 #include <stdio.h>
 
 enum { FIRST_RNTI = 0x4601, SLOTS_PER_FRAME = 20 };
 enum { MAX_CELLS = 4096, MAX_SIMULATED = 200000 };
-enum { MAX_WEIGHTS = MAX_PIECES * MAX_RANK * MAX_PORTS };
-/* UEs beyond so many repeat earlier ones' channels, and moving UEs share so many reports.
- */
+enum { MAX_WEIGHTS = MAX_PMI_SUBBANDS * MAX_RANK * MAX_PORTS };
+/* UEs beyond so many repeat earlier ones' channels, and moving UEs share so many reports. */
 enum { MAX_DISTINCT = 1024, MOVING_REPORTS = 128, CLOSED_LOOP_REPORTS = 384 };
 /* Streams of random numbers. */
 enum { CHANNELS, CUTS, CANDIDATES, JUDGED };
@@ -73,11 +72,11 @@ typedef struct load_results {
 } load_results;
 
 /* A request's id is its place in the schedule. */
-typedef struct ticket {
+typedef struct request_tag {
     uint64_t slot;
     size_t cell;
     bool is_pair;
-} ticket;
+} request_tag;
 
 /* By a ticket's `is_pair`. */
 enum { PHY, SCHEDULER, ROLES };
@@ -85,18 +84,18 @@ enum { PHY, SCHEDULER, ROLES };
 /* An answer of the daemon's, for the echo to give. */
 typedef struct sample {
     buffer bytes;
-    ticket ticket;
+    request_tag request_tag;
 } sample;
 
 typedef struct load {
     const load_options *options;
     channel_model model;
-    phone *phone;
+    ue_model *ue_model;
     sim_ue *ues;
     size_t distinct, measurements;
     double part2_bits, feedback_bits; /* means, of a whole report */
     arena memory;
-    nrcsi_complex *w;    /* room for any precoders */
+    nrcsi_complex *w;    /* large enough for any precoders */
     uint32_t *rntis;     /* ascending, and the same in each cell */
     buffer pair_answers; /* frames, to be judged once the clock has stopped */
     sample samples[ROLES];
@@ -113,13 +112,13 @@ void load_free(load *l);
 /* rates.c: a UE's own precoder for its first `layers`. It lasts until the next call. */
 typedef struct own_precoders {
     Precoders precoders;
-    uint32_t starts[MAX_PIECES], counts[MAX_PIECES];
+    uint32_t starts[MAX_PMI_SUBBANDS], counts[MAX_PMI_SUBBANDS];
 } own_precoders;
 
 const Precoders *precoders_of(const load *l, const nrcsi_report *report, unsigned interval,
                               own_precoders *out);
 /* The channel of the slot in which a group that is formed now is sent. */
-const snapshot *channel_when_sent(const load *l, ticket t, size_t u);
+const snapshot *channel_when_sent(const load *l, request_tag t, size_t u);
 /* Of layers [first, first + count), in the mean over the bands: achievable_rate(), */
 double rate_on_bands(const load *l, const snapshot *s, const Precoders *p, size_t first,
                      size_t count);
@@ -164,25 +163,25 @@ uint64_t instance_on(backend *b);
 bool send_request(const load *l, backend *b, Request *request, problem *why);
 /* Configures every UE, and has it report once. `count` is how many must be released. */
 bool set_up_ues(load *l, backend *b, size_t *count, problem *why);
-/* The reports of a cell's slot, of which there may be none. NULL without memory. */
-BatchRequest *batch_request(const load *l, ticket t, arena *memory);
+/* The reports of a cell's slot, of which there may be none. Returns NULL if memory runs out. */
+BatchRequest *batch_request(const load *l, request_tag t, arena *memory);
 /* It has no candidates yet. */
-PairRequest pair_request(const load *l, ticket t);
+PairRequest pair_request(const load *l, request_tag t);
 
 /* tenancy.c */
 bool pick_rntis(load *l, backend *b, problem *why);
 size_t index_of(const load *l, uint32_t rnti); /* SIZE_MAX if it is none of them */
 bool release_ues(const load *l, backend *b, size_t count, problem *why);
 
-static inline uint64_t id_of(const load *l, ticket t)
+static inline uint64_t id_of(const load *l, request_tag t)
 {
     return (t.slot * l->options->cells + t.cell) * 2 + t.is_pair + 1;
 }
 
-static inline ticket ticket_of(const load *l, uint64_t id)
+static inline request_tag tag_of(const load *l, uint64_t id)
 {
     const size_t cells = MAX(l->options->cells, 1);
-    return (ticket){(id - 1) / 2 / cells, (id - 1) / 2 % cells, (id - 1) % 2};
+    return (request_tag){(id - 1) / 2 / cells, (id - 1) / 2 % cells, (id - 1) % 2};
 }
 
 /* A report, and the slot of its UE's channel in which a group formed now would be sent. */
@@ -192,17 +191,17 @@ typedef struct in_force {
 } in_force;
 
 /* schedule.c. UEs are numbered within their cell. Every `step`th from the first one reports. */
-size_t first_reporter(const load *l, ticket t, size_t *step);
-const variant *sent_at(const load *l, ticket t, size_t u);
-in_force report_in_force(const load *l, ticket t, size_t u);
-unsigned interval_at(const load *l, ticket t);
+size_t first_reporter(const load *l, request_tag t, size_t *step);
+const variant *sent_at(const load *l, request_tag t, size_t u);
+in_force report_in_force(const load *l, request_tag t, size_t u);
+unsigned interval_at(const load *l, request_tag t);
 /* Returns how many. */
-size_t candidates_at(const load *l, ticket t, uint32_t *indices);
+size_t candidates_at(const load *l, request_tag t, uint32_t *indices);
 /* Shows progress. False after Ctrl-C. */
 bool load_goes_on(double fraction, uint64_t count, const char *what, problem *why);
 
 /* judge.c: the first two return how many answers were wrong. */
-uint64_t check_batch(const load *l, ticket t, const Response *answer, load_results *tally);
+uint64_t check_batch(const load *l, request_tag t, const Response *answer, load_results *tally);
 uint64_t check_pair(const load *l, const Response *answer, load_results *tally);
 bool judge_groups(load *l, problem *why);
 

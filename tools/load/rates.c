@@ -3,7 +3,8 @@
 
 #include <math.h>
 
-/* Rates are taken on every so many PRBs: finer than any subband, so that a subband's width costs.
+/*
+ * Rates are taken on every this many PRBs: finer than any subband, so that a subband's width costs.
  */
 enum { SHANNON_STEP = 4, MOST_RECEIVER_POINTS = 32 };
 
@@ -13,8 +14,8 @@ typedef double rate_fn(const snapshot *s, size_t prb, const nrcsi_complex *w, si
 /* A band of no PRBs is the whole BWP. */
 static size_t end_of_band(const load *l, const Precoders *p, size_t b)
 {
-    return MIN(p->prb_start[b] + (p->prb_count[b] ? p->prb_count[b] : l->phone->prbs),
-               l->phone->prbs);
+    return MIN(p->prb_start[b] + (p->prb_count[b] ? p->prb_count[b] : l->ue_model->prbs),
+               l->ue_model->prbs);
 }
 
 static double mean_rate(const load *l, const snapshot *s, const Precoders *p, size_t first,
@@ -56,7 +57,7 @@ double received_efficiency(const load *l, const snapshot *s, const Precoders *p,
                            size_t count)
 {
     return mean_rate(l, s, p, first, count, mmse_rate,
-                     MAX(l->phone->prbs / MOST_RECEIVER_POINTS, 1)) /
+                     MAX(l->ue_model->prbs / MOST_RECEIVER_POINTS, 1)) /
            (double)count;
 }
 
@@ -65,18 +66,19 @@ double share_of_bwp(const load *l, const Precoders *p)
     double prbs = 0;
     for (size_t b = 0; b < p->n_prb_start; b++)
         prbs += (double)(MAX(end_of_band(l, p, b), p->prb_start[b]) - p->prb_start[b]);
-    return prbs / (double)l->phone->prbs;
+    return prbs / (double)l->ue_model->prbs;
 }
 
 const Precoders *precoders_of(const load *l, const nrcsi_report *report, unsigned interval,
                               own_precoders *out)
 {
-    out->precoders = (Precoders){.layers = nrcsi_report_rank(report),
-                                 .ports = (uint32_t)l->phone->ports,
-                                 .n_prb_start = nrcsi_precoder_count(report) / l->phone->intervals,
-                                 .prb_start = out->starts,
-                                 .prb_count = out->counts,
-                                 .w.data = (uint8_t *)l->w};
+    out->precoders =
+        (Precoders){.layers = nrcsi_report_rank(report),
+                    .ports = (uint32_t)l->ue_model->ports,
+                    .n_prb_start = nrcsi_precoder_count(report) / l->ue_model->intervals,
+                    .prb_start = out->starts,
+                    .prb_count = out->counts,
+                    .w.data = (uint8_t *)l->w};
     for (size_t b = 0; b < out->precoders.n_prb_start; b++) {
         out->starts[b] = nrcsi_precoder_band(report, b).prb_start;
         out->counts[b] = nrcsi_precoder_band(report, b).prb_count;
@@ -85,10 +87,10 @@ const Precoders *precoders_of(const load *l, const nrcsi_report *report, unsigne
     return &out->precoders;
 }
 
-const snapshot *channel_when_sent(const load *l, ticket t, size_t u)
+const snapshot *channel_when_sent(const load *l, request_tag t, size_t u)
 {
-    channel_at(&ue_at(l, t.cell, u)->channel, report_in_force(l, t, u).sent_in, &l->phone->now);
-    return &l->phone->now;
+    channel_at(&ue_at(l, t.cell, u)->channel, report_in_force(l, t, u).sent_in, &l->ue_model->now);
+    return &l->ue_model->now;
 }
 
 double promised_rate(const nrcsi_report *report)

@@ -80,12 +80,12 @@ bool set_up_ues(load *l, backend *b, size_t *count, problem *why)
     return ok;
 }
 
-static uint32_t frame_of(ticket t)
+static uint32_t frame_of(request_tag t)
 {
     return (uint32_t)(t.slot / SLOTS_PER_FRAME % 1024);
 }
 
-BatchRequest *batch_request(const load *l, ticket t, arena *memory)
+BatchRequest *batch_request(const load *l, request_tag t, arena *memory)
 {
     size_t step, u = first_reporter(l, t, &step);
     const size_t most = l->options->ues / step + 1;
@@ -99,7 +99,7 @@ BatchRequest *batch_request(const load *l, ticket t, arena *memory)
     SET(batch, frame, frame_of(t));
     SET(batch, slot, (uint32_t)(t.slot % SLOTS_PER_FRAME));
     SET(first_interval, interval, 0);
-    batch->output = l->phone->intervals > 1 ? first_interval : NULL;
+    batch->output = l->ue_model->intervals > 1 ? first_interval : NULL;
     for (; u < l->options->ues; u += step) {
         *ucis = uci_of(l, u, sent_at(l, t, u));
         batch->ucis[batch->n_ucis++] = ucis++;
@@ -107,7 +107,7 @@ BatchRequest *batch_request(const load *l, ticket t, arena *memory)
     return batch;
 }
 
-PairRequest pair_request(const load *l, ticket t)
+PairRequest pair_request(const load *l, request_tag t)
 {
     const load_options *o = l->options;
     PairRequest pair = INIT(PAIR_REQUEST);
@@ -117,7 +117,7 @@ PairRequest pair_request(const load *l, ticket t)
     SET(&pair, regularization, o->regularization);
     SET(&pair, max_groups, 1);
     SET(&pair, skip_correlation, true);
-    if (l->phone->intervals > 1)
+    if (l->ue_model->intervals > 1)
         SET(&pair, interval, interval_at(l, t));
     if (o->target_bler > 0) {
         SET(&pair, target_bler, o->target_bler);

@@ -81,7 +81,7 @@ json_t *results_to_json(const load *l)
     json_object_update_new(json, json_pack("{sf sI sf sf sb}", "part2_bits", l->part2_bits, "cells",
                                            (json_int_t)l->options->cells, "speed_kmh",
                                            l->options->speed_kmh, "feedback_bits", l->feedback_bits,
-                                           "ideal_prediction", l->phone->intervals > 1));
+                                           "ideal_prediction", l->ue_model->intervals > 1));
     if (l->builtin)
         json_object_set_new(json, "builtin", json_results(l, l->builtin));
     return json;
@@ -155,7 +155,7 @@ static void print_row(const load *l, const load_results *r, const char *label, i
 {
     printf("%-*s %6.0f", width, label, l->feedback_bits);
     (l->options->closed_loop ? print_closed_loop_row : print_real_time_row)(r);
-    printf("%s%s\n", note, l->phone->intervals > 1 ? "  (ideal prediction)" : "");
+    printf("%s%s\n", note, l->ue_model->intervals > 1 ? "  (ideal prediction)" : "");
 }
 
 void print_results_row(const load *l, const char *label, int width)
@@ -210,9 +210,9 @@ static void print_real_time(const load *l, const load_results *r)
 void print_results(const load *l)
 {
     printf("Configuration         ");
-    describe_plan(l->phone->plan, stdout);
+    describe_plan(l->ue_model->plan, stdout);
     printf("; Part 2 has %.0f bits in the mean\n", l->part2_bits);
-    if (l->phone->intervals > 1)
+    if (l->ue_model->intervals > 1)
         puts("                      The UEs predict their channels ideally.");
     if (l->options->closed_loop) {
         print_closed_loop(l);

@@ -15,10 +15,10 @@ static block block_for(const nrcsi_report *report, size_t u, double offset_db)
     return (block){(uint32_t)u, rank, (uint32_t)MAX(mcs, 0)};
 }
 
-static void serve_slot(sim_cell *c, ticket t, const double *offset_db)
+static void serve_slot(sim_cell *c, request_tag t, const double *offset_db)
 {
     const load *l = c->load;
-    const unsigned table = nrcsi_plan_config(l->phone->plan)->mcs_table;
+    const unsigned table = nrcsi_plan_config(l->ue_model->plan)->mcs_table;
     block best = {0};
     double most = 0;
     for (size_t u = 0; u < l->options->ues; u++) {
@@ -44,7 +44,7 @@ bool serve_one_at_a_time(sim_cell *c, size_t cell, problem *why)
     const double ack_step_db = NACK_STEP_DB * o->target_bler / (1 - o->target_bler);
     double *offset_db = calloc(o->ues, sizeof *offset_db);
     bool ok = offset_db || NO_MEMORY(why);
-    for (ticket t = {0, cell, true}; ok && t.slot < o->slots; t.slot++) {
+    for (request_tag t = {0, cell, true}; ok && t.slot < o->slots; t.slot++) {
         const outcome_list arrived = cell_begin_slot(c, t);
         for (size_t i = 0; i < arrived.count; i++) {
             double *offset = &offset_db[arrived.item[i].ue];

@@ -105,7 +105,7 @@ void describe_warnings(unsigned warnings, FILE *out)
 static bool is_worth_showing(const nrcsi_report *report, nrcsi_field field)
 {
     const nrcsi_config *c = nrcsi_plan_config(nrcsi_report_plan(report));
-    /* A Type II X2 is dozens of bits, which only `explain` has room to take apart. */
+    /* A Type II X2 is dozens of bits, which only `explain` takes apart. */
     return nrcsi_report_count(report, field) &&
            (field != NRCSI_FIELD_CRI ||
             (c->resources > 1 && nrcsi_plan_for_cri(nrcsi_report_plan(report), 1))) &&

@@ -21,9 +21,9 @@ typedef struct page_text {
     size_t size;
 } page_text;
 
-/* False without memory, and then there is nothing to close. */
+/* Returns false if memory runs out, and then there is nothing to close. */
 bool page_text_open(page_text *t);
-/* Cuts it off after `most` bytes. NULL without memory. */
+/* Cuts it off after `most` bytes. Returns NULL if memory runs out. */
 json_t *page_text_close(page_text *t, size_t most);
 
 /* Both escape every "<", so that no text can end the element. */

@@ -6,7 +6,7 @@
 typedef struct search {
     const chooser *chooser;
     outcome *outcome;
-    const configured *eligible[64];
+    const configured_report *eligible[64];
     size_t count;
     uint64_t tried;      /* the last set decoded */
     uint64_t fitting[2]; /* the first two that decoded */
@@ -63,9 +63,9 @@ static void add_triggers(const chooser *c, outcome *o)
     q->sub_configs = o->trigger_list;
     q->n_sub_configs = 0;
     for (size_t i = 0; i < MAX(q->n_reports, 1) && q->n_sub_configs < COUNT(o->triggers); i++) {
-        const configured *report = q->n_reports  ? list_find(list, q->reports[i])
-                                   : list->count ? list->items
-                                                 : NULL;
+        const configured_report *report = q->n_reports  ? list_find(list, q->reports[i])
+                                          : list->count ? list->items
+                                                        : NULL;
         unsigned ids = report ? triggered_ids(report->plan, c->options->sub_configs) : 0;
         if (!ids)
             continue;
@@ -141,7 +141,7 @@ static uint64_t due_at(const search *s, air_time at, unsigned slots_per_frame)
 {
     uint64_t due = 0;
     for (size_t i = 0; i < s->count; i++) {
-        const configured *c = s->eligible[i];
+        const configured_report *c = s->eligible[i];
         due |= (uint64_t)(c->periodicity &&
                           ((uint64_t)at.frame * slots_per_frame + at.slot) % c->periodicity ==
                               c->offset)

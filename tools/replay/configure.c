@@ -142,8 +142,10 @@ static owner *own_rrc(const configurer *c, ue_setup *ue, identity who)
     return count ? matches[0] : has_other ? NULL : owners_sole(&c->owners);
 }
 
-/* A log does not name its DU. If only one had given out the RNTI by its first payload, it is that
- * one. */
+/*
+ * A log does not name its DU. If only one had given out the RNTI by its first payload, it is that
+ * one.
+ */
 static const owner *settle_du(configurer *c, ue_setup *ue, const record *found,
                               owner *const *matches, size_t count)
 {

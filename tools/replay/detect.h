@@ -19,7 +19,7 @@ typedef struct report_detector {
     beam_detector beams;
 } report_detector;
 
-/* Zeros are one that has seen nothing. */
+/* A zeroed detector has seen nothing. */
 typedef struct ue_detector {
     cadence payloads;
     log_position last;
@@ -29,7 +29,7 @@ typedef struct ue_detector {
     report_detector *reports;
 } ue_detector;
 
-/* False without memory. */
+/* Returns false if memory runs out. */
 bool detect_payload(ue_detector *d, const outcome *o, const log_position *at, incident_list *found);
 /* `at` is the first payload under the new configuration. */
 void detect_reconfiguration(uint64_t ue, const log_position *at, incident_list *found);

@@ -17,7 +17,7 @@ typedef struct episode_totals {
     uint64_t last_number;
 } episode_totals;
 
-/* Zeros are an episode that has not begun. */
+/* A zeroed episode has not begun. */
 typedef struct episode {
     log_position start;
     episode_totals now, peak;

@@ -87,9 +87,9 @@ static const nrcsi_plan *plan_named(const chooser *c, const UciRequest *q, size_
             return plan_compile(q->configs[k], &p->owned[p->owned_count], &why)
                        ? p->owned[p->owned_count++]
                        : NULL;
-    const configured *found = q->n_configs || !list->count ? NULL
-                              : q->n_reports               ? list_find(list, q->reports[i])
-                                                           : list->items;
+    const configured_report *found = q->n_configs || !list->count ? NULL
+                                     : q->n_reports               ? list_find(list, q->reports[i])
+                                                                  : list->items;
     return found ? found->plan : NULL;
 }
 

@@ -4,7 +4,9 @@
 
 #include "replay/choose.h"
 
-/* Of a payload whose reports were settled, up to the field that is refused. False without memory.
+/*
+ * Of a payload whose reports were settled, up to the field that is refused. Returns false if memory
+ * runs out.
  */
 bool print_fields(const chooser *c, const outcome *o, FILE *out);
 

@@ -40,7 +40,7 @@ typedef struct history {
 
 /* Returns whether the UE's CQI has jumped. */
 bool history_add(table *all, const outcome *o, double seconds);
-/* As a JSON list of at most so many spans. */
+/* As a JSON list of at most this many spans. */
 void history_write(history *h, size_t most, FILE *out);
 
 #endif

@@ -7,10 +7,10 @@
 
 typedef struct html html;
 
-/* NULL without memory. */
+/* Returns NULL if memory runs out. */
 html *html_new(void);
 void html_free(html *h);
-/* `seconds` count from the log's first payload. False without memory. */
+/* `seconds` count from the log's first payload. Returns false if memory runs out. */
 bool html_add(html *h, const chooser *c, const char *file, const outcome *o, double seconds);
 void html_write(html *h, char *const *logs, const totals *t, const table *ues, FILE *out);
 

@@ -41,7 +41,7 @@ typedef struct incident {
 
 enum { INCIDENTS_OF_A_KIND = 32 };
 
-/* Zeros are an empty list. */
+/* A zeroed list is empty. */
 typedef struct incident_list {
     uint64_t seen[INCIDENT_KINDS];
     size_t count;

@@ -18,7 +18,7 @@ typedef struct input_file {
 } input_file;
 
 typedef struct input_list {
-    input_file *files; /* the caller's to free; NULL without memory */
+    input_file *files; /* the caller's to free; NULL if memory runs out */
     size_t count;
 } input_list;
 

@@ -9,25 +9,25 @@
 
 enum { MAX_NOTES = 200, MAX_ERRORS = 20000, REPEATS_LISTED = 20, MAX_TEXT = 900 };
 
-typedef struct said {
+typedef struct journal_entry {
     table_entry entry;
     const char *file;
     uint64_t line, repeats;
     char key[];
-} said;
+} journal_entry;
 
 /* A table that is full takes no more, and then nothing new counts as said. */
-static bool was_said(journal *j, table *t, size_t limit, uint64_t line, const char *key,
-                     size_t length)
+static bool was_printed(journal *j, table *t, size_t limit, uint64_t line, const char *key,
+                        size_t length)
 {
-    said *s = table_find_bytes(t, key, length);
+    journal_entry *s = table_find_bytes(t, key, length);
     if (s) {
         s->repeats++;
         return true;
     }
     s = table_count(t) < limit ? malloc(sizeof *s + length) : NULL;
     if (s)
-        *s = (said){.file = j->file, .line = line};
+        *s = (journal_entry){.file = j->file, .line = line};
     if (s && !table_add_bytes(t, &s->entry, memcpy(s->key, key, length), length))
         free(s);
     return false; /* NOLINT(clang-analyzer-unix.Malloc): the table owns the entry */
@@ -41,7 +41,7 @@ void journal_note(journal *j, uint64_t line, const char *format, ...)
     vsnprintf(text, sizeof text, format, args);
     va_end(args);
     if (table_count(&j->notes) == MAX_NOTES ||
-        was_said(j, &j->notes, MAX_NOTES, line, text, strlen(text)))
+        was_printed(j, &j->notes, MAX_NOTES, line, text, strlen(text)))
         return;
     progress_hide();
     complain("%s:%zu: note: %s%s", j->file, (size_t)line, text,
@@ -53,7 +53,7 @@ bool journal_repeats(journal *j, uint64_t line, uint64_t ue, const char *text)
     char key[MAX_TEXT];
     const size_t length = strnlen(text, sizeof key - sizeof ue);
     memcpy(mempcpy(key, &ue, sizeof ue), text, length);
-    return was_said(j, &j->errors, MAX_ERRORS, line, key, sizeof ue + length);
+    return was_printed(j, &j->errors, MAX_ERRORS, line, key, sizeof ue + length);
 }
 
 void journal_error(journal *j, uint64_t line, const char *text)
@@ -83,7 +83,7 @@ void journal_close(journal *j)
 {
     size_t listed = 0, others = 0;
     fflush(stdout);
-    for (const said *s = table_first(&j->errors); s; s = table_next(&s->entry))
+    for (const journal_entry *s = table_first(&j->errors); s; s = table_next(&s->entry))
         if (s->repeats && listed++ < REPEATS_LISTED)
             complain("%s:%zu: that error came %zu times in all", s->file, (size_t)s->line,
                      (size_t)s->repeats + 1);

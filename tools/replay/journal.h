@@ -5,7 +5,7 @@
 #include "common/table.h"
 #include "schema/problem.h"
 
-/* Zeros are an empty one. */
+/* A zeroed struct is empty. */
 typedef struct journal {
     const char *file; /* being read; it must last as long as the journal */
     table notes, errors;

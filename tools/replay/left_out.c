@@ -6,7 +6,7 @@ static bool are_timed(const chooser *c, const ue_timing *ue, const outcome *o, b
     const report_list *list = engine_reports(c->engine, o->request.cell, o->request.rnti);
     *are_due = true;
     for (size_t i = 0; i < nrcsi_uci_report_count(o->uci); i++) {
-        const configured *report =
+        const configured_report *report =
             list_find(list, plan_number(nrcsi_report_plan(nrcsi_uci_report(o->uci, i))));
         if (!report || !report->periodicity || !o->record->at.known)
             return *are_due = false;

@@ -25,7 +25,7 @@ typedef struct listing {
     uint64_t payloads;
 } listing;
 
-/* False without memory. */
+/* Returns false if memory runs out. */
 bool listing_add(listing *l, const chooser *c, const char *file, const outcome *o, double seconds,
                  bool is_notable);
 void listing_write(const listing *l, FILE *out);

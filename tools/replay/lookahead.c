@@ -68,7 +68,7 @@ static bool can_wait(const event *e)
 
 static void hold(lookahead *l, const event *e)
 {
-    held *h = (held *)buffer_room(&l->held, sizeof *h);
+    held *h = (held *)buffer_reserve(&l->held, sizeof *h);
     if (!h) {
         journal_fail_for_memory(journal_of(l));
         return;

@@ -1,5 +1,7 @@
-/* The reports of a replay as numpy arrays. They wait in temporary files until their shapes are
- * known. */
+/*
+ * The reports of a replay as numpy arrays. They wait in temporary files until their shapes are
+ * known.
+ */
 #ifndef TOOLS_REPLAY_NPZ_H
 #define TOOLS_REPLAY_NPZ_H
 

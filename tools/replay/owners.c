@@ -16,7 +16,7 @@ static unsigned number_of_du(owners *all, uint64_t du)
     return (unsigned)MIN(number, MAX_DUS - 1);
 }
 
-/* NULL without memory. */
+/* Returns NULL if memory runs out. */
 static owner *begin_change(owners *all, identity who, unsigned du, uint64_t line_number)
 {
     owner *o = table_obtain(&all->table, key_on(who.owner, du), sizeof *o);

@@ -9,8 +9,10 @@
 #include "ingest/ingest.h"
 #include "rrc/context.h"
 
-/* DUs are numbered as they appear. A secondary cell group is on another node, which counts as the
- * last. */
+/*
+ * DUs are numbered as they appear. A secondary cell group is on another node, which counts as the
+ * last.
+ */
 enum { MAX_DUS = 255, SECONDARY_NODE = MAX_DUS, ANY_DU = -1 };
 
 typedef struct owner {
@@ -47,7 +49,7 @@ typedef struct changed_owners {
     owner *of_group[2];
 } changed_owners;
 
-/* False without memory. */
+/* Returns false if memory runs out. */
 bool owners_apply(owners *all, const rrc_message *m, const remarks *to, changed_owners *changed);
 
 /* The UEs that a payload may be of: one, or one on each DU that has given out its RNTI. */

@@ -46,7 +46,7 @@ static bool add_epoch(timeline *t, const owner *o, const rrc_message *m, bool pr
     e.from.has_zone |= m->is_captured;
     e.ue.version = ~o->version; /* to stay apart from those of a log's own RRC */
     timed_ue *u = table_obtain(&t->ues, o->entry.key, sizeof *u);
-    if (!u || !buffer_room(&u->epochs, sizeof e) || !rrc_context_copy(&e.ue.rrc, &o->rrc))
+    if (!u || !buffer_reserve(&u->epochs, sizeof e) || !rrc_context_copy(&e.ue.rrc, &o->rrc))
         return false;
     const size_t place = e.from.kind ? count_until(u, e.from) : count_of(u);
     epoch *at = (epoch *)u->epochs.data + place;

@@ -21,10 +21,12 @@ typedef struct timeline {
     double offset; /* of the logs' clock from the captures' */
 } timeline;
 
-/* False without memory. */
+/* Returns false if memory runs out. */
 bool timeline_add(timeline *t, const rrc_message *m, bool prevails, const remarks *to);
-/* The one of an owner's that is in force for a payload, or NULL. `has_begun` is false if it is
- * still to come. */
+/*
+ * The one of an owner's that is in force for a payload, or NULL. `has_begun` is false if it is
+ * still to come.
+ */
 epoch *timeline_find(timeline *t, const owner *o, journal *j, const record *found, bool *has_begun);
 void timeline_free(timeline *t);
 

@@ -88,7 +88,7 @@ static void release_kinds(update *u, item_kind first, item_kind last)
     }
 }
 
-/* A zeroed item in place of any with that id. NULL without memory. */
+/* A zeroed item in place of any with that id. Returns NULL if memory runs out. */
 static item *put(update *u, item_kind kind, long id)
 {
     release(u, kind, id);

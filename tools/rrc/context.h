@@ -20,13 +20,13 @@ typedef struct remarks {
 
 void rrc_context_clear(rrc_context *ue);
 
-/* False without memory, and then `to` is empty. */
+/* Returns false if memory runs out, and then `to` is empty. */
 bool rrc_context_copy(rrc_context *to, const rrc_context *from);
 
 /*
  * Applies a message. What SIB1 says goes to `cell`. A secondary cell group beside a master is left
- * out, and `secondary` is set to it, for a call with another context and a NULL `secondary`. False
- * without memory.
+ * out, and `secondary` is set to it, for a call with another context and a NULL `secondary`.
+ * Returns false if memory runs out.
  */
 bool rrc_apply(rrc_context *ue, rrc_context *cell, const node *message, const node **secondary,
                const remarks *to);

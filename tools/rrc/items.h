@@ -70,7 +70,9 @@ const item *item_find(const rrc_context *ue, item_kind kind, unsigned cell, long
 const char *item_name(item_kind kind);
 void remark(const remarks *to, bool loses, const char *format, ...) PRINTF(3);
 
-/* report.c. `earlier` is the one that it replaces, or NULL. The result is NULL without memory. */
+/*
+ * report.c. `earlier` is the one that it replaces, or NULL. The result is NULL if memory runs out.
+ */
 rrc_report *rrc_read_report(const node *n, const rrc_report *earlier);
 report_timing rrc_read_ltm_timing(const node *n);
 /* several.c */

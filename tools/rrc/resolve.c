@@ -389,8 +389,10 @@ static bool is_taken_on(const rrc_context *ue, uint32_t carrier, uint32_t id)
     return false;
 }
 
-/* Ids are unique only within the cell that configures them, and ours within the cell that is
- * measured. */
+/*
+ * Ids are unique only within the cell that configures them, and ours within the cell that is
+ * measured.
+ */
 static bool make_number_unique(const job *j, const resolved *list)
 {
     ReportConfig *c = j->config;

@@ -108,8 +108,10 @@ long enum_of(const node *n, const char *const *names)
     return -1;
 }
 
-/* Binary is '0101'B or bare digits, perhaps in groups; hex is '5'H or Wireshark's bytes, aligned
- * left. */
+/*
+ * Binary is '0101'B or bare digits, perhaps in groups; hex is '5'H or Wireshark's bytes, aligned
+ * left.
+ */
 bool bit_string_of(const node *n, size_t length, char *digits)
 {
     const char *text = n ? n->value : "", *quote = strrchr(text, '\'');

@@ -19,7 +19,7 @@ enum { MAX_TREE_DEPTH = 128 };
 #define FOR_EACH_CHILD(child, parent)                                                              \
     for (const node *(child) = first_child(parent); (child); (child) = (child)->next)
 
-/* NULL without memory. With no parent, the node is in no tree. */
+/* Returns NULL if memory runs out. With no parent, the node is in no tree. */
 node *node_add(node *parent, const char *name, arena *memory);
 bool refuse_depth(problem *why);
 bool refuse_unclosed(problem *why);

@@ -33,7 +33,10 @@ bool tshark_queue(tshark *t, const char *dissector, const uint8_t *bytes, size_t
             buffer_append(&t->queue, tags, head) && buffer_append(&t->queue, bytes, size));
 }
 
-/* Ours, but for where tshark would find the user's preferences and plugins. NULL without memory. */
+/*
+ * Ours, but for where tshark would find the user's preferences and plugins. Returns NULL if memory
+ * runs out.
+ */
 static char **neutral_environment(void)
 {
     static char *const own[] = {"HOME=/nonexistent", "XDG_CONFIG_HOME=/nonexistent",
@@ -153,12 +156,12 @@ static bool exchange(tshark *t, buffer *text)
         sent += (size_t)MAX(written, 0);
         if (!pipes[0].revents)
             continue;
-        uint8_t *room = text->size < MAX_OUTPUT ? buffer_room(text, 64 * KIB) : NULL;
-        const ssize_t count = room ? read(t->output, room, 64 * KIB) : 0;
+        uint8_t *free_space = text->size < MAX_OUTPUT ? buffer_reserve(text, 64 * KIB) : NULL;
+        const ssize_t count = free_space ? read(t->output, free_space, 64 * KIB) : 0;
         if (count <= 0)
             return REFUSE(&t->why, BAD_CONFIG, "",
-                          room ? "tshark ended before it had read the RRC"
-                               : "there is no memory for all that tshark says");
+                          free_space ? "tshark ended before it had read the RRC"
+                                     : "there is no memory for all that tshark says");
         text->size += (size_t)count;
     }
     return true;

@@ -16,7 +16,10 @@ typedef struct tshark {
     problem why;
 } tshark;
 
-/* With no dissector, the bytes are an "exported PDU", which names its own. False without memory. */
+/*
+ * With no dissector, the bytes are an "exported PDU", which names its own. Returns false if memory
+ * runs out.
+ */
 bool tshark_queue(tshark *t, const char *dissector, const uint8_t *bytes, size_t size);
 /* Replaces `text` with Wireshark's text for those that have RRC or F1AP. */
 bool tshark_dissect(tshark *t, buffer *text, problem *why);

@@ -80,7 +80,8 @@ static bool feed(xml *x, const char *text, size_t length, bool last)
     return XML_Parse(x->expat, text, (int)length, last) == XML_STATUS_OK;
 }
 
-/* From the first element to the last, in a root of our own: there may be several, among other text.
+/*
+ * From the first element to the last, in a root of our own: there may be several, among other text.
  */
 bool parse_xml(char *text, node *root, arena *memory, problem *why)
 {

@@ -59,7 +59,7 @@ static nrcsi_status finish(nrcsi_report *r, unsigned *warnings, nrcsi_error *err
     return NRCSI_OK;
 }
 
-static void explain(const nrcsi_trace *t, words *out)
+static void explain(const nrcsi_trace *t, text_buffer *out)
 {
     const nrcsi_report *r = t->report;
     const int value = (int)t->value;

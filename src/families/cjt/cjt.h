@@ -8,6 +8,6 @@ extern const family nrcsi_cjt, nrcsi_cjt_port_selection;
 
 /* syntax.c */
 extern const walks nrcsi_cjt_walks;
-void nrcsi_cjt_explain(const nrcsi_trace *t, words *out);
+void nrcsi_cjt_explain(const nrcsi_trace *t, text_buffer *out);
 
 #endif

@@ -134,7 +134,7 @@ static nrcsi_status compile(nrcsi_plan *plan, const nrcsi_config *c, nrcsi_error
                 (unsigned)table_of(c)[c->spatial_combinations[k] - 1].sizes[n] - '0';
             own->beams[k][n] = (uint8_t)(selects ? size * c->ports / 8 : size);
         }
-    own->i19 = range_of(plan->pieces * c->o3);
+    own->i19 = range_of(plan->pmi_subbands * c->o3);
     plan->ports = c->resources * c->ports;
     TRY(nrcsi_enhanced_compile(
         plan, (selects ? port_combinations : beam_combinations)[c->param_combination - 1], error));

@@ -1,4 +1,4 @@
-/* Its syntax (TS 38.212 6.3.2.1.2), and the meaning of its fields. */
+/* Joint transmission's syntax (TS 38.212 6.3.2.1.2), and the meaning of its fields. */
 #include "families/enhanced/syntax.h"
 
 #include "families/cjt/cjt.h"
@@ -64,7 +64,7 @@ INLINE bool part2_group(cursor *c, unsigned group)
 
 DEFINE_WALKS(nrcsi_cjt_walks, part1, part2_group);
 
-static void explain_resource(const nrcsi_trace *t, words *out)
+static void explain_resource(const nrcsi_trace *t, text_buffer *out)
 {
     const nrcsi_report *r = t->report;
     const enhanced_plan *plan = enhanced_of(r);
@@ -81,7 +81,7 @@ static void explain_resource(const nrcsi_trace *t, words *out)
                             (int)t->value, out);
 }
 
-void nrcsi_cjt_explain(const nrcsi_trace *t, words *out)
+void nrcsi_cjt_explain(const nrcsi_trace *t, text_buffer *out)
 {
     if (t->field == NRCSI_FIELD_COMBINATION)
         nrcsi_say(out, "spatial combination %u",

@@ -72,7 +72,7 @@ INLINE bool part2_group(cursor *c, unsigned group)
 
 DEFINE_WALKS(nrcsi_doppler_walks, enhanced_part1, part2_group);
 
-static void explain(const nrcsi_trace *t, words *out)
+static void explain(const nrcsi_trace *t, text_buffer *out)
 {
     if (t->field == NRCSI_FIELD_I110)
         nrcsi_say(out, "layer %zu: the second shift turns %d times in %u intervals", t->index + 1,

@@ -3,9 +3,9 @@
 
 /* The taps of all layers, in the bitmap's order. */
 typedef struct tap_set {
-    uint64_t present;           /* a bit for each place in that order */
-    uint8_t tap[MAX_PIECES];    /* n_f */
-    uint8_t layers[MAX_PIECES]; /* a bit for each layer that has it */
+    uint64_t present;                 /* a bit for each place in that order */
+    uint8_t tap[MAX_PMI_SUBBANDS];    /* n_f */
+    uint8_t layers[MAX_PMI_SUBBANDS]; /* a bit for each layer that has it */
 } tap_set;
 
 static void add_tap(tap_set *set, unsigned place, unsigned tap, unsigned layers)
@@ -18,7 +18,7 @@ static void add_tap(tap_set *set, unsigned place, unsigned tap, unsigned layers)
 /* n_f, for a layer that has taps of its own. */
 INLINE void layer_taps(const nrcsi_report *r, unsigned layer, uint8_t taps[MAX_TAPS])
 {
-    const unsigned n3 = r->plan->pieces, m = at_rank(r)->taps;
+    const unsigned n3 = r->plan->pmi_subbands, m = at_rank(r)->taps;
     memset(taps, 0, MAX_TAPS);
     nrcsi_unrank(enhanced_of(r)->aperture.binomials, (uint32_t)r->i16[layer],
                  tap_choices(r->plan, m), m - 1, taps + 1);
@@ -30,7 +30,7 @@ INLINE void layer_taps(const nrcsi_report *r, unsigned layer, uint8_t taps[MAX_T
 /* By their priority pi (5.2.3). */
 static tap_set taps_of(const nrcsi_report *r)
 {
-    const unsigned n3 = r->plan->pieces, m = at_rank(r)->taps, all = (1U << r->rank) - 1;
+    const unsigned n3 = r->plan->pmi_subbands, m = at_rank(r)->taps, all = (1U << r->rank) - 1;
     const bool shared = enhanced_of(r)->shares_taps;
     tap_set set = {0};
     add_tap(&set, 0, 0, all);
@@ -170,7 +170,7 @@ static nrcsi_status check_bitmap(nrcsi_report *r, nrcsi_error *error)
         TRY(check_layer(r, l, (int)positions_of(r) - missing, counts >> 16 * l & 0xffff, error));
     r->precoders = (uint16_t)(nrcsi_strongest_position(r, 0) < 0
                                   ? 0
-                                  : r->plan->pieces * MAX(r->plan->intervals, 1));
+                                  : r->plan->pmi_subbands * MAX(r->plan->intervals, 1));
     return NRCSI_OK;
 }
 

@@ -66,7 +66,7 @@ INLINE void add_term(layer *to, unsigned row, unsigned tap, unsigned halvings, u
     to->phases[n] = (uint8_t)phase;
 }
 
-/* Its bit may have been omitted, so this goes by its position alone. */
+/* The strongest coefficient's bit may have been omitted, so it is found by its position alone. */
 static cell strongest_cell(const nrcsi_report *r, unsigned l, unsigned position, unsigned rows)
 {
     const unsigned index = r->rank == 1 ? position : (unsigned)r->strongest[l];
@@ -88,7 +88,7 @@ static void mark_polarizations(const unpacked *u, unsigned shifts, uint8_t *seco
         }
 }
 
-/* Deals the amplitudes and phases that arrived out to their layers. */
+/* Assigns the amplitudes and phases that arrived to their layers. */
 static void unpack(const nrcsi_report *r, unpacked *u)
 {
     uint8_t second[MAX_ROWS + MAX_BEAMS] = {0};
@@ -167,8 +167,8 @@ typedef struct job {
     coef_row *rows;
 } job;
 
-/* Works one piece out again in double precision. False if it cancels altogether. */
-static COLD bool redo_piece(const job *j, unsigned t)
+/* Works one PMI subband out again in double precision. False if it cancels altogether. */
+static COLD bool redo_subband(const job *j, unsigned t)
 {
     const tap_table *table = enhanced_of(j->report)->taps;
     const layer *l = j->layer;
@@ -177,7 +177,7 @@ static COLD bool redo_piece(const job *j, unsigned t)
     for (size_t n = 0; n < l->count; n++) {
         const unsigned row = l->terms[n].coefficient;
         const precise_complex a = table->phase[(l->phases[n] + (row >= rows ? j->turn : 0)) % 16],
-                              b = table->turn[t * l->terms[n].tap % j->report->plan->pieces];
+                              b = table->turn[t * l->terms[n].tap % j->report->plan->pmi_subbands];
         sums[row % rows].re += amplitude(l->halvings[n]) * (a.re * b.re - a.im * b.im);
         sums[row % rows].im += amplitude(l->halvings[n]) * (a.re * b.im + a.im * b.re);
     }
@@ -195,7 +195,7 @@ static COLD bool redo_piece(const job *j, unsigned t)
 /* exp(j 2 pi t d / (O3 N3)) on a resource's rows. */
 static void delay(const nrcsi_report *r, const share *s, coef_row *rows)
 {
-    const unsigned n3 = r->plan->pieces, step = s->offset * 4 / r->plan->config.o3;
+    const unsigned n3 = r->plan->pmi_subbands, step = s->offset * 4 / r->plan->config.o3;
     const tap_table *table = enhanced_of(r)->taps;
     coef_row ramp = {{0}, {0}};
     for (unsigned t = 0, k = 0; t < n3; t++, k += step, k -= k >= 4 * n3 ? 4 * n3 : 0) {
@@ -210,16 +210,16 @@ INLINE void write_layer(const job *j, nrcsi_complex *w, size_t stride, unsigned 
     const nrcsi_report *r = j->report;
     const unpacked *u = j->unpacked;
     const aperture *a = &enhanced_of(r)->aperture;
-    uint64_t weak =
-        kernels()->normalize(j->rows, u->rows, r->plan->pieces, enhanced_at(r)->scale, WEAK_POWER);
+    uint64_t weak = kernels()->normalize(j->rows, u->rows, r->plan->pmi_subbands,
+                                         enhanced_at(r)->scale, WEAK_POWER);
     for (; weak; weak &= weak - 1)
-        if (!redo_piece(j, (unsigned)__builtin_ctzll(weak)) && warnings)
+        if (!redo_subband(j, (unsigned)__builtin_ctzll(weak)) && warnings)
             *warnings |= NRCSI_WARN_ZERO_LAYER;
     for (const share *s = u->shares; s < u->shares + u->share_count;
          s++, w += 2 * (size_t)a->half) {
         if (s->offset)
             delay(r, s, j->rows + s->first_row);
-        nrcsi_basis_combine(a, &s->basis, j->rows + s->first_row, r->plan->pieces, w, stride);
+        nrcsi_basis_combine(a, &s->basis, j->rows + s->first_row, r->plan->pmi_subbands, w, stride);
     }
 }
 
@@ -227,7 +227,7 @@ void nrcsi_enhanced_build(const nrcsi_report *r, unsigned interval, nrcsi_comple
                           unsigned *warnings)
 {
     const enhanced_plan *plan = enhanced_of(r);
-    const size_t pieces = r->plan->pieces;
+    const size_t pmi_subbands = r->plan->pmi_subbands;
     const unsigned n4 = r->plan->intervals, first = interval == EVERY_INTERVAL ? 0 : interval,
                    end = interval == EVERY_INTERVAL ? n4 : interval + 1;
     unpacked u;
@@ -238,14 +238,14 @@ void nrcsi_enhanced_build(const nrcsi_report *r, unsigned interval, nrcsi_comple
     for (unsigned l = 0; l < rank_of(r); l++, w += ports) {
         job j = {r, &u, &u.layers[l], 0, rows};
         kernels()->sum_taps(rows, (size_t)u.rows * plan->shifts, j.layer->terms, j.layer->count,
-                            plan->taps->dft, pieces);
+                            plan->taps->dft, pmi_subbands);
         if (plan->shifts == 1)
             write_layer(&j, w, stride, warnings);
         for (unsigned i = first; plan->shifts > 1 && i < end; i++) {
             j.turn = 16 / n4 * i * (unsigned)(r->i110[l] + 1) % 16;
             j.rows = rows + 2 * (size_t)u.rows;
-            kernels()->add_shifted(j.rows, rows, u.rows, nrcsi_roots16[j.turn], pieces);
-            write_layer(&j, w + (i - first) * pieces * stride, stride, warnings);
+            kernels()->add_shifted(j.rows, rows, u.rows, nrcsi_roots16[j.turn], pmi_subbands);
+            write_layer(&j, w + (i - first) * pmi_subbands * stride, stride, warnings);
         }
     }
 }

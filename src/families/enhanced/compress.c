@@ -5,16 +5,16 @@ enum { MAX_COEFFICIENTS = 2 * MAX_NONZERO };
 /* A layer's cells are numbered by shift, then f, then row. */
 typedef struct sparse {
     unsigned shifts[2];
-    float power[MAX_PIECES]; /* by tap */
+    float power[MAX_PMI_SUBBANDS]; /* by tap */
     size_t taps[MAX_TAPS + 1], strongest;
     cf value[MAX_COEFFICIENTS]; /* as multiples of the strongest */
     bool kept[MAX_COEFFICIENTS];
 } sparse;
 
-/* A row's share of one Doppler shift, by piece. */
+/* A row's share of one Doppler shift, by PMI subband. */
 static void at_shift(const nrcsi_report *r, const cf *row, size_t shift, cf *out)
 {
-    const size_t n3 = r->plan->pieces, n4 = MAX(r->plan->intervals, 1);
+    const size_t n3 = r->plan->pmi_subbands, n4 = MAX(r->plan->intervals, 1);
     memcpy(out, row, n3 * sizeof *out);
     for (size_t i = 1; i < n4; i++) {
         const nrcsi_complex turn = nrcsi_roots16[16 / n4 * i * shift % 16];
@@ -23,13 +23,13 @@ static void at_shift(const nrcsi_report *r, const cf *row, size_t shift, cf *out
     }
 }
 
-static cf at_tap(const nrcsi_report *r, const cf *pieces, size_t tap)
+static cf at_tap(const nrcsi_report *r, const cf *pmi_subbands, size_t tap)
 {
-    const coef_row *wave = &enhanced_of(r)->taps->dft[tap % r->plan->pieces];
+    const coef_row *wave = &enhanced_of(r)->taps->dft[tap % r->plan->pmi_subbands];
     float re = 0, im = 0;
-    for (size_t t = 0; t < r->plan->pieces; t++) {
-        re += crealf(pieces[t]) * wave->re[t] + cimagf(pieces[t]) * wave->im[t];
-        im += cimagf(pieces[t]) * wave->re[t] - crealf(pieces[t]) * wave->im[t];
+    for (size_t t = 0; t < r->plan->pmi_subbands; t++) {
+        re += crealf(pmi_subbands[t]) * wave->re[t] + cimagf(pmi_subbands[t]) * wave->im[t];
+        im += cimagf(pmi_subbands[t]) * wave->re[t] - crealf(pmi_subbands[t]) * wave->im[t];
     }
     return re + I * im;
 }
@@ -40,9 +40,9 @@ static void pick_shift(const projection *p, size_t l, nrcsi_report *r, sparse *s
     for (unsigned shift = 1; shift < r->plan->intervals; shift++) {
         float power = 0;
         for (size_t i = 0; i < p->rows; i++) {
-            cf pieces[MAX_PIECES];
-            at_shift(r, p->c[l][i], shift, pieces);
-            power += crealf(nrcsi_inner(pieces, pieces, r->plan->pieces));
+            cf pmi_subbands[MAX_PMI_SUBBANDS];
+            at_shift(r, p->c[l][i], shift, pmi_subbands);
+            power += crealf(nrcsi_inner(pmi_subbands, pmi_subbands, r->plan->pmi_subbands));
         }
         if (power > best)
             field_put(r, NRCSI_FIELD_I110, l, (s->shifts[1] = shift) - 1);
@@ -55,10 +55,10 @@ static void pick_shift(const projection *p, size_t l, nrcsi_report *r, sparse *s
 static void measure_taps(const projection *p, size_t l, const nrcsi_report *r, sparse *s)
 {
     for (size_t k = 0; k < p->rows * enhanced_of(r)->shifts; k++) {
-        cf pieces[MAX_PIECES];
-        at_shift(r, p->c[l][k % p->rows], s->shifts[k / p->rows], pieces);
-        for (size_t n = 0; p->top[k % p->rows] >= 0 && n < r->plan->pieces; n++)
-            s->power[n] += power_of(at_tap(r, pieces, n));
+        cf pmi_subbands[MAX_PMI_SUBBANDS];
+        at_shift(r, p->c[l][k % p->rows], s->shifts[k / p->rows], pmi_subbands);
+        for (size_t n = 0; p->top[k % p->rows] >= 0 && n < r->plan->pmi_subbands; n++)
+            s->power[n] += power_of(at_tap(r, pmi_subbands, n));
     }
 }
 
@@ -69,11 +69,11 @@ static float pick_window(sparse *layers, size_t i15, nrcsi_report *r)
     float sum = 0;
     field_put(r, NRCSI_FIELD_I15, 0, (int64_t)i15);
     for (size_t l = 0; l < rank_of(r); l++) {
-        size_t tap[MAX_PIECES];
-        float power[MAX_PIECES] = {0};
-        bool picked[MAX_PIECES];
+        size_t tap[MAX_PMI_SUBBANDS];
+        float power[MAX_PMI_SUBBANDS] = {0};
+        bool picked[MAX_PMI_SUBBANDS];
         for (size_t k = 0; k < choices; k++) {
-            tap[k] = k + 1 + (i15 && k + 1 >= i15 ? r->plan->pieces - 2 * m : 0);
+            tap[k] = k + 1 + (i15 && k + 1 >= i15 ? r->plan->pmi_subbands - 2 * m : 0);
             power[k] = layers[l].power[tap[k]];
         }
         sum += nrcsi_pick_largest(power, choices, m - 1, picked);
@@ -111,11 +111,11 @@ static size_t fill_cells(const projection *p, size_t l, const nrcsi_report *r, s
     const size_t m = at_rank(r)->taps, cells = enhanced_of(r)->shifts * m * p->rows;
     for (size_t k = 0; k < p->rows * enhanced_of(r)->shifts; k++) {
         const size_t i = k % p->rows, shift = k / p->rows;
-        cf pieces[MAX_PIECES];
-        at_shift(r, p->c[l][i], s->shifts[shift], pieces);
+        cf pmi_subbands[MAX_PMI_SUBBANDS];
+        at_shift(r, p->c[l][i], s->shifts[shift], pmi_subbands);
         for (size_t f = 0; f < m; f++)
             s->value[(shift * m + f) * p->rows + i] =
-                p->top[i] < 0 ? 0 : at_tap(r, pieces, s->taps[f]);
+                p->top[i] < 0 ? 0 : at_tap(r, pmi_subbands, s->taps[f]);
         if (!shift && p->top[i] == 7 &&
             (p->top[s->strongest] < 7 || power_of(s->value[i]) > power_of(s->value[s->strongest])))
             s->strongest = i;
@@ -170,7 +170,7 @@ static size_t run_at(const nrcsi_report *r, const sparse *s, size_t place)
     if (shifts > 1 || enhanced_of(r)->shares_taps)
         return place < shifts * m ? place : SIZE_MAX;
     for (size_t f = 0; f < m; f++)
-        if (MIN(2 * s->taps[f], 2 * (r->plan->pieces - s->taps[f]) - 1) == place)
+        if (MIN(2 * s->taps[f], 2 * (r->plan->pmi_subbands - s->taps[f]) - 1) == place)
             return f;
     return SIZE_MAX;
 }
@@ -186,7 +186,7 @@ void nrcsi_compress(const projection *p, nrcsi_report *r)
     for (size_t l = 0; l < p->rank; l++)
         keep_largest(p, l, r, &layers[l]);
     r->count[NRCSI_FIELD_I17] = r->count[NRCSI_FIELD_I24] = r->count[NRCSI_FIELD_I25] = 0;
-    for (size_t place = 0, position = 0; place <= MAX_PIECES; place++)
+    for (size_t place = 0, position = 0; place <= MAX_PMI_SUBBANDS; place++)
         for (size_t k = 0; k < p->rows * p->rank; k++) {
             const size_t l = k % p->rank, run = run_at(r, &layers[l], place);
             if (run != SIZE_MAX && layers[l].kept[run * p->rows + k / p->rank])

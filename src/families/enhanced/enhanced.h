@@ -83,7 +83,7 @@ enum { MAX_UNWINDOWED = 19 };
 
 static inline unsigned tap_choices(const nrcsi_plan *plan, unsigned taps)
 {
-    return (plan->pieces > MAX_UNWINDOWED ? 2 * taps : plan->pieces) - 1;
+    return (plan->pmi_subbands > MAX_UNWINDOWED ? 2 * taps : plan->pmi_subbands) - 1;
 }
 
 /* Whether i18 counts through the set bits of the first tap, rather than naming a row. */
@@ -112,7 +112,7 @@ nrcsi_status nrcsi_enhanced_restrict(nrcsi_plan *plan, const char *key, const ch
 /* syntax.c */
 extern const walks nrcsi_enhanced_walks;
 size_t nrcsi_enhanced_max_part2_bits(nrcsi_report *r);
-void nrcsi_enhanced_explain(const nrcsi_trace *t, words *out);
+void nrcsi_enhanced_explain(const nrcsi_trace *t, text_buffer *out);
 
 /* bitmap.c */
 nrcsi_status nrcsi_enhanced_finish(nrcsi_report *report, unsigned *warnings, nrcsi_error *error);

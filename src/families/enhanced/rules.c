@@ -75,12 +75,12 @@ static void plan_rank(enhanced_plan *own, combination row, unsigned rank)
     if (own->shares_taps) {
         widths->taps = row.taps;
         if (row.taps == 2 && plan->config.n == 4)
-            at->i16 = (range){.bits = 2, .max = MIN(MAX(plan->pieces, 2), 4) - 2};
+            at->i16 = (range){.bits = 2, .max = MIN(MAX(plan->pmi_subbands, 2), 4) - 2};
         return;
     }
-    const unsigned m = CEIL_DIV(row.p[rank > 2] * plan->pieces, 16 * plan->config.r);
+    const unsigned m = CEIL_DIV(row.p[rank > 2] * plan->pmi_subbands, 16 * plan->config.r);
     widths->taps = (uint8_t)m;
-    at->i15 = range_of(plan->pieces > MAX_UNWINDOWED ? 2 * m : 1);
+    at->i15 = range_of(plan->pmi_subbands > MAX_UNWINDOWED ? 2 * m : 1);
     at->i16 = range_of(binomial(own->aperture.binomials, tap_choices(plan, m), m - 1));
 }
 
@@ -105,7 +105,7 @@ static unsigned plan_rows(enhanced_plan *own)
 nrcsi_status nrcsi_enhanced_compile(nrcsi_plan *plan, combination row, nrcsi_error *error)
 {
     enhanced_plan *own = (enhanced_plan *)plan;
-    own->taps = nrcsi_tap_table(plan->pieces);
+    own->taps = nrcsi_tap_table(plan->pmi_subbands);
     if (!own->taps || !nrcsi_aperture_init(&own->aperture, &plan->config))
         return NO_TABLES(error);
     own->shares_taps = row.taps > 0;
@@ -121,8 +121,8 @@ nrcsi_status nrcsi_enhanced_compile(nrcsi_plan *plan, combination row, nrcsi_err
         if (needs_rank(plan, rank))
             plan_rank(own, row, rank);
     plan->k0 = k0_for(own, rows);
-    plan->term_room = plan->config.ranks == 1 ? plan->k0 : 2 * plan->k0;
-    own->k_nz_bits = (uint8_t)lg(plan->term_room);
+    plan->term_capacity = plan->config.ranks == 1 ? plan->k0 : 2 * plan->k0;
+    own->k_nz_bits = (uint8_t)lg(plan->term_capacity);
     plan->build = nrcsi_enhanced_build;
     return NRCSI_OK;
 }

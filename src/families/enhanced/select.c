@@ -1,6 +1,7 @@
 /*
- * Selecting these families. A layer's phase is free at each point, and decides how well it
- * compresses: it is first that of the strongest row, and then that of the report just made.
+ * Selection for enhanced Type II and the families built on it. A layer's phase is free at each
+ * point, and decides how well it compresses: it is first that of the strongest row, and then that
+ * of the report just made.
  */
 #include "families/enhanced/compress.h"
 
@@ -23,7 +24,8 @@ static void turn_back(projection *p, size_t l, size_t t, cf phase, size_t ports)
 static cf undelay(const nrcsi_report *r, size_t t, size_t d)
 {
     const nrcsi_complex z =
-        enhanced_of(r)->taps->fine[t * d * 4 / r->plan->config.o3 % (4 * (size_t)r->plan->pieces)];
+        enhanced_of(r)
+            ->taps->fine[t * d * 4 / r->plan->config.o3 % (4 * (size_t)r->plan->pmi_subbands)];
     return z.re - I * z.im;
 }
 
@@ -31,7 +33,7 @@ static cf undelay(const nrcsi_report *r, size_t t, size_t d)
 static size_t pick_delay(const projection *p, size_t first, const nrcsi_report *r)
 {
     const size_t first_rows = 2 * (size_t)enhanced_of(r)->beams[r->combination][0];
-    float power[4 * MAX_PIECES] = {0};
+    float power[4 * MAX_PMI_SUBBANDS] = {0};
     size_t best = 0;
     for (size_t l = 0; l < p->rank; l++) {
         const cf *own = p->c[l][nrcsi_strongest_row(p, l, first, p->rows)],

@@ -25,7 +25,7 @@ size_t nrcsi_enhanced_max_part2_bits(nrcsi_report *r)
     return most;
 }
 
-void nrcsi_enhanced_explain(const nrcsi_trace *t, words *out)
+void nrcsi_enhanced_explain(const nrcsi_trace *t, text_buffer *out)
 {
     const nrcsi_report *r = t->report;
     const int value = (int)t->value;

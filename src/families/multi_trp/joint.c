@@ -45,14 +45,14 @@ static nrcsi_status compile(nrcsi_plan *plan, const nrcsi_config *c, nrcsi_error
     plan->ri_bits = (uint8_t)lg(codes);
     plan->assumed_rank = 2;
     plan->ports = 2 * c->ports;
-    plan->x2_room = 0;
+    plan->x2_capacity = 0;
     plan->build = build;
     for (uint8_t trp = 0; trp < 2; trp++) {
         nrcsi_config own = nrcsi_trp_config(c, trp);
         nrcsi_plan *half;
         own.ranks = c->ports > 1 ? 3 : 1;
         role part = {.nested = trp + 1U, .is_part = true};
-        nrcsi_say(&(words){part.label, sizeof part.label}, "TRP %d", trp + 1);
+        nrcsi_say(&(text_buffer){part.label, sizeof part.label}, "TRP %d", trp + 1);
         TRY(nrcsi_compile(single_family(c), &own, part, plan, &half, error));
         plan->nested[plan->nested_count++] = half;
     }

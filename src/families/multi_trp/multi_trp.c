@@ -64,7 +64,7 @@ static nrcsi_status check_codebook2(const nrcsi_config *c, nrcsi_error *error)
     if (strncmp(inner.field, "codebook", stem) != 0)
         return BAD_CONFIG(error, key, "%s: %s", key, inner.message);
     char field[sizeof inner.field] = "";
-    nrcsi_say(&(words){field, sizeof field}, "%s%s", key, inner.field + stem);
+    nrcsi_say(&(text_buffer){field, sizeof field}, "%s%s", key, inner.field + stem);
     return BAD_CONFIG(error, field, "%s%s", key, inner.message + stem);
 }
 
@@ -131,7 +131,7 @@ static nrcsi_status compile_kind(nrcsi_plan *whole, const nrcsi_config *c, const
                  .least_ri_bits = (uint8_t)(m->mode == 2 ? widest : 0),
                  .is_fallback = whole->role.is_fallback,
                  .required = (uint8_t)(1 + m->single_trp)};
-    nrcsi_say(&(words){part.label, sizeof part.label}, "CSI %d", part.place);
+    nrcsi_say(&(text_buffer){part.label, sizeof part.label}, "CSI %d", part.place);
     for (size_t cri = 0; cri < list->count; cri++)
         part.resources[cri] = list->kind[cri] == kind ? list->resources[cri] : 0;
     if (kind == JOINT)

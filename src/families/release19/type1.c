@@ -150,7 +150,7 @@ INLINE unsigned x2_bits(const nrcsi_report *r)
 
 DEFINE_WALKS(nrcsi_large_walks, ordinary_part1, ordinary_group);
 
-static void explain_mode_b(const nrcsi_trace *t, words *out)
+static void explain_mode_b(const nrcsi_trace *t, text_buffer *out)
 {
     const int value = (int)t->value, beams = (int)large_of(t->report)->panel.elements;
     if (t->field == NRCSI_FIELD_I11)
@@ -162,12 +162,12 @@ static void explain_mode_b(const nrcsi_trace *t, words *out)
         nrcsi_say(out, "layer %zu: orthogonal beam %d", t->index + 1, beams - 1 - value);
 }
 
-static void explain(const nrcsi_trace *t, words *out)
+static void explain(const nrcsi_trace *t, text_buffer *out)
 {
     const nrcsi_report *r = t->report;
     const bool is_more = is_of_further_beam(t->field);
     if (t->field == NRCSI_FIELD_I2 && (is_mode_b(r->plan) || r->plan->cophases)) {
-        nrcsi_say_piece(t, out);
+        nrcsi_say_pmi_subband(t, out);
         nrcsi_say(out, "a co-phase for each %s",
                   r->plan->cophases ? "panel"
                   : r->rank > 4     ? "beam"

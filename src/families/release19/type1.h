@@ -1,4 +1,4 @@
-/* Its Type I: a single panel in mode A or B, and several panels, each as in mode A. */
+/* Release 19's Type I: a single panel in mode A or B, and several panels, each as in mode A. */
 #ifndef NRCSI_FAMILIES_RELEASE19_TYPE1_H
 #define NRCSI_FAMILIES_RELEASE19_TYPE1_H
 

@@ -1,4 +1,7 @@
-/* Too many X1s to try them all: those on the strongest beams are offered. */
+/*
+ * Selection for Release 19's Type I. There are too many X1s to try, so only those on the strongest
+ * beams are tried.
+ */
 #include "families/release19/type1.h"
 #include "families/type1/select.h"
 
@@ -66,7 +69,10 @@ static void offer_mode_a(pmi_search *s, const ranking *beams, shortlist *list)
     }
 }
 
-/* By a quarter. The first panel is the reference, so the others turn in its place. */
+/*
+ * Rotates a panel's co-phase by a quarter turn. The first panel is the reference, so the others
+ * turn in its place.
+ */
 static void turn_panel(nrcsi_report *r, size_t g)
 {
     for (size_t k = 0; k < r->plan->cophases; k++)

@@ -86,7 +86,7 @@ static nrcsi_status add_sub_report(nrcsi_plan *whole, nrcsi_config c, const nrcs
                  .is_fallback = whole->role.is_fallback,
                  .required = (uint8_t)(c.type == NRCSI_PERIODIC ? count : 1)};
     nrcsi_plan *plan;
-    nrcsi_say(&(words){part.label, sizeof part.label}, "sub-configuration %u", sub->id);
+    nrcsi_say(&(text_buffer){part.label, sizeof part.label}, "sub-configuration %u", sub->id);
     TRY(expect(sub->power_offset <= 23, "power_offset", sub->power_offset, "0-23", error));
     TRY(take_ports(sub, &c, &part, error));
     TRY(take_resources(sub, &c, &part, error));
@@ -127,7 +127,7 @@ static nrcsi_status within(nrcsi_status status, size_t place, nrcsi_error *error
         return status;
     const nrcsi_error inner = *error;
     char field[sizeof inner.field] = "";
-    nrcsi_say(&(words){field, sizeof field}, "sub_configs[%zu].%s", place, inner.field);
+    nrcsi_say(&(text_buffer){field, sizeof field}, "sub_configs[%zu].%s", place, inner.field);
     return BAD_CONFIG(error, field, "sub_configs[%zu]: %s", place, inner.message);
 }
 

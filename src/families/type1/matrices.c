@@ -201,7 +201,7 @@ static void build_small_panel(const nrcsi_report *report, unsigned interval, nrc
 /* A small panel's one precoder takes so little time that a loop and its choices would show. */
 build_fn *nrcsi_type1_builder(const nrcsi_plan *plan)
 {
-    if (plan->pieces > 1 || plan->config.ng > 1 || plan->ports < 4 || plan->ports >= 16)
+    if (plan->pmi_subbands > 1 || plan->config.ng > 1 || plan->ports < 4 || plan->ports >= 16)
         return build_each;
     return plan->ports == 4 ? build_four_ports : build_small_panel;
 }

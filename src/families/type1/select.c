@@ -1,13 +1,13 @@
 #include "families/type1/select.h"
 
-/* Up to so many ports, every codeword is tried on every PRB. */
+/* Up to this many ports, every codeword is tried on every PRB. */
 enum { EXHAUSTIVE_PORTS = 8 };
 /* A longer X2 is a row of co-phases, which are tried two bits at a time. */
 enum { WHOLE_X2_BITS = 5 };
 
 static void set_x2(nrcsi_report *r, unsigned x2)
 {
-    for (size_t t = 0; t < r->plan->pieces; t++)
+    for (size_t t = 0; t < r->plan->pmi_subbands; t++)
         field_put(r, NRCSI_FIELD_I2, t, x2);
 }
 
@@ -50,13 +50,13 @@ static void consider_x1(pmi_search *s)
     const measurement *m = &s->measured;
     const nrcsi_plan *plan = s->report.plan;
     unsigned x2[MAX_SUBBANDS];
-    for (size_t t = 0; t < plan->pieces; t++)
+    for (size_t t = 0; t < plan->pmi_subbands; t++)
         x2[t] = best_x2(s, m->ports <= EXHAUSTIVE_PORTS
                                ? nrcsi_measured(m, 0, nrcsi_plan_pmi_band(plan, t))
-                           : plan->pieces > 1 ? m->at[0][t]
-                                              : m->band)
+                           : plan->pmi_subbands > 1 ? m->at[0][t]
+                                                    : m->band)
                     .x2;
-    for (size_t t = 0; t < plan->pieces; t++)
+    for (size_t t = 0; t < plan->pmi_subbands; t++)
         field_put(&s->report, NRCSI_FIELD_I2, t, x2[t]);
     nrcsi_consider(s);
 }
@@ -102,7 +102,8 @@ static void try_all(pmi_search *s, const shortlist *list)
 {
     nrcsi_consider_shortlist(s, list);
     for (size_t number = 0; set_x1(&s->report, number); number++)
-        if (s->report.plan->pieces > 1 || best_x2(s, s->measured.band).rate > s->best_rate - 1e-3)
+        if (s->report.plan->pmi_subbands > 1 ||
+            best_x2(s, s->measured.band).rate > s->best_rate - 1e-3)
             consider_x1(s);
 }
 

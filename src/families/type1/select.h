@@ -1,4 +1,7 @@
-/* Selecting Type I: X1s are ranked on the band's summary, and the best get an X2 on each piece. */
+/*
+ * Selecting Type I: X1s are ranked on the band's summary, and the best get an X2 on each PMI
+ * subband.
+ */
 #ifndef NRCSI_FAMILIES_TYPE1_SELECT_H
 #define NRCSI_FAMILIES_TYPE1_SELECT_H
 

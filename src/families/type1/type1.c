@@ -1,4 +1,4 @@
-/* Its rules and plan, and the meaning of its fields. */
+/* This family's rules and plan, and the meaning of its fields. */
 #include "families/type1/type1.h"
 
 #include <math.h>
@@ -134,9 +134,9 @@ static nrcsi_status compile(nrcsi_plan *plan, const nrcsi_config *c, nrcsi_error
     return compile_no_pmi(plan, c, error);
 }
 
-static void explain_i2(const nrcsi_trace *t, words *out)
+static void explain_i2(const nrcsi_trace *t, text_buffer *out)
 {
-    nrcsi_say_piece(t, out);
+    nrcsi_say_pmi_subband(t, out);
     if (at_rank(t->report)->i2_bits > 2)
         nrcsi_say(out, "%s %d",
                   t->report->plan->config.ng > 1 ? "co-phases of polarizations and panels,"
@@ -146,7 +146,7 @@ static void explain_i2(const nrcsi_trace *t, words *out)
         nrcsi_say(out, "co-phase of %d degrees between polarizations", 90 * (int)t->value);
 }
 
-void nrcsi_type1_explain(const nrcsi_trace *t, words *out)
+void nrcsi_type1_explain(const nrcsi_trace *t, text_buffer *out)
 {
     const int value = (int)t->value;
     switch (t->field) {
@@ -158,7 +158,7 @@ void nrcsi_type1_explain(const nrcsi_trace *t, words *out)
     }
 }
 
-static void explain(const nrcsi_trace *t, words *out)
+static void explain(const nrcsi_trace *t, text_buffer *out)
 {
     if (t->field == NRCSI_FIELD_I13 && type1_at(t->report)->split)
         nrcsi_say(out, "co-phase %d between the panel's halves, in eighths of a turn",

@@ -53,17 +53,19 @@ static inline const type1_rank *type1_at(const nrcsi_report *r)
     return &type1_of(r)->by_rank[r->rank];
 }
 
-/* The X2 of a piece; for an omitted odd subband, that of the one before; 0 if none came. */
-static inline unsigned type1_x2(const nrcsi_report *r, unsigned piece)
+/* The X2 of a PMI subband; for an omitted odd subband, that of the one before; 0 if none came. */
+static inline unsigned type1_x2(const nrcsi_report *r, unsigned pmi_subband)
 {
-    return r->count[NRCSI_FIELD_I2] ? (unsigned)r->i2[has_group(r, 2) ? piece : piece & ~1U] : 0;
+    return r->count[NRCSI_FIELD_I2]
+               ? (unsigned)r->i2[has_group(r, 2) ? pmi_subband : pmi_subband & ~1U]
+               : 0;
 }
 
 /* X1 alone still gives a beam. */
 static inline void type1_count_precoders(nrcsi_report *r)
 {
     r->x1_alone = !r->count[NRCSI_FIELD_I2];
-    r->precoders = (uint16_t)(r->x1_alone ? r->count[NRCSI_FIELD_I11] : r->plan->pieces);
+    r->precoders = (uint16_t)(r->x1_alone ? r->count[NRCSI_FIELD_I11] : r->plan->pmi_subbands);
 }
 
 /* syntax.c */
@@ -79,6 +81,6 @@ void nrcsi_type1_list_beams(const nrcsi_report *r, beam_list *list);
 select_fn nrcsi_type1_select;
 
 /* type1.c */
-void nrcsi_type1_explain(const nrcsi_trace *t, words *out);
+void nrcsi_type1_explain(const nrcsi_trace *t, text_buffer *out);
 
 #endif

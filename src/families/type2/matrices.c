@@ -51,7 +51,7 @@ nrcsi_status nrcsi_type2_finish(nrcsi_report *report, unsigned *warnings, nrcsi_
     }
     if (report->plan->restricted && breaks_restriction(report))
         *warnings |= NRCSI_WARN_RESTRICTED_PMI;
-    report->precoders = (uint16_t)(report->count[NRCSI_FIELD_I2] ? report->plan->pieces : 0);
+    report->precoders = (uint16_t)(report->count[NRCSI_FIELD_I2] ? report->plan->pmi_subbands : 0);
     return NRCSI_OK;
 }
 
@@ -153,12 +153,12 @@ static void layer_coefficients(const nrcsi_report *r, unsigned layer, coef_row *
     const nrcsi_plan *plan = r->plan;
     const layer_bits at = layer_bits_of(r, layer);
     uint32_t bits[2 * TILE] = {0};
-    for (unsigned t = 0; t < plan->pieces; t++) {
+    for (unsigned t = 0; t < plan->pmi_subbands; t++) {
         const uint64_t x2 = (uint64_t)r->i2[t];
         bits[t] =
             (uint32_t)(x2 >> at.phase_shift) << PHASES_AT | (uint8_t)(x2 >> at.amplitude_shift);
     }
-    for (unsigned t = 1; !has_group(r, 2) && t < plan->pieces; t += 2)
+    for (unsigned t = 1; !has_group(r, 2) && t < plan->pmi_subbands; t += 2)
         bits[t] = bits[t - 1];
     coef_code codes[MAX_COEFFICIENTS];
     const places all = place_coefficients(r, layer);
@@ -170,7 +170,7 @@ static void layer_coefficients(const nrcsi_report *r, unsigned layer, coef_row *
                                (uint32_t)slot.amplitude_bits << slot.amplitude_shift,
                                amplitudes[wideband_amplitudes(r, layer)[i]]};
     }
-    kernels()->expand(rows, codes, 2 * (size_t)plan->beams, bits, plan->pieces);
+    kernels()->expand(rows, codes, 2 * (size_t)plan->beams, bits, plan->pmi_subbands);
 }
 
 void nrcsi_type2_build(const nrcsi_report *report, unsigned interval, nrcsi_complex *w,
@@ -185,10 +185,10 @@ void nrcsi_type2_build(const nrcsi_report *report, unsigned interval, nrcsi_comp
     for (unsigned l = 0; l < rank_of(report); l++) {
         coef_row rows[MAX_COEFFICIENTS];
         layer_coefficients(report, l, rows);
-        /* The strongest coefficient is 1, so no piece is weak. */
-        kernels()->normalize(rows, 2 * (size_t)plan->beams, plan->pieces, own->scale[report->rank],
-                             0.5F);
-        nrcsi_basis_combine(&own->aperture, &basis, rows, plan->pieces, w + l * ports,
+        /* The strongest coefficient is 1, so no PMI subband is weak. */
+        kernels()->normalize(rows, 2 * (size_t)plan->beams, plan->pmi_subbands,
+                             own->scale[report->rank], 0.5F);
+        nrcsi_basis_combine(&own->aperture, &basis, rows, plan->pmi_subbands, w + l * ports,
                             rank_of(report) * ports);
     }
 }

@@ -35,7 +35,7 @@ static void iterate(matrices f, size_t ports, size_t rank, cf v[][MAX_PORTS], in
 projection *nrcsi_ideal_layers(pmi_search *s, int rounds)
 {
     const measurement *m = &s->measured;
-    projection *p = nrcsi_reserve(&s->scratch, sizeof *p);
+    projection *p = nrcsi_scratch_reserve(&s->scratch, sizeof *p);
     if (!p)
         return NULL;
     p->rank = rank_of(&s->report);

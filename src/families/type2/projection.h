@@ -7,9 +7,9 @@
 
 #include <math.h>
 
-enum { MAX_POINTS = EVERY_INTERVAL * MAX_PIECES };
+enum { MAX_POINTS = EVERY_INTERVAL * MAX_PMI_SUBBANDS };
 
-/* A point is an interval's piece. */
+/* A point is an interval's PMI subband. */
 typedef struct projection {
     size_t rank, points, rows;
     cf ideal[MAX_POINTS][MAX_TYPE2_RANK][MAX_PORTS];
@@ -22,7 +22,7 @@ typedef struct projection {
 /* Few rounds keep the layers smooth over the band; many make them eigenvectors. Both are tried. */
 static const int projection_rounds[] = {1, 8};
 
-/* In the search's scratch, with no rows yet. NULL without memory. */
+/* In the search's scratch, with no rows yet. Returns NULL if memory runs out. */
 projection *nrcsi_ideal_layers(pmi_search *s, int rounds);
 
 typedef struct basis_limits {

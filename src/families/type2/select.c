@@ -20,10 +20,10 @@ static void pick_wideband(const projection *p, size_t l, nrcsi_report *r)
 static void pick_subbands(const projection *p, size_t l, size_t i, nrcsi_report *r)
 {
     const nrcsi_i2_slot slot = nrcsi_report_i2_slot(r, (unsigned)l, (unsigned)i);
-    const size_t span = p->points / r->plan->pieces;
+    const size_t span = p->points / r->plan->pmi_subbands;
     const cf *own = p->c[l][i], *reference = p->c[l][r->strongest[l]];
     const float wideband_power = ldexpf(1, r->i14[l * p->rows + i] - 7);
-    for (size_t t = 0; slot.phase_bits && t < r->plan->pieces;
+    for (size_t t = 0; slot.phase_bits && t < r->plan->pmi_subbands;
          t++, own += span, reference += span) {
         r->i2[t] |= nearest_phase(nrcsi_inner(own, reference, span), 1U << slot.phase_bits)
                     << slot.phase_shift;
@@ -46,7 +46,7 @@ bool nrcsi_type2_select(pmi_search *s)
                       (basis_limits){r->plan->restricted ? plan->allowed : NULL, false}, 0, r);
         for (size_t l = 0; l < p->rank; l++)
             pick_wideband(p, l, r);
-        for (size_t t = 0; t < r->plan->pieces; t++)
+        for (size_t t = 0; t < r->plan->pmi_subbands; t++)
             field_put(r, NRCSI_FIELD_I2, t, 0);
         for (size_t n = 0; n < p->rank * p->rows; n++)
             pick_subbands(p, n / p->rows, n % p->rows, r);

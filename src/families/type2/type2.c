@@ -1,4 +1,4 @@
-/* Its rules, plan and syntax, and the meaning of its fields. */
+/* This family's rules, plan and syntax, and the meaning of its fields. */
 #include "families/type2/type2.h"
 
 #include "parts/ordinary.h"
@@ -96,7 +96,7 @@ static size_t max_part2_bits(nrcsi_report *r)
     return measure_part2(r);
 }
 
-static void explain(const nrcsi_trace *t, words *out)
+static void explain(const nrcsi_trace *t, text_buffer *out)
 {
     const size_t n = 2 * (size_t)t->report->plan->beams;
     const int value = (int)t->value;
@@ -112,7 +112,7 @@ static void explain(const nrcsi_trace *t, words *out)
                   value ? exp2((value - 7) / 2.0) : 0);
         break;
     case NRCSI_FIELD_I2:
-        nrcsi_say_piece(t, out);
+        nrcsi_say_pmi_subband(t, out);
         nrcsi_say(out, "phases and amplitudes");
         break;
     default:

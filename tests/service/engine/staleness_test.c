@@ -1,5 +1,5 @@
 /* A task has its own time of arrival, so that no test has to wait for frame numbers to wrap. */
-#include "engine/pair.h"
+#include "engine/job.h"
 #include "support/requests.h"
 #include "support/unit.h"
 
@@ -27,20 +27,20 @@ static bool is_stale(int64_t slots, PairRequest pair)
     message_frame(&REQUEST_WITH(PAIR, pair, &pair).base, &frames[2]);
 
     task t = {0};
-    pair_room room = {0};
+    job_workspace room = {0};
     for (size_t i = 0; i < COUNT(frames); i++) {
         assert_int_equal(run_at(e, &t, &frames[i], i == 2 ? slots / 2 : 0, &out),
-                         i == 2 ? TASK_PAIRS : TASK_ANSWERED);
+                         i == 2 ? TASK_NEEDS_WORKER : TASK_ANSWERED);
         buffer_free(&frames[i]);
     }
     out.size = 0;
-    assert_true(pair_job_run(t.pair, &room, &out));
+    assert_true(engine_job_run(t.pair, &room, &out));
     const Response *answer = message_unpack(DESCRIPTOR(response), out.data + FRAME_HEADER,
                                             out.size - FRAME_HEADER, &room.memory);
     const bool stale = answer->pair->n_excluded && answer->pair->excluded[0]->reason ==
                                                        NRCSI__V1__EXCLUSION__REASON__REASON_STALE;
-    pair_job_free(e, t.pair);
-    pair_room_free(&room);
+    engine_job_free(e, t.pair);
+    job_workspace_free(&room);
     task_free(e, &t);
     engine_free(e);
     buffer_free(&out);

@@ -49,8 +49,10 @@ TEST(the_mmse_receiver_rejects_what_its_antennas_can_tell_apart)
     const nrcsi_complex h[2][3] = {{{1, 0}, {0, 0}, {0, 1}}, {{0, 0}, {0, 0}, {1, 0}}},
                         w[2][3] = {{{1, 0}, {0, 0}, {0, 0}}, {{0, 0}, {0, 0}, {2, 0}}};
     float sinr[2];
-    /* The layers arrive as a = (1, 0) and b = (2j, 2), and a has (|a|^2 - |a^H b|^2 / (n + |b|^2))
-     * / n. */
+    /*
+     * The layers arrive as a = (1, 0) and b = (2j, 2), and a has (|a|^2 - |a^H b|^2 / (n + |b|^2))
+     * / n.
+     */
     assert_ok(nrcsi_mmse_sinr(*h, 2, *w, 2, 3, 0.1, sinr));
     assert_near(sinr[0], (1 - 4 / 8.1) / 0.1, 1e-4);
     assert_near(sinr[1], (8 - 4 / 1.1) / 0.1, 1e-4);

@@ -64,7 +64,7 @@ static double exhaustive_rate(const nrcsi_channel *c, const nrcsi_plan *plan, nr
     config.pmi_format = NRCSI_WIDEBAND;
     const nrcsi_plan *wide = plan_of(config);
     const size_t bits = nrcsi_plan_get(wide, NRCSI_PLAN_PART1_BITS, 0),
-                 pieces = nrcsi_plan_get(plan, NRCSI_PLAN_PRECODERS, 0);
+                 pmi_subbands = nrcsi_plan_get(plan, NRCSI_PLAN_PRECODERS, 0);
     nrcsi_uci *uci = nrcsi_uci_new(1), *own = nrcsi_uci_new(1);
     static double best[2][16][16][4][3];
     double highest = 0;
@@ -85,11 +85,11 @@ static double exhaustive_rate(const nrcsi_channel *c, const nrcsi_plan *plan, nr
             nrcsi_report_set(copy, fields[k], &x[k], nrcsi_report_get(r, fields[k], &x[k], 1),
                              NULL);
         i2[0] = i2[1] = i2[2] = nrcsi_report_value(r, NRCSI_FIELD_I2, 0);
-        nrcsi_report_set(copy, NRCSI_FIELD_I2, i2, pieces, NULL);
+        nrcsi_report_set(copy, NRCSI_FIELD_I2, i2, pmi_subbands, NULL);
         assert_ok(nrcsi_encode(own, NULL, &(nrcsi_payload){0}, NULL));
         build(copy, w);
         double *by_piece = best[x[0] - 1][x[1]][x[2]][x[3]];
-        for (size_t t = 0; t < pieces; t++)
+        for (size_t t = 0; t < pmi_subbands; t++)
             by_piece[t] = fmax(by_piece[t], rate_of(c, copy, t));
         highest = fmax(highest, by_piece[0] + by_piece[1] + by_piece[2]);
     }

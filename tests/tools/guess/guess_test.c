@@ -1,6 +1,6 @@
 /* How often --guess is right about simulated UEs. It prints the table of docs/guess.md. */
 #include "guess/guess.h"
-#include "load/phone.h"
+#include "load/ue_model.h"
 #include "support/unit.h"
 
 #include <stdio.h>
@@ -31,7 +31,7 @@ static candidate configuration(uint32_t ports, uint32_t n1, uint32_t n2)
 static channel_model model = {.rx = 4, .delay_spread = 100e-9};
 
 /* The SNR wanders by up to 1.5 dB a report, and every tenth finds new paths. */
-static void simulate(phone *p, uint64_t seed, truth *out)
+static void simulate(ue_model *p, uint64_t seed, truth *out)
 {
     rng walk = rng_for(1, seed, REPORTS);
     model.snr_db = 20 * rng_uniform(&walk) - 5;
@@ -40,7 +40,7 @@ static void simulate(phone *p, uint64_t seed, truth *out)
         problem why;
         nrcsi_payload bits;
         model.snr_db += 3 * rng_uniform(&walk) - 1.5;
-        assert_true(phone_report(p, &c, 0, 0, &why));
+        assert_true(ue_model_report(p, &c, 0, 0, &why));
         assert_ok(nrcsi_encode(p->uci, NULL, &bits, NULL));
         bits_from_bytes(&out->payloads[i].part1, bits.part1, (bits.part1_bits + 7) / 8,
                         bits.part1_bits, false);
@@ -86,7 +86,7 @@ TEST(most_ues_get_their_rank_and_cqi)
     for (size_t k = 0; k < COUNT(panels); k++) {
         candidate real = configuration(panels[k][0], panels[k][1], panels[k][2]);
         problem why;
-        phone *p = phone_new(candidate_config(&real), &model, &why);
+        ue_model *p = ue_model_new(candidate_config(&real), &model, &why);
         size_t alike = 0, same = 0;
         assert_non_null(p);
         for (uint64_t seed = 0; seed < UES; seed++) {
@@ -103,7 +103,7 @@ TEST(most_ues_get_their_rank_and_cqi)
         printf("%2u ports (%u,%u): rank and CQI %zu, configuration %zu, of %d\n", panels[k][0],
                panels[k][1], panels[k][2], alike, same, UES);
         all_alike += alike;
-        phone_free(p);
+        ue_model_free(p);
     }
     guesser_free(&g);
     assert_true(10 * all_alike >= 9 * COUNT(panels) * UES);

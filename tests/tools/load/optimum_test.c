@@ -1,6 +1,6 @@
 /* Greedy grouping against an exhaustive search, on UEs with simulated channels. */
 #include "formats/json.h"
-#include "load/phone.h"
+#include "load/ue_model.h"
 #include "support/inner.h"
 #include "support/unit.h"
 
@@ -89,14 +89,14 @@ static void fill_search(search *s, nrcsi_report *const *reports)
                 s->gram[band][i][j] = inner(h[band][j], h[band][i], PORTS);
 }
 
-static double share_of_optimum(phone *p, nrcsi_pairing *pairing, rng *random, bool weighted)
+static double share_of_optimum(ue_model *p, nrcsi_pairing *pairing, rng *random, bool weighted)
 {
     static search s;
     nrcsi_report *reports[UES];
     problem why;
     for (size_t u = 0; u < UES; u++) {
         const channel c = {p->model, p->plan, {rng_below(random, UINT32_MAX)}, 0};
-        assert_true(phone_report(p, &c, 0, 0, &why));
+        assert_true(ue_model_report(p, &c, 0, 0, &why));
         reports[u] = nrcsi_report_new();
         nrcsi_report_copy(reports[u], nrcsi_uci_report(p->uci, 0));
         s.weight[u] = weighted ? 0.5 + 1.5 * rng_uniform(random) : 1;
@@ -120,8 +120,8 @@ TEST(the_best_group_reaches_95_percent_of_the_optimum)
         "\"subband\", \"bwp_size\": 24, \"subband_size\": 8,"
         "\"codebook\": {\"type\": \"typeII\", \"n1\": 4, \"n2\": 2, \"beams\": 4, \"psk\": 8}}",
         0, NULL);
-    phone *p =
-        phone_new(message_from_json(DESCRIPTOR(report_config), json, &memory, &why), &model, &why);
+    ue_model *p = ue_model_new(message_from_json(DESCRIPTOR(report_config), json, &memory, &why),
+                               &model, &why);
     nrcsi_pairing *pairing = nrcsi_pairing_new();
     rng random = {10};
     double sum = 0, worst = 1;
@@ -135,7 +135,7 @@ TEST(the_best_group_reaches_95_percent_of_the_optimum)
                   100 * worst);
     assert_true(sum / SETS >= 0.95);
     nrcsi_pairing_free(pairing);
-    phone_free(p);
+    ue_model_free(p);
     json_decref(json);
     arena_free(&memory);
 }

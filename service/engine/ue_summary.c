@@ -10,7 +10,7 @@ static int place_in_set(const nrcsi_report *report)
     return resources ? __builtin_ctz(resources) : (int)nrcsi_report_cri(report);
 }
 
-static void take_report(ue_glance *g, const kept *k)
+static void take_report(ue_summary *g, const stored_csi *k)
 {
     const nrcsi_report *report = k->report;
     g->arrival_ns = MAX(g->arrival_ns, k->arrival_ns);
@@ -32,15 +32,15 @@ static void take_report(ue_glance *g, const kept *k)
         g->beam = (float)place_in_set(report);
 }
 
-size_t engine_glance(const engine *e, size_t *cursor, int64_t until_ns, ue_glance *out,
-                     size_t capacity)
+size_t engine_summarize_ues(const engine *e, size_t *cursor, int64_t until_ns, ue_summary *out,
+                            size_t capacity)
 {
     size_t count = 0;
     for (bool first = true; *cursor < SHARDS && count < capacity && (first || !is_past(until_ns));
          first = false)
         for (const ue *u = table_first(&e->ues.part[(*cursor)++]); u && count < capacity;
              u = table_next(&u->entry)) {
-            out[count] = (ue_glance){u->entry.key, 0, NAN, NAN, NAN, NAN, NAN, NAN, NAN};
+            out[count] = (ue_summary){u->entry.key, 0, NAN, NAN, NAN, NAN, NAN, NAN, NAN};
             for (size_t i = 0; i < u->csi_count; i++)
                 if (u->csi[i].order == 0)
                     take_report(&out[count], &u->csi[i]);

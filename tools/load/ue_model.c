@@ -1,4 +1,4 @@
-#include "load/phone.h"
+#include "load/ue_model.h"
 
 #include "engine/engine.h"
 
@@ -7,7 +7,7 @@
 /* Where the configuration has no BWP, and so nothing by subband. */
 enum { DEFAULT_PRBS = 24 };
 
-static bool prepare(phone *p, const ReportConfig *config, problem *why)
+static bool prepare(ue_model *p, const ReportConfig *config, problem *why)
 {
     const channel_file *file = p->model->file;
     if (!plan_compile(config, &p->plan, why))
@@ -32,18 +32,18 @@ static bool prepare(phone *p, const ReportConfig *config, problem *why)
     return (p->uci && p->h) || NO_MEMORY(why);
 }
 
-phone *phone_new(const ReportConfig *config, const channel_model *model, problem *why)
+ue_model *ue_model_new(const ReportConfig *config, const channel_model *model, problem *why)
 {
-    phone *p = calloc(1, sizeof *p);
+    ue_model *p = calloc(1, sizeof *p);
     if (p)
         p->model = model;
     if (p ? prepare(p, config, why) : NO_MEMORY(why))
         return p;
-    phone_free(p);
+    ue_model_free(p);
     return NULL;
 }
 
-void phone_free(phone *p)
+void ue_model_free(ue_model *p)
 {
     if (!p)
         return;
@@ -53,7 +53,7 @@ void phone_free(phone *p)
     free(p);
 }
 
-bool phone_report(phone *p, const channel *c, double slot, double step, problem *why)
+bool ue_model_report(ue_model *p, const channel *c, double slot, double step, problem *why)
 {
     const nrcsi_channel measured = {sizeof measured,
                                     (nrcsi_complex *)p->h,

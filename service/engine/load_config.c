@@ -4,12 +4,12 @@
 #include <stdlib.h>
 
 /* What a file says of a UE. It is kept, to tell what the next file changes. */
-typedef struct filed {
+typedef struct file_entry {
     table_entry entry;
     report_list list;
     bool changed;     /* since the file in force */
     report_list copy; /* for the UE, if it has changed */
-} filed;
+} file_entry;
 
 struct loading {
     const Configuration *file;
@@ -22,7 +22,7 @@ struct loading {
     shards *ues; /* the new file's, until they change places with the old one's */
 };
 
-static void forget_entry(engine *e, shards *ues, filed *f)
+static void forget_entry(engine *e, shards *ues, file_entry *f)
 {
     list_free(e, &f->list);
     list_free(e, &f->copy);
@@ -35,12 +35,12 @@ static bool compile_ue(engine *e, loading *l, const ConfigureRequest *entry, pro
     if (!entry->has_rnti || shards_find(l->ues, key))
         return REFUSE(why, BAD_CONFIG, "rnti", "rnti is %s; expected one of its own for each UE",
                       entry->has_rnti ? "repeated" : "missing");
-    filed *f = shards_obtain(l->ues, key, sizeof *f);
+    file_entry *f = shards_obtain(l->ues, key, sizeof *f);
     if (!f)
         return NO_MEMORY(why);
     if (!list_compile(e, entry->reports, entry->n_reports, "reports", &f->list, why))
         return false;
-    const filed *before = e->filed ? shards_find(e->filed, key) : NULL;
+    const file_entry *before = e->file_entry ? shards_find(e->file_entry, key) : NULL;
     f->changed = !before || !list_equal(&before->list, &f->list);
     l->joining += f->changed && !shards_find(&e->ues, key);
     return !f->changed || list_copy(&f->copy, &f->list, why);
@@ -67,7 +67,7 @@ static void compile_next(engine *e, loading *l)
 /* Whether a UE has a configuration of its own once that file is in force. */
 static bool has_own_reports(const ue *u, const shards *file)
 {
-    const filed *f = file ? shards_find(file, u->entry.key) : NULL;
+    const file_entry *f = file ? shards_find(file, u->entry.key) : NULL;
     return u->origin == FROM_CLIENT || (f && (f->changed || u->origin == FROM_FILE));
 }
 
@@ -91,7 +91,7 @@ static void count_next(engine *e, loading *l)
 /* What a client did, by `configure` or `release`, stands until the file changes that UE's entry. */
 static void apply_shard(engine *e, loading *l, size_t shard)
 {
-    for (filed *f = table_first(&l->ues->part[shard]), *next; f; f = next) {
+    for (file_entry *f = table_first(&l->ues->part[shard]), *next; f; f = next) {
         next = table_next(&f->entry);
         ue *u = f->changed ? shards_obtain(&e->ues, f->entry.key, sizeof *u) : NULL;
         if (u) {
@@ -111,14 +111,14 @@ static void apply_next(engine *e, loading *l)
     if (++l->next < SHARDS)
         return;
     SWAP(e->defaults, l->defaults);
-    SWAP(e->filed, l->ues);
+    SWAP(e->file_entry, l->ues);
     l->phase = SWEEPING;
     l->next = 0;
 }
 
 static void free_shard(engine *e, shards *ues, size_t shard)
 {
-    for (filed *f; ues && (f = table_first(&ues->part[shard]));)
+    for (file_entry *f; ues && (f = table_first(&ues->part[shard]));)
         forget_entry(e, ues, f);
 }
 
@@ -127,7 +127,7 @@ static void sweep_next(engine *e, loading *l)
 {
     for (ue *u = table_first(&e->ues.part[l->next]), *next; u; u = next) {
         next = table_next(&u->entry);
-        if (has_own_reports(u, e->filed)) {
+        if (has_own_reports(u, e->file_entry)) {
             if (!u->reports.count)
                 ue_give_list(e, u, &(report_list){0}, u->origin);
         } else if (ue_keeps_csi(u, &e->defaults)) {
@@ -190,7 +190,7 @@ bool engine_load(engine *e, const Configuration *file, problem *why)
 void forget_file(engine *e)
 {
     for (size_t shard = 0; shard < SHARDS; shard++)
-        free_shard(e, e->filed, shard);
-    free(e->filed);
+        free_shard(e, e->file_entry, shard);
+    free(e->file_entry);
     list_free(e, &e->defaults);
 }
