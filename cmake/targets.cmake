@@ -19,7 +19,7 @@ function(nrcsi_library target name)
             $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
         target_link_libraries(${target}${suffix} PRIVATE ${arg_LINK})
     endforeach()
-    set(map ${PROJECT_SOURCE_DIR}/cmake/exports.map)
+    set(map ${PROJECT_SOURCE_DIR}/cmake/${target}.map)
     set_target_properties(${target} PROPERTIES
         VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR} LINK_DEPENDS ${map})
     target_link_options(${target} PRIVATE LINKER:--version-script=${map})

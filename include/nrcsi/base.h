@@ -7,7 +7,7 @@
 #include <stdint.h>
 
 #define NRCSI_VERSION_MAJOR 1
-#define NRCSI_VERSION_MINOR 2
+#define NRCSI_VERSION_MINOR 3
 #define NRCSI_VERSION_PATCH 0
 
 #ifdef __cplusplus
@@ -16,7 +16,7 @@
 #define NRCSI_API __attribute__((visibility("default")))
 #endif
 
-/* The version of the library in use, such as "1.0.0". */
+/* The version of the library in use, such as "1.3.0". The string is static. Threads: any. */
 NRCSI_API const char *nrcsi_version(void);
 
 typedef enum nrcsi_status {
@@ -31,6 +31,7 @@ typedef enum nrcsi_status {
     NRCSI_UNAVAILABLE, /* well formed, but not to be had from this library or processor */
 } nrcsi_status;
 
+/* A short description of a status. The string is static. Threads: any. */
 NRCSI_API const char *nrcsi_strerror(nrcsi_status status);
 
 /* Why a call failed. Every function that takes one accepts NULL, and writes it only on failure. */
@@ -53,11 +54,19 @@ typedef enum nrcsi_isa {
     NRCSI_ISA_NEON,
 } nrcsi_isa;
 
-/* Forces an instruction set on the whole process; NRCSI_UNAVAILABLE if the processor lacks it. */
+/*
+ * Forces an instruction set on the whole process. Returns NRCSI_UNAVAILABLE if the processor or
+ * this build lacks it. Threads: call it while no other thread uses the library.
+ */
 NRCSI_API nrcsi_status nrcsi_isa_set(nrcsi_isa isa);
-/* The one in use; never NRCSI_ISA_AUTO. */
+
+/* The instruction set in use. It is never NRCSI_ISA_AUTO. Threads: any. */
 NRCSI_API nrcsi_isa nrcsi_isa_get(void);
-/* "auto", "c", "avx2", "avx512", "neon"; NULL past the last. */
+
+/*
+ * The name of an instruction set: "auto", "c", "avx2", "avx512" or "neon". The string is static.
+ * Returns NULL for any other value. Threads: any.
+ */
 NRCSI_API const char *nrcsi_isa_name(nrcsi_isa isa);
 
 #endif

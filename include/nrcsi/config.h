@@ -61,7 +61,7 @@ typedef struct nrcsi_multi_trp {
     unsigned pair_count, pairs[2][2];
     unsigned shared_cmr; /* 0 or 1 */
     unsigned rank_pairs; /* bits 0-3 allow [1,1], [1,2], [2,1] and [2,2] (all) */
-    /* TRP 2's; only the members of a codebook are read (the report's). */
+    /* TRP 2's codebook; the other members are not read. NULL is the report's own. */
     const struct nrcsi_config *codebook2;
 } nrcsi_multi_trp;
 
@@ -116,7 +116,7 @@ typedef struct nrcsi_config {
     unsigned port_mapping, restriction_x1, restriction_x2; /* (1) */
     unsigned scaling_x1, scaling_x2, scaling_max_rank;     /* the last (1) */
 
-    /* These too are read, not kept. The lists end at the first NULL. */
+    /* These are read while compiling, and not kept. The lists end at the first NULL. */
     const char *subset_restrictions[4], *soft_scaling;
     const nrcsi_multi_trp *multi_trp;
     const nrcsi_sub_config *sub_configs[8];
@@ -127,45 +127,82 @@ typedef struct nrcsi_config {
 
 typedef struct nrcsi_plan nrcsi_plan;
 
-/* Validates a configuration. The plan must outlive the reports decoded with it. */
+/*
+ * Validates a report's configuration (TS 38.214 5.2.1.4 and 5.2.2.2), and compiles it into a plan.
+ * The configuration is not needed afterwards. The caller frees the plan, which must outlive the
+ * reports that are decoded with it.
+ *
+ * Returns NRCSI_BAD_CONFIG if the specification does not allow the configuration,
+ * NRCSI_BAD_ARGUMENT if its `size` is wrong, and NRCSI_NO_MEMORY. Threads: any.
+ */
 NRCSI_API nrcsi_status nrcsi_plan_new(const nrcsi_config *config, const nrcsi_plan **plan,
                                       nrcsi_error *error);
+
+/*
+ * Frees a plan from nrcsi_plan_new() or nrcsi_plan_triggered(). It may be NULL. Threads: any, once
+ * no other uses the plan.
+ */
 NRCSI_API void nrcsi_plan_free(const nrcsi_plan *plan);
 
-/* The configuration with its defaults filled in. Its pointers are NULL. */
+/*
+ * The plan's configuration with its defaults filled in. It belongs to the plan, and its pointers
+ * are NULL. Threads: any, since a plan never changes.
+ */
 NRCSI_API const nrcsi_config *nrcsi_plan_config(const nrcsi_plan *plan);
 
 /*
- * Bytes that are equal for two plans just when they mean the same, however each was spelled. They
- * hold within one build of the library. Returns their number, and writes them if all fit.
+ * Writes bytes that are equal for two plans exactly when the plans mean the same, however their
+ * configurations were written. The bytes are valid only within one build of the library. Returns
+ * their number, and writes them only if all fit in `capacity`. Threads: any, since a plan never
+ * changes.
  */
 NRCSI_API size_t nrcsi_plan_identity(const nrcsi_plan *plan, uint8_t *bytes, size_t capacity);
 
-/* The plan that applies on PUCCH format 2: a wideband twin owned by `plan`, or `plan` itself. */
+/*
+ * The plan that applies on PUCCH format 2, where a subband Type I report is sent as a wideband one
+ * (TS 38.213 9.2.5.2). The result belongs to `plan`, and is often `plan` itself. Threads: any,
+ * since a plan never changes.
+ */
 NRCSI_API const nrcsi_plan *nrcsi_plan_on_format2(const nrcsi_plan *plan);
 
 /*
- * A report may hold several CSIs, each of which decodes into an nrcsi_report with a plan of its
- * own. These are in the order sent, and owned by `plan`. An ordinary report has one: `plan` itself.
- * NULL past the last.
+ * The plan of one CSI of a report. A multi-TRP report or one with sub-configurations has several
+ * CSIs (TS 38.214 5.2.1.4.2), and each decodes into an nrcsi_report of its own. They are in the
+ * order sent, and belong to `plan`. An ordinary report has one, which is `plan` itself. Returns
+ * NULL past the last. Threads: any, since a plan never changes.
  */
 NRCSI_API const nrcsi_plan *nrcsi_plan_csi(const nrcsi_plan *plan, size_t index);
-/* The plan that a CSI has with a CRI, which in a multi-TRP report may differ. NULL past the last.
+
+/*
+ * The plan that a CSI has when the UE reports that CRI. Only in a multi-TRP report does it differ
+ * from `csi`. It belongs to the report's plan. Returns NULL for a CRI past the last. Threads: any,
+ * since a plan never changes.
  */
 NRCSI_API const nrcsi_plan *nrcsi_plan_for_cri(const nrcsi_plan *csi, unsigned cri);
 
 /*
- * A plan to decode with, as if only some sub-configurations were there: bit k of `ids` keeps id k.
- * Free it before `plan`. The reports decoded with it need only `plan`.
+ * Makes a plan for decoding a report of which only some sub-configurations were triggered (TS
+ * 38.214 5.2.1.4.2). Bit k of `ids` keeps the one with id k. The caller frees the new plan, before
+ * `plan`. Reports that are decoded with it need only `plan`.
+ *
+ * Returns NRCSI_BAD_ARGUMENT if the report is periodic or lacks those sub-configurations, and
+ * NRCSI_NO_MEMORY. Threads: any, since a plan never changes.
  */
 NRCSI_API nrcsi_status nrcsi_plan_triggered(const nrcsi_plan *plan, unsigned ids,
                                             const nrcsi_plan **triggered, nrcsi_error *error);
 
-/* Where port p of a Release 19 codebook lies. False past the last, and for other codebooks. */
+/*
+ * Finds the CSI-RS resource, and the port within it, of port `p` of a Release 19 codebook (TS
+ * 38.214 5.2.2.2.1a). Returns false past the last port, and for other codebooks. Threads: any,
+ * since a plan never changes.
+ */
 NRCSI_API bool nrcsi_plan_port(const nrcsi_plan *plan, unsigned p, unsigned *resource,
                                unsigned *port);
 
-/* Such as "even subbands", for a group of Part 2; NULL past the last. */
+/*
+ * The name of a group of Part 2 (TS 38.214 5.2.3), such as "even subbands". The string is static.
+ * Returns NULL past the last group. Threads: any, since a plan never changes.
+ */
 NRCSI_API const char *nrcsi_group_name(const nrcsi_plan *plan, unsigned group);
 
 typedef enum nrcsi_property {
@@ -173,10 +210,10 @@ typedef enum nrcsi_property {
     NRCSI_PLAN_PRIORITY,     /* lower goes first (TS 38.214 5.2.5) */
     NRCSI_PLAN_PART1_BITS,   /* of a one-part report, its whole size */
     NRCSI_PLAN_HAS_PART2,    /* 0 or 1 */
-    NRCSI_PLAN_IS_FALLBACK,  /* 1 for a twin from nrcsi_plan_on_format2() */
+    NRCSI_PLAN_IS_FALLBACK,  /* 1 for a wideband plan from nrcsi_plan_on_format2() */
     NRCSI_PLAN_CQI_SUBBANDS, /* 0 for a wideband CQI */
     NRCSI_PLAN_PRECODERS,    /* in a whole report: 0, 1, N3 or N4 N3 */
-    NRCSI_PLAN_MAX_WEIGHTS,  /* room enough for nrcsi_precoders() on any report */
+    NRCSI_PLAN_MAX_WEIGHTS,  /* the most that nrcsi_precoders() writes for any report */
     NRCSI_PLAN_BEAMS,        /* L */
     NRCSI_PLAN_K0,
     /* These depend on the rank, and are 0 for a rank that is not allowed. */
@@ -187,7 +224,7 @@ typedef enum nrcsi_property {
     NRCSI_PLAN_I14_COUNT,      /* multi-panel co-phases, of four values each */
     NRCSI_PLAN_I2_VALUES,      /* Type I */
     NRCSI_PLAN_MAX_PART2_BITS, /* of one CSI */
-    /* These again do not. */
+    /* These do not depend on the rank. */
     NRCSI_PLAN_PART2_VARIES,     /* 1 if more of Part 1 than the rank sizes it */
     NRCSI_PLAN_INTERVALS,        /* N4 of a Doppler codebook; else 0 */
     NRCSI_PLAN_REFUSES_FORMAT_2, /* 1 if it cannot be sent on PUCCH format 2 */
@@ -199,7 +236,10 @@ typedef enum nrcsi_property {
     NRCSI_PLAN_PORTS, /* of a precoder, at most: those of all the resources that it may span */
 } nrcsi_property;
 
-/* `rank` is ignored by the properties that do not depend on it. An unknown property is 0. */
+/*
+ * One number that follows from the configuration. `rank` is ignored by the properties that do not
+ * depend on it. An unknown property gives 0. Threads: any, since a plan never changes.
+ */
 NRCSI_API size_t nrcsi_plan_get(const nrcsi_plan *plan, nrcsi_property property, unsigned rank);
 
 /* A run of PRBs. In a plan or a report it counts from the BWP's start. */
@@ -207,8 +247,16 @@ typedef struct nrcsi_band {
     uint32_t prb_start, prb_count;
 } nrcsi_band;
 
-/* Where a subband CQI, or a precoder of a whole report, applies; empty past the last. */
+/*
+ * The PRBs to which a subband CQI applies (TS 38.214 5.2.1.4). The band is empty past the last
+ * subband. Threads: any, since a plan never changes.
+ */
 NRCSI_API nrcsi_band nrcsi_plan_cqi_band(const nrcsi_plan *plan, size_t subband);
+
+/*
+ * The PRBs to which a precoder applies, in a report of which nothing is omitted (TS 38.214
+ * 5.2.1.4). The band is empty past the last precoder. Threads: any, since a plan never changes.
+ */
 NRCSI_API nrcsi_band nrcsi_plan_pmi_band(const nrcsi_plan *plan, size_t precoder);
 
 #endif

@@ -6,11 +6,15 @@
  *   report       -> matrices              no allocation or locking   precoder.h
  *   reports      -> MU-MIMO groups                                   pairing.h
  *
- * Threads: a plan is immutable and may be shared. Any other object serves one thread at a time.
+ * Statuses: a function that returns an nrcsi_status gives NRCSI_OK on success. Its comment lists
+ * the others.
  *
- * Growth: enums gain values at their end. A struct that the caller fills starts with `size`, to be
- * set to its sizeof, and 0 in any other member selects the default; such structs gain members at
- * their end. So do those that the library hands out by pointer. The rest are frozen.
+ * Threads: a plan never changes, and may be shared. Each function says which threads may call it.
+ *
+ * Compatibility: enums gain values only at their end. A struct that the caller fills starts with
+ * `size`, which must be set to its sizeof, and 0 in any other member selects the default. Such
+ * structs gain members at their end, as do those that the library hands out by pointer. All other
+ * structs never change.
  */
 #ifndef NRCSI_NRCSI_H
 #define NRCSI_NRCSI_H

@@ -5,16 +5,23 @@
 #include <nrcsi/precoder.h>
 
 /*
- * Working memory and results, meant to be used again. It keeps the beams and correlations of the
- * last 2,048 reports, which it knows by their contents. What it has kept never changes a result.
+ * The working memory and the results of nrcsi_pair(), to be reused from call to call. It caches the
+ * beams and correlations of the last 2,048 reports, which it recognizes by their contents. The
+ * cache never changes a result.
  */
 typedef struct nrcsi_pairing nrcsi_pairing;
 
+/*
+ * Makes the memory for nrcsi_pair(). The caller frees it. Returns NULL if memory runs out. Threads:
+ * any.
+ */
 NRCSI_API nrcsi_pairing *nrcsi_pairing_new(void);
+
+/* Frees `pairing` and its results. It may be NULL. Threads: one at a time for each `pairing`. */
 NRCSI_API void nrcsi_pairing_free(nrcsi_pairing *pairing);
 
 /*
- * What HARQ outcomes have taught about one UE. Zeros are a UE about which nothing is known. The
+ * What HARQ outcomes have taught about one UE. A zeroed struct stands for a new UE. The
  * caller keeps one for each UE, and may copy it; only the library reads the numbers.
  */
 typedef struct nrcsi_margins {
@@ -29,14 +36,17 @@ typedef struct nrcsi_outcome {
 } nrcsi_outcome;
 
 /*
- * Moves a UE's margins by one outcome, so that `target_bler` of its grants fail in the long run.
- * `latest` is the report that the UE is paired on, or NULL. NRCSI_BAD_ARGUMENT changes nothing.
+ * Moves a UE's margins by one HARQ outcome, so that in the long run `target_bler` of its grants
+ * fail. `latest` is the report that the UE is paired on, or NULL. docs/grants.md has the model.
+ *
+ * Returns NRCSI_BAD_ARGUMENT, and changes nothing, if the outcome or the target is out of range.
+ * Threads: one at a time for each `margins`.
  */
 NRCSI_API nrcsi_status nrcsi_margins_learn(nrcsi_margins *margins, const nrcsi_report *latest,
                                            const nrcsi_outcome *outcome, double target_bler,
                                            nrcsi_error *error);
 
-/* What grants may know of a candidate beside its report. Zeros are nothing. */
+/* What grants may know of a candidate beside its report. It may be all zeros. */
 typedef struct nrcsi_ue_history {
     const nrcsi_report *previous; /* the one before, of the same configuration */
     float age_ms;                 /* from the report's arrival until now, */
@@ -63,7 +73,7 @@ typedef struct nrcsi_pair_options {
     unsigned interval; /* of Doppler reports; one that has fewer gives its last */
     unsigned reserved; /* 0 */
 
-    /* 1e-5 to 0.5 asks for grants that fail so often. 0 takes the reports as exact. */
+    /* 1e-5 to 0.5 asks for grants that fail at that rate. 0 takes the reports as exact. */
     double target_bler;
     const nrcsi_ue_history *history; /* for grants: one for each candidate, or NULL */
     /* Unless NULL, one for each candidate: there is no search, and these are the group. */
@@ -73,24 +83,38 @@ typedef struct nrcsi_pair_options {
 } nrcsi_pair_options;
 
 /*
- * Pairs up to 256 candidates. A NULL report is a UE without CSI. `weights` (proportional-fair
- * weights, one per candidate) and `options` may be NULL. Results last until the next call.
+ * Forms MU-MIMO groups from up to 256 candidates. A NULL report stands for a UE without CSI.
+ * `weights` has a proportional-fair weight for each candidate. It and `options` may be NULL. The
+ * arguments are not kept. The results belong to `pairing`, and last until the next call.
+ *
+ * Returns NRCSI_BAD_ARGUMENT for a bad option or weight, or a named group that cannot be served;
+ * NRCSI_NO_SPACE for too many candidates or subbands; NRCSI_UNAVAILABLE for an unknown flag; and
+ * NRCSI_NO_MEMORY. Threads: one at a time for each `pairing`.
  */
 NRCSI_API nrcsi_status nrcsi_pair(nrcsi_pairing *pairing, const nrcsi_report *const *reports,
                                   const double *weights, size_t count,
                                   const nrcsi_pair_options *options, nrcsi_error *error);
 
-/* Refuses what nrcsi_pair() would refuse whatever the reports are. */
+/*
+ * Checks the arguments of nrcsi_pair() that do not depend on the reports, and returns the status
+ * that it would. Threads: any.
+ */
 NRCSI_API nrcsi_status nrcsi_pair_check(const double *weights, size_t count,
                                         const nrcsi_pair_options *options, nrcsi_error *error);
 
-/* Equal for two reports just when they have the same carrier, resources and ports. */
+/*
+ * A number that is equal for two reports exactly when they have the same carrier, resources and
+ * ports, and so can be paired. Threads: any, while none writes the report.
+ */
 NRCSI_API uint64_t nrcsi_pairing_key(const nrcsi_report *report);
 
-/* Whether keep_going() ended the last call. Correlations not yet computed are then NRCSI_ABSENT. */
+/*
+ * Whether keep_going() ended the last call. Correlations that were not yet computed are then
+ * NRCSI_ABSENT. Threads: one at a time for each `pairing`.
+ */
 NRCSI_API bool nrcsi_pairing_cut_short(const nrcsi_pairing *pairing);
 
-/* "Other" is measured against what most candidates have; on a tie, the earliest. */
+/* Why a UE is left out. "Other" means unlike most candidates; on a tie, unlike the first. */
 typedef enum nrcsi_exclusion {
     NRCSI_INCLUDED,
     NRCSI_NO_PRECODER,
@@ -102,9 +126,17 @@ typedef enum nrcsi_exclusion {
     NRCSI_OUTSIDE_ALLOCATION, /* it has no precoder on any of the allocation's PRBs */
 } nrcsi_exclusion;
 
+/*
+ * Why a candidate of the last call was left out, or NRCSI_INCLUDED. Threads: one at a time for each
+ * `pairing`.
+ */
 NRCSI_API nrcsi_exclusion nrcsi_pairing_exclusion(const nrcsi_pairing *pairing, size_t candidate);
 
-/* [count][count]: 0 to 1, or NRCSI_ABSENT where either UE is excluded or it was skipped. */
+/*
+ * The candidates' correlations as [count][count], each from 0 to 1. An entry is NRCSI_ABSENT if
+ * either UE is excluded, or if it was skipped. The array belongs to `pairing`. Threads: one at a
+ * time for each `pairing`.
+ */
 NRCSI_API const float *nrcsi_pairing_correlation(const nrcsi_pairing *pairing);
 
 /* What to send to one member, on all of its group's bands. */
@@ -113,6 +145,7 @@ typedef struct nrcsi_grant {
     uint32_t mcs;  /* in its mcs_table */
 } nrcsi_grant;
 
+/* UEs that share a slot. The ports of `w` are ordered as in nrcsi_precoders(). */
 typedef struct nrcsi_group {
     size_t members;             /* two or more, unless there are grants or the caller named it */
     const uint32_t *candidates; /* [members], ascending */
@@ -129,8 +162,13 @@ typedef struct nrcsi_group {
     const nrcsi_grant *grants; /* [members]; NULL without target_bler */
 } nrcsi_group;
 
-/* Groups share no UE, and the best comes first. NULL past the last. */
+/* The number of groups that the last call formed. Threads: one at a time for each `pairing`. */
 NRCSI_API size_t nrcsi_pairing_group_count(const nrcsi_pairing *pairing);
+
+/*
+ * A group of the last call. Groups share no UE, and the best comes first. It belongs to `pairing`.
+ * Returns NULL past the last. Threads: one at a time for each `pairing`.
+ */
 NRCSI_API const nrcsi_group *nrcsi_pairing_group(const nrcsi_pairing *pairing, size_t index);
 
 #endif

@@ -5,11 +5,17 @@
 #include <nrcsi/uci.h>
 
 /*
- * After a decode of either kind. Level 0 is group 0 of all reports; groups 1 and 2 of each report
- * follow, so n reports have 1 + 2n levels, some of which may be empty.
+ * The number of priority levels in Part 2 (TS 38.214 5.2.3), after nrcsi_decode() or
+ * nrcsi_decode_part1(). Level 0 is group 0 of all the reports, and groups 1 and 2 of each report
+ * follow. So n reports have 1 + 2n levels, of which some may be empty. Threads: one at a time for
+ * each `uci`.
  */
 NRCSI_API size_t nrcsi_uci_level_count(const nrcsi_uci *uci);
-/* The size of the first `levels` levels. SIZE_MAX gives the whole of Part 2. */
+
+/*
+ * The size in bits of the first `levels` priority levels. SIZE_MAX gives the whole of Part 2.
+ * Threads: one at a time for each `uci`.
+ */
 NRCSI_API size_t nrcsi_uci_part2_bits(const nrcsi_uci *uci, size_t levels);
 
 /* Repetition type B, transport blocks over several slots and CG-UCI are not covered. */
@@ -23,14 +29,13 @@ typedef struct nrcsi_pusch {
     unsigned ptrs_res_early; /* those of them that come before the first DM-RS */
     unsigned layers;         /* (1) */
     unsigned modulation_order;
-    /* UL-SCH, by either or by neither: the transport block size, or the sum of K_r. */
+    /* The size of UL-SCH: set the transport block size or the sum of K_r, or neither for none. */
     unsigned tbs, code_block_bits;
     unsigned ack_bits;
     /* Indices into TS 38.213 Tables 9.3-1 and 9.3-2. */
     unsigned beta_ack_index, beta_csi1_index, beta_csi2_index;
     unsigned reserved; /* 0 */
-    /* With `two_betas` at 1, these are for a part of more than 11 bits, and those above for less.
-     */
+    /* If `two_betas` is 1, a part of more than 11 bits takes these indices instead. */
     unsigned two_betas, beta_csi1_index2, beta_csi2_index2;
     unsigned reserved2; /* 0 */
 } nrcsi_pusch;
@@ -52,13 +57,33 @@ typedef struct nrcsi_fit {
     size_t bits; /* the length to decode, with any padding to 3 bits */
 } nrcsi_fit;
 
-/* The levels of Part 2 that the UE keeps, given the Part 1 in `uci`. */
+/*
+ * Predicts which levels of Part 2 the UE keeps on a PUSCH (TS 38.214 5.2.3, TS 38.212 6.3.2.4.1),
+ * given the Part 1 in `uci`.
+ *
+ * Returns NRCSI_BAD_ARGUMENT if a member of `pusch` is out of range, and `error` names it. Threads:
+ * one at a time for each `uci`.
+ */
 NRCSI_API nrcsi_status nrcsi_fit_pusch(const nrcsi_uci *uci, const nrcsi_pusch *pusch,
                                        nrcsi_fit *fit, nrcsi_error *error);
+
+/*
+ * Predicts which levels of Part 2 the UE keeps on a PUCCH (TS 38.213 9.2.5.2), given the Part 1 in
+ * `uci`.
+ *
+ * Returns NRCSI_BAD_ARGUMENT if a member of `pucch` is out of range, and `error` names it. Threads:
+ * one at a time for each `uci`.
+ */
 NRCSI_API nrcsi_status nrcsi_fit_pucch(const nrcsi_uci *uci, const nrcsi_pucch *pucch,
                                        nrcsi_fit *fit, nrcsi_error *error);
 
-/* The reports that the UE keeps on a PUCCH, known before any bit is. It may be none. */
+/*
+ * Predicts how many reports the UE keeps on a PUCCH (TS 38.213 9.2.5.2), which is known before any
+ * bit has arrived. It may keep none.
+ *
+ * Returns NRCSI_BAD_ARGUMENT if a member of `pucch` is out of range, or the reports cannot be sent
+ * on it. Threads: any, since a plan never changes.
+ */
 NRCSI_API nrcsi_status nrcsi_fit_pucch_part1(const nrcsi_plan *const *plans, size_t count,
                                              const nrcsi_pucch *pucch, nrcsi_fit *fit,
                                              nrcsi_error *error);
@@ -69,11 +94,19 @@ typedef struct nrcsi_size_parameter {
     uint32_t offset, bits;
 } nrcsi_size_parameter;
 
-/* For one CSI. Writes at most `capacity` of them, in order, and returns how many there are. */
+/*
+ * Lists the fields of one CSI's Part 1 on which the size of its Part 2 depends, as FAPI's map needs
+ * them. It writes at most `capacity` of them, in order, and returns how many there are. Threads:
+ * any, since a plan never changes.
+ */
 NRCSI_API size_t nrcsi_size_parameters(const nrcsi_plan *plan, nrcsi_size_parameter *parameters,
                                        size_t capacity);
 
-/* The size of Part 2 for the parameters joined, the first most significant; 0 if illegal. */
+/*
+ * The size of Part 2 without omission. `index` is the values of those fields joined, with the first
+ * as the most significant. Returns 0 if they are not legal. Threads: any, since a plan never
+ * changes.
+ */
 NRCSI_API size_t nrcsi_size_lookup(const nrcsi_plan *plan, uint32_t index);
 
 #endif

@@ -28,26 +28,58 @@ typedef enum nrcsi_warning {
 /* Holds the reports of one payload. Make one per thread and use it for every payload. */
 typedef struct nrcsi_uci nrcsi_uci;
 
-/* NULL without memory, or unless 1 <= max_reports <= 65535. */
+/*
+ * Makes the memory for decoding or encoding payloads of up to `max_reports` reports. The caller
+ * frees it. Returns NULL if memory runs out, or unless `max_reports` is 1 to 65535. Threads: any.
+ */
 NRCSI_API nrcsi_uci *nrcsi_uci_new(size_t max_reports);
+
+/* Frees `uci` and the reports in it. It may be NULL. Threads: one at a time for each `uci`. */
 NRCSI_API void nrcsi_uci_free(nrcsi_uci *uci);
 
-/* Unpacks the reports of `plans`, given in any order. On failure `uci` holds none. */
+/*
+ * Unpacks a payload (TS 38.212 6.3.1.1.2 and 6.3.2.1.2) into the reports of `plans`, which may be
+ * given in any order. It does not allocate, and does not keep `payload`. After a failure, `uci`
+ * holds no report.
+ *
+ * Returns NRCSI_PART1_LENGTH or NRCSI_PART2_LENGTH if a part does not have a length that the
+ * reports can have, NRCSI_INVALID_FIELD for a value that the codebook does not define,
+ * NRCSI_NO_SPACE for more plans than `uci` holds, and NRCSI_BAD_ARGUMENT for no plans or one that
+ * comes twice. Threads: one at a time for each `uci`.
+ */
 NRCSI_API nrcsi_status nrcsi_decode(nrcsi_uci *uci, const nrcsi_plan *const *plans, size_t count,
                                     const nrcsi_payload *payload, nrcsi_error *error);
 
-/* The same with Part 2 ignored, to learn its size: see sizing.h. */
+/*
+ * The same as nrcsi_decode(), but it ignores Part 2. Use it to learn the size of Part 2 with the
+ * functions of sizing.h. Threads: one at a time for each `uci`.
+ */
 NRCSI_API nrcsi_status nrcsi_decode_part1(nrcsi_uci *uci, const nrcsi_plan *const *plans,
                                           size_t count, const nrcsi_payload *payload,
                                           nrcsi_error *error);
 
-/* The reports in priority order, one for each CSI, valid until `uci` is next written. NULL past the
- * last. */
+/*
+ * The number of reports in `uci`. A report with several CSIs counts once for each. Threads: one at
+ * a time for each `uci`.
+ */
 NRCSI_API size_t nrcsi_uci_report_count(const nrcsi_uci *uci);
+
+/*
+ * A report, in priority order (TS 38.214 5.2.5). It belongs to `uci`, and is valid until that is
+ * next written. Returns NULL past the last. Threads: one at a time for each `uci`.
+ */
 NRCSI_API const nrcsi_report *nrcsi_uci_report(const nrcsi_uci *uci, size_t index);
-/* The plans of the reports that the UE left off a PUCCH, in priority order. NULL past the last. */
+
+/*
+ * The plan of a report that the UE left off a PUCCH (TS 38.213 9.2.5.2), in priority order. Returns
+ * NULL past the last. Threads: one at a time for each `uci`.
+ */
 NRCSI_API const nrcsi_plan *nrcsi_uci_dropped(const nrcsi_uci *uci, size_t index);
-/* Of nrcsi_warning. */
+
+/*
+ * The warnings about the last payload, as a set of nrcsi_warning. Threads: one at a time for each
+ * `uci`.
+ */
 NRCSI_API unsigned nrcsi_uci_warnings(const nrcsi_uci *uci);
 
 /* One field as it lies in the payload. */
@@ -62,17 +94,30 @@ typedef struct nrcsi_trace {
 
 typedef void nrcsi_trace_fn(const nrcsi_trace *trace, void *context);
 
-/* Writes what the field means, such as "2 layers", and returns it. Call it from within `visit`. */
+/*
+ * Writes what a field means, such as "2 layers", into the caller's `text`, and returns it. Call it
+ * only from within the `visit` of nrcsi_explain(). Threads: that of nrcsi_explain().
+ */
 NRCSI_API const char *nrcsi_trace_meaning(const nrcsi_trace *trace, char *text, size_t capacity);
 
-/* nrcsi_decode(), calling `visit` on each field that has bits, up to the one that is refused. */
+/*
+ * The same as nrcsi_decode(), with the same statuses. It also calls `visit` on each field that has
+ * bits, up to and including one that is refused. Threads: one at a time for each `uci`.
+ */
 NRCSI_API nrcsi_status nrcsi_explain(nrcsi_uci *uci, const nrcsi_plan *const *plans, size_t count,
                                      const nrcsi_payload *payload, nrcsi_trace_fn *visit,
                                      void *context, nrcsi_error *error);
 
-/* To build a payload: clear, add each report and set its fields, then encode. */
+/*
+ * Empties `uci`. To build a payload: clear, add each report and set its fields, and then encode.
+ * Threads: one at a time for each `uci`.
+ */
 NRCSI_API void nrcsi_uci_clear(nrcsi_uci *uci);
-/* NULL if `uci` is full. A report with several CSIs takes each nrcsi_plan_csi() in turn. */
+
+/*
+ * Adds an empty report, which belongs to `uci`. For a report with several CSIs, add each
+ * nrcsi_plan_csi() in turn. Returns NULL if `uci` is full. Threads: one at a time for each `uci`.
+ */
 NRCSI_API nrcsi_report *nrcsi_uci_add(nrcsi_uci *uci, const nrcsi_plan *plan);
 
 typedef enum nrcsi_encode_flag {
@@ -90,8 +135,13 @@ typedef struct nrcsi_encode_options {
 } nrcsi_encode_options;
 
 /*
- * Packs the reports of `uci`, whether decoded or built; a cut leaves them as they are. `payload`
- * points into `uci`, until that is next written. `options` may be NULL.
+ * Packs the reports of `uci` (TS 38.212 6.3.1.1.2 and 6.3.2.1.2), whether they were decoded or
+ * built. Cutting Part 2 leaves the reports as they are. `payload` points into `uci`, and is valid
+ * until that is next written. `options` may be NULL.
+ *
+ * Returns NRCSI_INVALID_FIELD for a report that the codebook does not allow, and NRCSI_BAD_ARGUMENT
+ * for a report that comes twice, a missing CSI or bad options. Threads: one at a time for each
+ * `uci`.
  */
 NRCSI_API nrcsi_status nrcsi_encode(nrcsi_uci *uci, const nrcsi_encode_options *options,
                                     nrcsi_payload *payload, nrcsi_error *error);

@@ -275,7 +275,7 @@ class Pmi(Record):
     i24: list[int]
     #: Phases, in the order sent.
     i25: list[int]
-    #: Of each further resource, panel or beam. docs/codebooks.md has the details.
+    #: Of each further resource, panel or beam. docs/later-releases.md has the details.
     more_i11: list[int]
     more_i12: list[int]
     more_i13: list[int]
@@ -306,7 +306,8 @@ class Precoders(Record):
     prb_count: list[int]
     #: Empty for a group.
     source: list[str]
-    #: [band][layer][port]. Each band has Frobenius norm 1 before conversion.
+    #: [band][layer][port]. Each band has Frobenius norm 1 before conversion. Ports are ordered by polarization,
+    #: then n1, then n2.
     w: NDArray[Any]
     #: Doppler: of each band.
     interval: list[int]

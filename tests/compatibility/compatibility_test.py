@@ -42,6 +42,13 @@ class Compatibility(Case):
         for release in RELEASES:
             self.assertEqual(set((release / "functions.txt").read_text().split()) - {name.split("@")[0] for name in listed.split()}, set())
 
+    def test_each_function_has_the_version_node_of_the_release_that_brought_it(self):
+        listed = subprocess.check_output(["nm", "-Dj", "--defined-only", BUILD / "lib/libnrcsi.so"], text=True)
+        for name, node in (symbol.split("@@") for symbol in listed.split() if symbol.startswith("nrcsi_")):
+            first = next(r.name for r in RELEASES if name in (r / "functions.txt").read_text().split())
+            release = tuple(map(int, first.split(".")[:2]))
+            self.assertEqual(node, "NRCSI_1" if release <= (1, 2) else "NRCSI_%d.%d" % release, name)
+
     @unittest.skipIf(SANITIZED, "they are built without the sanitizers' runtime")
     def test_programs_built_on_a_releases_headers_run_on_todays_library(self):
         for release in RELEASES:
