@@ -40,6 +40,7 @@ void random_payload(rng *random, nrcsi_uci *uci, const nrcsi_plan *plan, report_
 
 /* later.c: a codebook of Release 18 or 19; or multi-TRP, sub-configurations or beam groups. */
 enum { SEVERAL_CSIS = NRCSI_TYPE2_PORT_SELECTION_R19 + 1 };
+enum { LATER_KINDS = SEVERAL_CSIS + 3 - NRCSI_TYPE2_CJT_R18 };
 const nrcsi_plan *random_later_plan(rng *random, unsigned kind, unsigned id);
 /* A legal payload of any family but Release 15 Type II, which `uci` is left holding. */
 void search_payload(rng *random, nrcsi_uci *uci, const nrcsi_plan *plan, report_shape shape,

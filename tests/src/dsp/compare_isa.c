@@ -16,22 +16,41 @@ static bool close_enough(const float *a, const float *b, size_t count, float tol
 }
 
 /* At an odd address, and with a guard behind the weights that must stay as it was. */
-static bool same_precoders(nrcsi_isa isa, rng *random, nrcsi_uci *uci, unsigned round)
+static bool same_weights(nrcsi_isa isa, const nrcsi_report *report)
 {
     static nrcsi_complex w[2][1 + MAX_TEST_WEIGHTS + GUARD];
-    const nrcsi_plan *plan = random_plan(random, (nrcsi_codebook)(1 + round % 7), 0);
-    const nrcsi_report *report = random_report(random, uci, plan, (report_shape){0});
     const size_t count =
-        nrcsi_precoder_count(report) * nrcsi_report_rank(report) * nrcsi_plan_config(plan)->ports;
+        nrcsi_precoder_count(report) * nrcsi_report_rank(report) * nrcsi_report_ports(report);
     unsigned warnings[2] = {0, 0};
     for (size_t k = 0; k < 2; k++) {
         memset(w[k], 0x40, (1 + count + GUARD) * sizeof **w);
         nrcsi_isa_set(k ? isa : NRCSI_ISA_C);
         nrcsi_precoders(report, w[k] + 1, count, &warnings[k]);
     }
-    nrcsi_plan_free(plan);
     return warnings[0] == warnings[1] &&
            close_enough((float *)w[0], (float *)w[1], 2 * (1 + count + GUARD), 2e-6F);
+}
+
+static bool same_precoders(nrcsi_isa isa, rng *random, nrcsi_uci *uci, unsigned round)
+{
+    const nrcsi_plan *plan = random_plan(random, (nrcsi_codebook)(1 + round % 7), 0);
+    const bool same = same_weights(isa, random_report(random, uci, plan, (report_shape){0}));
+    nrcsi_plan_free(plan);
+    return same;
+}
+
+/* Releases 18 and 19, and reports with several CSIs. */
+static bool same_later_precoders(nrcsi_isa isa, rng *random, nrcsi_uci *uci, unsigned round)
+{
+    const nrcsi_plan *plan =
+        random_later_plan(random, NRCSI_TYPE2_CJT_R18 + round % LATER_KINDS, 0);
+    stored_payload stored;
+    search_payload(random, uci, plan, (report_shape){0}, &stored);
+    bool same = true;
+    for (size_t i = 0; i < nrcsi_uci_report_count(uci); i++)
+        same &= same_weights(isa, nrcsi_uci_report(uci, i));
+    nrcsi_plan_free(plan);
+    return same;
 }
 
 static bool same_conversion(nrcsi_isa isa, rng *random, nrcsi_uci *uci, unsigned round)
@@ -102,6 +121,7 @@ int main(void)
         bool (*same)(nrcsi_isa isa, rng *random, nrcsi_uci *uci, unsigned round);
         unsigned rounds;
     } checks[] = {{"precoders", same_precoders, 7000},
+                  {"later precoders", same_later_precoders, 360},
                   {"conversion", same_conversion, 3000},
                   {"pairing", same_pairing, 4}};
     nrcsi_uci *uci = nrcsi_uci_new(1);

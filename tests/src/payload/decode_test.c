@@ -88,11 +88,17 @@ TEST(explain_accounts_for_every_bit)
 {
     rng random = {1};
     nrcsi_uci *uci = nrcsi_uci_new(1);
-    for (unsigned round = 0; round < 800; round++) {
-        const nrcsi_plan *plan = random_plan(&random, (nrcsi_codebook)(round % 8), 0);
+    for (unsigned round = 0; round < 800 + 30 * LATER_KINDS; round++) {
+        const bool is_later = round >= 800;
+        const nrcsi_plan *plan =
+            is_later ? random_later_plan(&random, NRCSI_TYPE2_CJT_R18 + round % LATER_KINDS, 0)
+                     : random_plan(&random, (nrcsi_codebook)(round % 8), 0);
         stored_payload stored;
         size_t next[2] = {0, 0};
-        random_payload(&random, uci, plan, (report_shape){0}, &stored);
+        if (is_later)
+            search_payload(&random, uci, plan, (report_shape){0}, &stored);
+        else
+            random_payload(&random, uci, plan, (report_shape){0}, &stored);
         assert_ok(nrcsi_explain(uci, &plan, 1, &stored.payload, follow, next, NULL));
         assert_int_equal(next[0], stored.payload.part1_bits);
         assert_int_equal(next[1], stored.payload.part2_bits);
