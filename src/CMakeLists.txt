@@ -15,3 +15,9 @@ elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
 endif()
 
 nrcsi_library(nrcsi nrcsi LINK m)
+
+if(NRCSI_COVERAGE)
+    target_compile_options(nrcsi_objects PRIVATE --coverage -O1)
+    target_link_options(nrcsi PRIVATE --coverage)
+    target_link_options(nrcsi_static INTERFACE --coverage)
+endif()

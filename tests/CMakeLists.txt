@@ -15,7 +15,7 @@ add_executable(vector_runner vectors/runner.c)
 target_link_libraries(compare_isa PRIVATE test_support)
 target_link_libraries(vector_runner PRIVATE test_support)
 add_test(NAME compare_isa COMMAND compare_isa)
-if(NOT NRCSI_SERVICE)
+if(NOT NRCSI_SERVICE OR NOT NRCSI_TOOLS)
     return()
 endif()
 
@@ -86,3 +86,6 @@ add_test(NAME pytest COMMAND ${PYTHON} -B -m pytest -q -p no:cacheprovider ${CMA
 set_tests_properties(pytest PROPERTIES ENVIRONMENT "PYTHONPATH=${PROJECT_BINARY_DIR}/site;PYTHONDONTWRITEBYTECODE=1")
 # These make builds of their own, which sanitizers add nothing to, or load the engine into Python.
 set_tests_properties(arm_test manual_test package_test pip_test pytest typing_test PROPERTIES LABELS plain_build)
+# `./run quick` takes these, each of which runs in about a second or less.
+set_property(TEST allocation_test client_test compare_isa decode_test encode_test fit_test grants_test later_test link_test
+    pairing_test plan_test precoder_test staleness_test weights_test commands_test requests_test APPEND PROPERTY LABELS quick)
