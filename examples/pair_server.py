@@ -25,14 +25,16 @@ def choose(asked: pb.PairRequest, survey: pb.PairAnswer) -> list[int]:
         correlation = survey.correlation[place[rnti]].values
         if all(correlation[place[other]] < MAX_CORRELATION for other in members):
             members.append(rnti)
-    return members[:min(MAX_MEMBERS, asked.max_layers)]
+    return members[: min(MAX_MEMBERS, asked.max_layers)]
 
 
 def answer(daemon: Daemon, request: pb.Request) -> pb.Response:
     # With one layer in a group, each UE is rated alone. This request also passes the outcomes on.
     pair = request.pair
     alone = pb.Request(id=request.id, pair=pair)
-    alone.pair.MergeFrom(pb.PairRequest(max_layers=1, max_groups=0, skip_correlation=False, output={"indices_only": True}))
+    alone.pair.MergeFrom(
+        pb.PairRequest(max_layers=1, max_groups=0, skip_correlation=False, output={"indices_only": True})
+    )
     survey = daemon.call(alone)
     members = choose(pair, survey.pair)
     if not members:

@@ -14,8 +14,16 @@ import nrcsi
 
 Keys = dict[str, object]
 Channels = NDArray[np.complex128]
-REPORT: Keys = {"id": 0, "type": "aperiodic", "quantity": "cri-RI-PMI-CQI", "ranks": [1], "cqi_table": 2,
-                "pmi_format": "subband", "bwp_size": 48, "subband_size": 4}
+REPORT: Keys = {
+    "id": 0,
+    "type": "aperiodic",
+    "quantity": "cri-RI-PMI-CQI",
+    "ranks": [1],
+    "cqi_table": 2,
+    "pmi_format": "subband",
+    "bwp_size": 48,
+    "subband_size": 4,
+}
 PANEL: Keys = {"n1": 4, "n2": 4}
 RELEASE_15: list[Keys] = [{"beams": n, "psk": psk, "subband_amplitude": psk == 8} for n in (2, 3, 4) for psk in (4, 8)]
 
@@ -80,11 +88,21 @@ def main(plot: str, ues: str = "50") -> None:
             with nrcsi.Session() as s:
                 s.configure(rnti=1, reports=[{**REPORT, **report, "codebook": {"type": name, **codebook, **variant}}])
                 points.append(measure(s, h))
-            axes.annotate(str(variant.get("param_combination", number)), points[-1], fontsize=6,
-                          xytext=(2, 3), textcoords="offset points")
+            axes.annotate(
+                str(variant.get("param_combination", number)),
+                points[-1],
+                fontsize=6,
+                xytext=(2, 3),
+                textcoords="offset points",
+            )
         print(f"{name:32}", *(f"{bits:4.0f}:{value:.2f}" for bits, value in points))
-        axes.plot(*zip(*sorted(points)), ("s" if n < 10 else "^") + ("--" if "Port" in name else "-"), linewidth=1,
-                  markersize=4, label=name)
+        axes.plot(
+            *zip(*sorted(points)),
+            ("s" if n < 10 else "^") + ("--" if "Port" in name else "-"),
+            linewidth=1,
+            markersize=4,
+            label=name,
+        )
     axes.set(xscale="log", xlabel="Bits in a report, at rank 1", ylabel="Squared cosine similarity")
     axes.set_xticks([40, 60, 100, 200, 300, 500], ["40", "60", "100", "200", "300", "500"])
     axes.grid(True, alpha=0.3)

@@ -27,8 +27,15 @@ CODEBOOKS: dict[str, dict[str, object]] = {
 def sum_rate(h: NDArray[np.complex64], codebook: dict[str, object], noise: float) -> float:
     """What the best group's grants deliver. A block arrives if the UE's receiver can carry its MCS."""
     rntis, prbs = range(len(h)), h.shape[1]
-    report: dict[str, object] = {"id": 0, "type": "aperiodic", "quantity": "cri-RI-PMI-CQI", "ranks": [1], "cqi_table": 2,
-                                 "bwp_size": prbs, "codebook": {**codebook, "n1": 4, "n2": 4}}
+    report: dict[str, object] = {
+        "id": 0,
+        "type": "aperiodic",
+        "quantity": "cri-RI-PMI-CQI",
+        "ranks": [1],
+        "cqi_table": 2,
+        "bwp_size": prbs,
+        "codebook": {**codebook, "n1": 4, "n2": 4},
+    }
     if prbs >= 24:  # a smaller BWP has no subbands (TS 38.214 Table 5.2.1.4-2)
         report.update(pmi_format="subband", subband_size=4 if prbs <= 72 else 8 if prbs <= 144 else 16)
     with nrcsi.Session(config={"reports": [report]}) as s:
@@ -37,11 +44,20 @@ def sum_rate(h: NDArray[np.complex64], codebook: dict[str, object], noise: float
         delivered = []
         for _ in range(SLOTS):
             groups = s.pair(rntis, max_layers=8, max_groups=1, target_bler=0.1, outcomes=outcomes).groups
-            sent = [(grant, len(group.grants), nrcsi.received_efficiency(h[grant.rnti], group, noise)[layer] >= grant.efficiency)
-                    for group in groups for layer, grant in enumerate(group.grants)]
-            outcomes = [{"rnti": grant.rnti, "ack": ack, "layers": 1, "group_layers": size} for grant, size, ack in sent]
+            sent = [
+                (
+                    grant,
+                    len(group.grants),
+                    nrcsi.received_efficiency(h[grant.rnti], group, noise)[layer] >= grant.efficiency,
+                )
+                for group in groups
+                for layer, grant in enumerate(group.grants)
+            ]
+            outcomes = [
+                {"rnti": grant.rnti, "ack": ack, "layers": 1, "group_layers": size} for grant, size, ack in sent
+            ]
             delivered.append(sum(grant.efficiency for grant, _, ack in sent if ack))
-    return float(np.mean(delivered[SLOTS // 2:]))
+    return float(np.mean(delivered[SLOTS // 2 :]))
 
 
 def main(plot: str, channels: str | None = None) -> None:

@@ -21,6 +21,24 @@ from .stack import Stack
 __path__ = pkgutil.extend_path(__path__, __name__)
 __version__: str = library().nrcsi_py_version().decode()
 __all__ = [
-    "Codewords", "Csi", "Error", "Grant", "Group", "LogAnswer", "PairAnswer", "Pmi", "Precoders", "Record", "Report", "Session",
-    "Stack", "UciAnswer", "channels", "codebook", "messages", "mmse_sinr", "read_log", "received_efficiency",
+    "Codewords",
+    "Csi",
+    "Error",
+    "Grant",
+    "Group",
+    "LogAnswer",
+    "PairAnswer",
+    "Pmi",
+    "Precoders",
+    "Record",
+    "Report",
+    "Session",
+    "Stack",
+    "UciAnswer",
+    "channels",
+    "codebook",
+    "messages",
+    "mmse_sinr",
+    "read_log",
+    "received_efficiency",
 ]

@@ -29,9 +29,14 @@ def digits(name: str, bits: Any) -> Any:
 def identifiers(name: str, given: ArrayLike, count: int, limit: int = 2**32) -> NDArray[np.uint32]:
     """One whole number for all, or one for each."""
     values = np.asarray(given)
-    if values.shape not in ((), (count,)) or values.size and (
-            values.dtype.kind not in "iu" or values.min() < 0 or values.max() >= limit):
-        raise Error("bad_request", name, f"{name} is {values}; expected a whole number below {limit}, or {count} of them")
+    if (
+        values.shape not in ((), (count,))
+        or values.size
+        and (values.dtype.kind not in "iu" or values.min() < 0 or values.max() >= limit)
+    ):
+        raise Error(
+            "bad_request", name, f"{name} is {values}; expected a whole number below {limit}, or {count} of them"
+        )
     return np.full(count, values, np.uint32)
 
 

@@ -49,7 +49,7 @@ def read_log(*paths: Path, **options: Any) -> Iterator[LogAnswer]:
             while line := replay.stdout.readline():
                 size, _, text = line.partition(b" ")
                 arrays = replay.stdout.read(int(size))
-                answer = parse(text, lambda offset, count: arrays[offset:offset + count])
+                answer = parse(text, lambda offset, count: arrays[offset : offset + count])
                 yield LogAnswer("UciAnswer", {"time": "", "message": "", "part1": "", "part2": "", **vars(answer)})
         except BaseException:
             replay.kill()

@@ -49,7 +49,22 @@ def library() -> ctypes.CDLL:
         "stack_end": [text, pointer],
         "codebook": [text, pointer, text, number],
         "ports": [size, pointer, text],
-        "channels": [flag, pointer, text, ctypes.c_uint64, size, pointer, size, size, size, real, real, real, real, pointer],
+        "channels": [
+            flag,
+            pointer,
+            text,
+            ctypes.c_uint64,
+            size,
+            pointer,
+            size,
+            size,
+            size,
+            real,
+            real,
+            real,
+            real,
+            pointer,
+        ],
         "sinr": [flag, pointer, size, pointer, size, pointer, size, size, real, pointer],
     }
     for name, (result, *arguments) in signatures.items():

@@ -59,7 +59,9 @@ class Record:
         return sorted({*self.to_dict(), *_defaults()[self._kind], "to_dict"})
 
     def __repr__(self) -> str:
-        shown = {key: f"<{value.shape}>" if isinstance(value, np.ndarray) else repr(value) for key, value in self._given()}
+        shown = {
+            key: f"<{value.shape}>" if isinstance(value, np.ndarray) else repr(value) for key, value in self._given()
+        }
         return f"{self._kind}({', '.join(f'{key}={value}' for key, value in shown.items())})"
 
     def _given(self) -> list[tuple[str, Any]]:
@@ -73,7 +75,8 @@ class Record:
 def same_values(a: Mapping[str, Any], b: Mapping[str, Any]) -> bool:
     """Equality of two dictionaries that may hold arrays."""
     return a.keys() == b.keys() and all(
-        np.array_equal(value, b[key]) if isinstance(value, np.ndarray) else value == b[key] for key, value in a.items())
+        np.array_equal(value, b[key]) if isinstance(value, np.ndarray) else value == b[key] for key, value in a.items()
+    )
 
 
 def _plain(value: Any) -> Any:
@@ -91,7 +94,11 @@ def _weights(precoders: Any, data: bytes) -> NDArray[Any]:
         return np.frombuffer(data, np.uint8).reshape(bands, layers, -1).copy()
     if precoders.format == "float32":
         return np.frombuffer(data, np.complex64).reshape(bands, layers, -1).copy()
-    return np.frombuffer(data, np.float16 if precoders.format == "float16" else np.int16).reshape(bands, layers, -1, 2).copy()
+    return (
+        np.frombuffer(data, np.float16 if precoders.format == "float16" else np.int16)
+        .reshape(bands, layers, -1, 2)
+        .copy()
+    )
 
 
 def parse(text: bytes, read: Callable[[int, int], bytes]) -> Any:

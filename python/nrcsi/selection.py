@@ -32,8 +32,14 @@ def _engine(configuration: Mapping[str, Any] | None) -> Bridge:
     return bridge
 
 
-def select_many(configuration: Mapping[str, Any] | None, rntis: NDArray[np.uint32], channels: NDArray[Any],
-                noise: ArrayLike | None, threads: int | None, fields: Mapping[str, Any]) -> tuple[list[str], list[str]]:
+def select_many(
+    configuration: Mapping[str, Any] | None,
+    rntis: NDArray[np.uint32],
+    channels: NDArray[Any],
+    noise: ArrayLike | None,
+    threads: int | None,
+    fields: Mapping[str, Any],
+) -> tuple[list[str], list[str]]:
     """See Session.select_many(). `configuration` has the UEs' reports, as a file would."""
     noises = _noises(noise, len(channels))
     request = request_text("select", {**fields, "channel": {"shape": channels.shape[1:]}})
@@ -46,11 +52,19 @@ def select_many(configuration: Mapping[str, Any] | None, rntis: NDArray[np.uint3
         idle.put(_engine(configuration))
 
     def run(first: int) -> list[list[str]]:
-        h, engine = complex_array("channel", channels[first:first + _CHUNK]), idle.get()
+        h, engine = complex_array("channel", channels[first : first + _CHUNK]), idle.get()
         try:
-            results: list[list[str]] = json.loads(engine.call(
-                "select_many", request, len(h), h.ctypes.data, 2 * h[0].size, rntis[first:].ctypes.data,
-                noises[first:].ctypes.data))
+            results: list[list[str]] = json.loads(
+                engine.call(
+                    "select_many",
+                    request,
+                    len(h),
+                    h.ctypes.data,
+                    2 * h[0].size,
+                    rntis[first:].ctypes.data,
+                    noises[first:].ctypes.data,
+                )
+            )
         finally:
             idle.put(engine)
         if len(results[-1]) == 3:

@@ -28,8 +28,15 @@ class Session:
     of its own, without the parent's subscription.
     """
 
-    def __init__(self, address: str | None = None, *, config: Path | Mapping[str, Any] | None = None,
-                 tls_cert: Path | None = None, tls_key: Path | None = None, tls_ca: Path | None = None) -> None:
+    def __init__(
+        self,
+        address: str | None = None,
+        *,
+        config: Path | Mapping[str, Any] | None = None,
+        tls_cert: Path | None = None,
+        tls_key: Path | None = None,
+        tls_ca: Path | None = None,
+    ) -> None:
         self._where = [os.fsencode(a) if a is not None else None for a in (address, tls_cert, tls_key, tls_ca)]
         self._lock = threading.Lock()
         self._open()
@@ -46,7 +53,9 @@ class Session:
             bridge.call("open", *self._where)
         except Error as error:
             if error.field == "address" and b":" not in (self._where[0] or b""):
-                raise Error(error.status, error.field, f"{error.message}. For a file, use Session(config=...)") from None
+                raise Error(
+                    error.status, error.field, f"{error.message}. For a file, use Session(config=...)"
+                ) from None
             raise
         self._bridge, self._is_inherited = bridge, False
 
@@ -77,7 +86,9 @@ class Session:
         text = request_text(kind, fields)
         with self._lock:
             bridge = self._own_bridge()
-            answer = parse(bridge.call("call", text, *((None, 0) if h is None else (h.ctypes.data, 2 * h.size))), bridge.read)
+            answer = parse(
+                bridge.call("call", text, *((None, 0) if h is None else (h.ctypes.data, 2 * h.size))), bridge.read
+            )
         if answer.status != "ok":
             raise Error(answer.status, vars(answer).get("field", ""), answer.message)
         return answer
@@ -100,8 +111,17 @@ class Session:
         """Unpacks one payload into `reports`, which become the UE's CSI for pair() and fetch()."""
         return cast(UciAnswer, self.request("uci", rnti=rnti, part1=part1, part2=part2, **fields))
 
-    def decode_many(self, rnti: ArrayLike, part1: stack.Payloads, part2: stack.Payloads | None = None, *, cell: int = 0,
-                    report: int | None = None, strict: bool = True, out: NDArray[np.complex64] | None = None) -> stack.Stack:
+    def decode_many(
+        self,
+        rnti: ArrayLike,
+        part1: stack.Payloads,
+        part2: stack.Payloads | None = None,
+        *,
+        cell: int = 0,
+        report: int | None = None,
+        strict: bool = True,
+        out: NDArray[np.complex64] | None = None,
+    ) -> stack.Stack:
         """Decodes payloads of one report each into stacked arrays. `rnti` is one for all, or one for each.
 
         Unless `strict`, a refused payload is listed in `refused` and the rest go on. `out` is an array to use as `w`.
@@ -110,12 +130,16 @@ class Session:
         with self._lock:
             return stack.decode_many(self._own_bridge(), cell, rnti, report, parts, strict, out)
 
-    def encode(self, rnti: int = 0, reports: Sequence[Mapping[str, Any] | Record] = (), **fields: Any) -> tuple[str, str]:
+    def encode(
+        self, rnti: int = 0, reports: Sequence[Mapping[str, Any] | Record] = (), **fields: Any
+    ) -> tuple[str, str]:
         """Packs reports, as decode() gave them or as dictionaries, into Part 1 and Part 2."""
         answer = self.request("encode", rnti=rnti, reports=reports, **fields)
         return answer.part1, answer.part2
 
-    def select(self, rnti: int = 0, channel: ArrayLike = (), noise: float | None = None, **fields: Any) -> tuple[str, str]:
+    def select(
+        self, rnti: int = 0, channel: ArrayLike = (), noise: float | None = None, **fields: Any
+    ) -> tuple[str, str]:
         """Part 1 and Part 2 of the report that a UE with this channel would send.
 
         `channel` is complex [PRB, receive antenna, port] over the BWP, after an axis of intervals for Doppler.
@@ -126,8 +150,16 @@ class Session:
         answer = self._call("select", {"rnti": rnti, "channel": {"shape": h.shape}, "noise": noise, **fields}, h)
         return answer.part1, answer.part2
 
-    def select_many(self, rnti: ArrayLike = 0, channel: ArrayLike = (), noise: ArrayLike | None = None, *, cell: int = 0,
-                    threads: int | None = None, **fields: Any) -> tuple[list[str], list[str]]:
+    def select_many(
+        self,
+        rnti: ArrayLike = 0,
+        channel: ArrayLike = (),
+        noise: ArrayLike | None = None,
+        *,
+        cell: int = 0,
+        threads: int | None = None,
+        **fields: Any,
+    ) -> tuple[list[str], list[str]]:
         """select() on each of many channels: a list of Parts 1 and a list of Parts 2.
 
         `channel` has a first axis of channels. `rnti` and `noise` are one for all, or one for each. The work is done in
@@ -135,12 +167,21 @@ class Session:
         """
         h = channel if isinstance(channel, np.ndarray) else complex_array("channel", channel)
         if h.ndim not in (4, 5):
-            raise Error("bad_request", "channel", f"channel has {h.ndim} axes; expected [channel, PRB, receive antenna, port], "
-                        "with an axis of intervals after the first for Doppler")
+            raise Error(
+                "bad_request",
+                "channel",
+                f"channel has {h.ndim} axes; expected [channel, PRB, receive antenna, port], "
+                "with an axis of intervals after the first for Doppler",
+            )
         rntis = identifiers("rnti", rnti, len(h))
-        ues = [] if "configs" in fields else [
-            {"cell": cell, "rnti": one, "reports": self.request("describe", cell=cell, rnti=one).reports}
-            for one in np.unique(rntis)]
+        ues = (
+            []
+            if "configs" in fields
+            else [
+                {"cell": cell, "rnti": one, "reports": self.request("describe", cell=cell, rnti=one).reports}
+                for one in np.unique(rntis)
+            ]
+        )
         return selection.select_many({"ues": ues} if ues else None, rntis, h, noise, threads, {"cell": cell, **fields})
 
     def sizing(self, rnti: int = 0, **fields: Any) -> SizingAnswer:
@@ -202,4 +243,6 @@ def _after_fork(in_child: bool) -> None:
     _registry_lock.release()
 
 
-os.register_at_fork(before=_before_fork, after_in_parent=lambda: _after_fork(False), after_in_child=lambda: _after_fork(True))
+os.register_at_fork(
+    before=_before_fork, after_in_parent=lambda: _after_fork(False), after_in_child=lambda: _after_fork(True)
+)

@@ -35,8 +35,13 @@ class Codewords:
 
 
 def _check(name: str, value: Any, least: float, most: float, whole: bool = False) -> None:
-    if not isinstance(value, (int, np.integer) if whole else (int, float, np.number)) or not least <= float(value) <= most:
-        raise Error("bad_request", name, f"{name} is {value!r}; expected a {'whole ' * whole}number from {least:g} to {most:g}")
+    if (
+        not isinstance(value, (int, np.integer) if whole else (int, float, np.number))
+        or not least <= float(value) <= most
+    ):
+        raise Error(
+            "bad_request", name, f"{name} is {value!r}; expected a {'whole ' * whole}number from {least:g} to {most:g}"
+        )
 
 
 def codebook(codebook: Mapping[str, Any], rank: int = 1, *, ports: int | None = None) -> Codewords:
@@ -47,15 +52,29 @@ def codebook(codebook: Mapping[str, Any], rank: int = 1, *, ports: int | None = 
     """
     _check("rank", rank, 1, 8, whole=True)
     bridge = Bridge()
-    book = json.loads(bridge.call("codebook", json_text("codebook", {"codebook": codebook, "ports": ports}).encode(), rank))
+    book = json.loads(
+        bridge.call("codebook", json_text("codebook", {"codebook": codebook, "ports": ports}).encode(), rank)
+    )
     *indices, restricted = (np.array(column, np.int64) for column in zip(*book["words"]))
     w = np.frombuffer(bridge.read(*book["w"]), np.complex64).reshape(len(restricted), rank, -1)
     return Codewords(w[restricted == 0], *(column[restricted == 0] for column in indices))
 
 
-def channels(ues: int, report: Mapping[str, Any] | None = None, *, n1: int = 4, n2: int = 4, prbs: int | None = None,
-             rx: int = 4, seed: int = 1, slots: ArrayLike = 0, speed_kmh: float = 0, carrier_ghz: float = 3.5,
-             delay_spread_ns: float = 100, slot_us: float = 500) -> NDArray[np.complex64]:
+def channels(
+    ues: int,
+    report: Mapping[str, Any] | None = None,
+    *,
+    n1: int = 4,
+    n2: int = 4,
+    prbs: int | None = None,
+    rx: int = 4,
+    seed: int = 1,
+    slots: ArrayLike = 0,
+    speed_kmh: float = 0,
+    carrier_ghz: float = 3.5,
+    delay_spread_ns: float = 100,
+    slot_us: float = 500,
+) -> NDArray[np.complex64]:
     """The channels of `nrcsi load`, as [UE, PRB, receive antenna, port]. PRBs are 360 kHz apart.
 
     The antenna array is that of `report`, a report's configuration, or else one panel of `n1` by `n2`. `prbs` defaults
@@ -65,11 +84,21 @@ def channels(ues: int, report: Mapping[str, Any] | None = None, *, n1: int = 4, 
     if report is None:
         release = "-r19" if isinstance(n1, int) and isinstance(n2, int) and n1 * n2 > 16 else ""
         panel = {"n1": n1, "n2": n2} if (n1, n2) != (1, 1) else {}
-        report = {"id": 0, "type": "aperiodic", "quantity": "cri-RI-PMI-CQI", "ports": None if panel else 2,
-                  "codebook": {"type": "typeI-SinglePanel" + release, **panel}}
+        report = {
+            "id": 0,
+            "type": "aperiodic",
+            "quantity": "cri-RI-PMI-CQI",
+            "ports": None if panel else 2,
+            "codebook": {"type": "typeI-SinglePanel" + release, **panel},
+        }
     if prbs is None:
         prbs = int(report.get("bwp_size") or 52)
-    for name, value, least, most in (("ues", ues, 0, 1e9), ("prbs", prbs, 1, 275), ("rx", rx, 1, 8), ("seed", seed, 0, 1e19)):
+    for name, value, least, most in (
+        ("ues", ues, 0, 1e9),
+        ("prbs", prbs, 1, 275),
+        ("rx", rx, 1, 8),
+        ("seed", seed, 0, 1e19),
+    ):
         _check(name, value, least, most, whole=True)
     _check("speed_kmh", speed_kmh, 0, 500)
     _check("carrier_ghz", carrier_ghz, 0.4, 100)
@@ -80,8 +109,21 @@ def channels(ues: int, report: Mapping[str, Any] | None = None, *, n1: int = 4, 
         raise Error("bad_request", "slots", f"slots is {times}; expected a slot number from 0, or a list of them")
     bridge, config = Bridge(), json_text("report", report).encode()
     h = np.empty((ues, *times.shape, prbs, rx, bridge.call("ports", config)), np.complex64)
-    bridge.call("channels", config, seed, ues, times.ctypes.data, times.size, prbs, rx, speed_kmh, carrier_ghz,
-                delay_spread_ns, slot_us, h.ctypes.data)
+    bridge.call(
+        "channels",
+        config,
+        seed,
+        ues,
+        times.ctypes.data,
+        times.size,
+        prbs,
+        rx,
+        speed_kmh,
+        carrier_ghz,
+        delay_spread_ns,
+        slot_us,
+        h.ctypes.data,
+    )
     return h
 
 
@@ -91,15 +133,19 @@ def _on_each_prb(weights: Weights, prbs: int, interval: int) -> NDArray[np.compl
         return complex_array("weights", weights)
     precoders = weights if isinstance(weights, Precoders) else weights.precoders
     if not precoders or not len(precoders.w) or precoders.format != "float32":
-        raise Error("bad_request", "weights", "weights has no matrices in float32; expected them, as the default output gives")
+        raise Error(
+            "bad_request", "weights", "weights has no matrices in float32; expected them, as the default output gives"
+        )
     if interval not in (precoders.interval or [0]):
         raise Error("bad_request", "interval", f"interval is {interval}; expected one that the report has")
     w = np.full((prbs, *precoders.w.shape[1:]), np.nan, np.complex64)
     for band, (start, count) in enumerate(zip(precoders.prb_start, precoders.prb_count)):
         if start + count > prbs:
-            raise Error("bad_request", "channel", f"channel has {prbs} PRBs; expected the BWP's, at least {start + count}")
+            raise Error(
+                "bad_request", "channel", f"channel has {prbs} PRBs; expected the BWP's, at least {start + count}"
+            )
         if not precoders.interval or precoders.interval[band] == interval:
-            w[start:start + (count or prbs)] = precoders.w[band]
+            w[start : start + (count or prbs)] = precoders.w[band]
     return w
 
 
@@ -111,7 +157,9 @@ def mmse_sinr(channel: ArrayLike, weights: Weights, noise: float, *, interval: i
     """
     h = complex_array("channel", channel)
     if h.ndim < 3 or not np.isfinite(h).all():
-        raise Error("bad_request", "channel", f"channel is {h.shape}; expected finite numbers, [PRB, receive antenna, port]")
+        raise Error(
+            "bad_request", "channel", f"channel is {h.shape}; expected finite numbers, [PRB, receive antenna, port]"
+        )
     _check("noise", noise, 1e-300, 1e300)
     w = _on_each_prb(weights, h.shape[-3], interval)
     try:
@@ -120,18 +168,32 @@ def mmse_sinr(channel: ArrayLike, weights: Weights, noise: float, *, interval: i
         h = np.ascontiguousarray(np.broadcast_to(h, (*outer, *h.shape[-2:])))
         w = np.broadcast_to(w, (*outer, *w.shape[-2:])).reshape(*outer, layers, ports).copy()
     except (IndexError, ValueError):
-        raise Error("bad_request", "weights", f"weights is {w.shape} and channel is {h.shape}; expected [layer, port] or "
-                    "[PRB, layer, port], with the channel's PRBs and ports") from None
+        raise Error(
+            "bad_request",
+            "weights",
+            f"weights is {w.shape} and channel is {h.shape}; expected [layer, port] or "
+            "[PRB, layer, port], with the channel's PRBs and ports",
+        ) from None
     sinr, unused = np.empty((*outer, layers), np.float32), np.isnan(w).any(axis=(-2, -1))
     w[unused] = 0
-    Bridge().call("sinr", sinr.size // max(layers, 1), h.ctypes.data, h.shape[-2], w.ctypes.data, layers, ports, noise,
-                  sinr.ctypes.data)
+    Bridge().call(
+        "sinr",
+        sinr.size // max(layers, 1),
+        h.ctypes.data,
+        h.shape[-2],
+        w.ctypes.data,
+        layers,
+        ports,
+        noise,
+        sinr.ctypes.data,
+    )
     sinr[unused] = np.nan
     return sinr
 
 
-def received_efficiency(channel: ArrayLike, weights: Weights, noise: float, *, implementation_loss_db: float = 2,
-                        interval: int = 0) -> NDArray[np.float32]:
+def received_efficiency(
+    channel: ArrayLike, weights: Weights, noise: float, *, implementation_loss_db: float = 2, interval: int = 0
+) -> NDArray[np.float32]:
     """The bits per RE [..., layer] that each layer can carry, as the load test's receiver rates them.
 
     It is the mean over the weights' PRBs of log2(1 + SINR / loss). A block arrives when the mean over its layers

@@ -83,12 +83,21 @@ def _lines(name: str, payloads: Any) -> tuple[bytes, int]:
     return text.encode("ascii", "replace"), len(text)
 
 
-def decode_many(bridge: Bridge, cell: int, rnti: ArrayLike, report: int | None, parts: list[Payloads], strict: bool,
-                out: NDArray[np.complex64] | None) -> Stack:
+def decode_many(
+    bridge: Bridge,
+    cell: int,
+    rnti: ArrayLike,
+    report: int | None,
+    parts: list[Payloads],
+    strict: bool,
+    out: NDArray[np.complex64] | None,
+) -> Stack:
     """See Session.decode_many()."""
     count = len(parts[0])
     if any(isinstance(part, str) or len(part) != count for part in parts):
-        raise Error("bad_request", "part2", "part1 and part2 differ in length or are single strings; expected two equal lists")
+        raise Error(
+            "bad_request", "part2", "part1 and part2 differ in length or are single strings; expected two equal lists"
+        )
     rntis = identifiers("rnti", rnti, count)
     number = -1 if report is None else int(identifiers("report", report, 1, 1536)[0])
     bridge.call("stack_begin", int(identifiers("cell", cell, 1)[0]), number, strict)
@@ -98,19 +107,39 @@ def decode_many(bridge: Bridge, cell: int, rnti: ArrayLike, report: int | None, 
     shape = (count, *layout["w"])
     w = np.empty(shape, np.complex64) if out is None else out
     if w.shape != shape or w.dtype != np.complex64 or not w.flags.carray:
-        raise Error("bad_request", "out", f"out is {w.dtype} {w.shape}; expected a writable C array of complex64 {shape}")
+        raise Error(
+            "bad_request", "out", f"out is {w.dtype} {w.shape}; expected a writable C array of complex64 {shape}"
+        )
     fields = np.full((count, len(layout["columns"])), -1, np.int32)
     subband_cqi = np.full((count, 2, layout["subbands"]), -1, np.int8)
     bridge.call("stack_into", rntis.ctypes.data, w.ctypes.data, fields.ctypes.data, subband_cqi.ctypes.data)
     for first in range(0, count, _CHUNK):
         chunk = slice(first, first + _CHUNK)
-        bridge.call("stack_add", min(_CHUNK, count - first), *_lines("part1", parts[0][chunk]), *_lines("part2", parts[1][chunk]))
+        bridge.call(
+            "stack_add",
+            min(_CHUNK, count - first),
+            *_lines("part1", parts[0][chunk]),
+            *_lines("part2", parts[1][chunk]),
+        )
     result = json.loads(bridge.call("stack_end"))
     refused = {index: Error(*reason) for index, reason in result["refused"]}
     w[list(refused)] = 0
     column = {name: fields[:, place] for place, name in enumerate(layout["columns"])}
-    pmi = {name: _PmiField(np.frombuffer(bridge.read(*values), np.int64), column[name], is_list)
-           for name, (values, is_list) in result["pmi"].items()}
+    pmi = {
+        name: _PmiField(np.frombuffer(bridge.read(*values), np.int64), column[name], is_list)
+        for name, (values, is_list) in result["pmi"].items()
+    }
     cqi = layout["columns"].index("cqi")
-    return Stack(w, column["rank"], fields[:, cqi:cqi + 2], subband_cqi, column["precoders"], column["omitted"],
-                 column["warnings"], refused, column["cri"], column["li"], pmi)
+    return Stack(
+        w,
+        column["rank"],
+        fields[:, cqi : cqi + 2],
+        subband_cqi,
+        column["precoders"],
+        column["omitted"],
+        column["warnings"],
+        refused,
+        column["cri"],
+        column["li"],
+        pmi,
+    )

@@ -11,9 +11,17 @@ import numpy as np
 import nrcsi
 
 COUNT, DISTINCT, ROUNDS = 10000, 100, 9
-CONFIG = {"id": 0, "type": "aperiodic", "quantity": "cri-RI-PMI-CQI", "ranks": [2], "cqi_format": "subband",
-          "pmi_format": "subband", "bwp_size": 273, "subband_size": 16,
-          "codebook": {"type": "typeII", "n1": 4, "n2": 4, "beams": 4, "psk": 8, "subband_amplitude": True}}
+CONFIG = {
+    "id": 0,
+    "type": "aperiodic",
+    "quantity": "cri-RI-PMI-CQI",
+    "ranks": [2],
+    "cqi_format": "subband",
+    "pmi_format": "subband",
+    "bwp_size": 273,
+    "subband_size": 16,
+    "codebook": {"type": "typeII", "n1": 4, "n2": 4, "beams": 4, "psk": 8, "subband_amplitude": True},
+}
 
 
 def main(build):
@@ -25,8 +33,12 @@ def main(build):
         # Copies, so that each payload has memory of its own, as a user's would.
         parts = [[(drawn[i % DISTINCT][k] + " ")[:-1] for i in range(COUNT)] for k in range(2)]
         lengths = np.array([[len(a), len(b)] for a, b in zip(*parts)], np.uint32)
-        packed = np.array([[np.packbits(np.frombuffer(p.ljust(1024, "0").encode(), np.uint8) & 1) for p in pair]
-                           for pair in zip(*parts)])
+        packed = np.array(
+            [
+                [np.packbits(np.frombuffer(p.ljust(1024, "0").encode(), np.uint8) & 1) for p in pair]
+                for pair in zip(*parts)
+            ]
+        )
         used = s.decode_many(1, *parts).w
 
         def in_c(out):
@@ -43,8 +55,18 @@ def main(build):
                     run()
                     times.append((time.perf_counter_ns() - start) / COUNT)
             ns, baseline_ns = np.median(times[::2]), np.median(times[1::2])
-            print(json.dumps({"name": name, "ns": round(ns), "baseline": "the C library", "baseline_ns": round(baseline_ns),
-                              "ratio": round(ns / baseline_ns, 2), "target": 2}))
+            print(
+                json.dumps(
+                    {
+                        "name": name,
+                        "ns": round(ns),
+                        "baseline": "the C library",
+                        "baseline_ns": round(baseline_ns),
+                        "ratio": round(ns / baseline_ns, 2),
+                        "target": 2,
+                    }
+                )
+            )
 
 
 if __name__ == "__main__":

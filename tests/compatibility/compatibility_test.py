@@ -24,7 +24,10 @@ def schema_lines():
             yield from (f"{scope}{enum.name} {value.name} = {value.number}" for value in enum.value)
         for message in messages:
             for f in message.field:
-                yield f"{scope}{message.name} {f.name} = {f.number}: label {f.label}, type {f.type_name or f.type}, default {f.default_value or '-'}"
+                yield (
+                    f"{scope}{message.name} {f.name} = {f.number}: label {f.label}, "
+                    f"type {f.type_name or f.type}, default {f.default_value or '-'}"
+                )
             yield from walk(f"{scope}{message.name}.", message.nested_type, message.enum_type)
 
     file = descriptor_pb2.FileDescriptorProto.FromString(pb.DESCRIPTOR.serialized_pb)
@@ -38,9 +41,14 @@ class Compatibility(Case):
             self.assertEqual(set((release / "schema.txt").read_text().splitlines()) - set(schema_lines()), set())
 
     def test_no_function_has_gone(self):
-        listed = subprocess.check_output(["nm", "-Dj", "--defined-only", BUILD / "lib/libnrcsi.so", BUILD / "lib/libnrcsi-client.so"], text=True)
+        listed = subprocess.check_output(
+            ["nm", "-Dj", "--defined-only", BUILD / "lib/libnrcsi.so", BUILD / "lib/libnrcsi-client.so"], text=True
+        )
         for release in RELEASES:
-            self.assertEqual(set((release / "functions.txt").read_text().split()) - {name.split("@")[0] for name in listed.split()}, set())
+            self.assertEqual(
+                set((release / "functions.txt").read_text().split()) - {name.split("@")[0] for name in listed.split()},
+                set(),
+            )
 
     def test_each_function_has_the_version_node_of_the_release_that_brought_it(self):
         listed = subprocess.check_output(["nm", "-Dj", "--defined-only", BUILD / "lib/libnrcsi.so"], text=True)
@@ -58,8 +66,25 @@ class Compatibility(Case):
             programs = sorted(folder.rglob("*_test.c"))
             self.assertTrue(programs)
             for program in programs:
-                run("cc", "-D_GNU_SOURCE", f'-DSOURCE_DIR="{ROOT}"', "-Iinclude", "-Itests", "-Iservice", program, *folder.glob("tests/support/*.c"),
-                    f"-L{BUILD}/lib", f"-Wl,-rpath,{BUILD}/lib", "-lnrcsi", "-lcmocka", "-lm", "-o", "program", cwd=folder)
+                run(
+                    "cc",
+                    "-D_GNU_SOURCE",
+                    f'-DSOURCE_DIR="{ROOT}"',
+                    "-Iinclude",
+                    "-Itests",
+                    "-Iservice",
+                    "-Isrc",
+                    program,
+                    *folder.glob("tests/support/*.c"),
+                    f"-L{BUILD}/lib",
+                    f"-Wl,-rpath,{BUILD}/lib",
+                    "-lnrcsi",
+                    "-lcmocka",
+                    "-lm",
+                    "-o",
+                    "program",
+                    cwd=folder,
+                )
                 run(folder / "program")
 
     def test_stored_configurations_and_requests_give_the_same_answers(self):

@@ -45,34 +45,68 @@ def request_seeds():
     pusch = {"prbs": 4, "symbols": 14, "dmrs_symbols": [2], "modulation_order": 2, "code_rate": 300, "tbs": 500}
     pucch = {"format": 3, "symbols": 14, "max_code_rate": 0.35}
     for index, (case, answer) in enumerate(zip(cases, answers)):
-        ue = {"rnti": 1, "reports": [48 * c.get("carrier", 0) + c["id"] for c in case["configs"]], "part1": case["part1"]}
+        ue = {
+            "rnti": 1,
+            "reports": [48 * c.get("carrier", 0) + c["id"] for c in case["configs"]],
+            "part1": case["part1"],
+        }
         uci = ue | {"part2": case["part2"]}
-        requests = [{"subscribe": {"queue": 1}}] + [{"configure": {"rnti": r, "reports": case["configs"]}} for r in (1, 2)] + [
-            {"batch": {"frame": 1, "output": {"format": index % 6}, "ucis": [uci, uci | {"rnti": 2}]}},
-            {"pair": {"rntis": [1, 2, 3], "max_correlation": 1}},
-            {"encode": {"rnti": 1, "reports": answer["reports"]}},
-            {"sizing": ue | ({"pusch": pusch} if index % 2 else {"pucch": pucch})},
-            {"select": {"rnti": 1, "channel": {"shape": [1, 1, 4], "h": [1, 0, 0, 1, 1, 1, 0, 0]}, "noise": 0.1}},
-            {"fetch": {"rnti": 1}}, {"describe": {"rnti": 1}}, {"release": {"rnti": 2}}]
+        requests = (
+            [{"subscribe": {"queue": 1}}]
+            + [{"configure": {"rnti": r, "reports": case["configs"]}} for r in (1, 2)]
+            + [
+                {"batch": {"frame": 1, "output": {"format": index % 6}, "ucis": [uci, uci | {"rnti": 2}]}},
+                {"pair": {"rntis": [1, 2, 3], "max_correlation": 1}},
+                {"encode": {"rnti": 1, "reports": answer["reports"]}},
+                {"sizing": ue | ({"pusch": pusch} if index % 2 else {"pucch": pucch})},
+                {"select": {"rnti": 1, "channel": {"shape": [1, 1, 4], "h": [1, 0, 0, 1, 1, 1, 0, 0]}, "noise": 0.1}},
+                {"fetch": {"rnti": 1}},
+                {"describe": {"rnti": 1}},
+                {"release": {"rnti": 2}},
+            ]
+        )
         yield b"".join(frame(json_format.ParseDict(message_form(r), pb.Request())) for r in requests)
 
 
 def capture_seeds():
     for order in "<>":
         for version in (2, 4):
-            pdus = [captures.short_pucch_pdu(order, version), captures.pdu(order, version, 1, RANK1), captures.pdu(order, version, 1, RANK1, "101", pusch=True)]
+            pdus = [
+                captures.short_pucch_pdu(order, version),
+                captures.pdu(order, version, 1, RANK1),
+                captures.pdu(order, version, 1, RANK1, "101", pusch=True),
+            ]
             yield (captures.pcap if version == 2 else captures.pcapng)([captures.indication(order, 1, 9, pdus)])
-    yield captures.pcap(captures.downlink(1, 1, {7: b"\x3e" + bytes(6) + captures.mac_sdu(0, b"\x20\x40"), 0xFFFF: b"\x74"}))
+    yield captures.pcap(
+        captures.downlink(1, 1, {7: b"\x3e" + bytes(6) + captures.mac_sdu(0, b"\x20\x40"), 0xFFFF: b"\x74"})
+    )
 
 
 def seeds(target):
-    samples = {"rrc-json": "rrc.*.json", "rrc-asn1": "amarisoft.log", "rrc-wireshark": "rrc.wireshark.txt", "csv": "*.csv", "jsonl": "*.jsonl"}
+    samples = {
+        "rrc-json": "rrc.*.json",
+        "rrc-asn1": "amarisoft.log",
+        "rrc-wireshark": "rrc.wireshark.txt",
+        "csv": "*.csv",
+        "jsonl": "*.jsonl",
+    }
     if target == "decoder":
         return [random.Random(seed).randbytes(200) for seed in range(200)]
     if target == "config":
-        texts = [path.read_text() for path in CONFIGS.glob("*.yaml")] + [json.dumps({"reports": vectors()[-20]["configs"]})]
+        texts = [path.read_text() for path in CONFIGS.glob("*.yaml")] + [
+            json.dumps({"reports": vectors()[-20]["configs"]})
+        ]
         return [text.encode() for text in texts] + [texts[0].encode("utf-16")]
-    inputs = {"pcap": "*/*.pcap", "pcapng": "*/*.pcapng", "rrc": "[fhjlwx]*/a.*", "rrc-xml": "*/*.xml", "csv": "[cdnt]*/*.csv", "srsran": "[ls]*/*.log", "qcat": "qcat-*/*.txt", "oai": "oai-*/*.log"}
+    inputs = {
+        "pcap": "*/*.pcap",
+        "pcapng": "*/*.pcapng",
+        "rrc": "[fhjlwx]*/a.*",
+        "rrc-xml": "*/*.xml",
+        "csv": "[cdnt]*/*.csv",
+        "srsran": "[ls]*/*.log",
+        "qcat": "qcat-*/*.txt",
+        "oai": "oai-*/*.log",
+    }
     real = [path.read_bytes() for path in (ROOT / "tests" / "inputs").glob(inputs.get(target, "none"))]
     if target in ("requests", "pcap"):
         return real + list(request_seeds() if target == "requests" else capture_seeds())
@@ -86,8 +120,20 @@ def fuzz(build, target, seconds):
         for index, seed in enumerate(seeds(target) + [path.read_bytes() for path in found.glob("*")]):
             pathlib.Path(corpus, str(index)).write_bytes(seed)
         length = [f"-max_total_time={seconds}"] if seconds else ["-seed=1", "-runs=3000"]
-        done = subprocess.run([build / "bin" / f"fuzz-{target}", corpus, *length, "-close_fd_mask=3", "-timeout=30", f"-artifact_prefix={build}/findings/{target}-"],
-                              env=os.environ | {"ASAN_OPTIONS": "quarantine_size_mb=32"}, capture_output=True, text=True, errors="replace")
+        done = subprocess.run(
+            [
+                build / "bin" / f"fuzz-{target}",
+                corpus,
+                *length,
+                "-close_fd_mask=3",
+                "-timeout=30",
+                f"-artifact_prefix={build}/findings/{target}-",
+            ],
+            env=os.environ | {"ASAN_OPTIONS": "quarantine_size_mb=32"},
+            capture_output=True,
+            text=True,
+            errors="replace",
+        )
     summary = re.search(r"Done \d+ runs.*", done.stderr)
     passed = done.returncode == 0 and summary is not None
     print(f"{target}: {summary.group() if passed else done.stderr[-3500:]}", flush=True)

@@ -19,16 +19,25 @@ class Pip(Case):
         checkout, pip = self.folder / "checkout", [sys.executable, "-m", "pip"]
         offline = ["--no-build-isolation", "--no-deps", "--no-index", "--no-cache-dir"]
         shutil.copytree(ROOT, checkout, ignore=shutil.ignore_patterns("build", ".git", "tests"))
-        for command in (["init"], ["add", "."], ["-c", "user.name=test", "-c", "user.email=test", "commit", "-m", "test"]):
+        for command in (
+            ["init"],
+            ["add", "."],
+            ["-c", "user.name=test", "-c", "user.email=test", "commit", "-m", "test"],
+        ):
             run("git", *command, cwd=checkout)
         run(*pip, "wheel", *offline, "--wheel-dir", self.folder, checkout)
-        targets = {self.folder / str(n): source for n, source in enumerate((checkout, *self.folder.glob("*.whl"), f"git+file://{checkout}"))}
+        targets = {
+            self.folder / str(n): source
+            for n, source in enumerate((checkout, *self.folder.glob("*.whl"), f"git+file://{checkout}"))
+        }
         for target, source in targets.items():
             run(*pip, "install", *offline, "--target", target, source)
         shutil.rmtree(checkout)
         self.assertEqual(len(targets), 3)
         for target in targets:
-            self.assertEqual(run(sys.executable, "-c", USE, target, cwd="/", env={"PYTHONPATH": str(target)}), "(1, 4, 4) ok\n")
+            self.assertEqual(
+                run(sys.executable, "-c", USE, target, cwd="/", env={"PYTHONPATH": str(target)}), "(1, 4, 4) ok\n"
+            )
         self.check_the_readme_and_the_command(next(iter(targets)))
 
     def check_the_readme_and_the_command(self, target):

@@ -19,7 +19,12 @@ class Typing(Case):
         self.assertEqual(generated, (ROOT / "python/nrcsi/messages.py").read_text())
 
     def test_mypy_knows_the_fields(self):
-        said = subprocess.run([sys.executable, "-m", "mypy", "--follow-imports=silent", self.write("a.py", PROGRAM)],
-                              cwd=self.folder, env={"MYPYPATH": str(ROOT / "python")}, capture_output=True, text=True).stdout
+        said = subprocess.run(
+            [sys.executable, "-m", "mypy", "--follow-imports=silent", self.write("a.py", PROGRAM)],
+            cwd=self.folder,
+            env={"MYPYPATH": str(ROOT / "python")},
+            capture_output=True,
+            text=True,
+        ).stdout
         self.assertIn('"builtins.list[builtins.int]"', said)
         self.assertIn('"Report" has no attribute "rnak"', said)

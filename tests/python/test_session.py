@@ -20,8 +20,16 @@ import nrcsi
 ROOT = pathlib.Path(__file__).resolve().parents[2]
 BIN = pathlib.Path(nrcsi.__file__).absolute().parents[2] / "bin"
 SAMPLE = ROOT / "tests" / "samples" / "srsran.log"
-TYPE2 = {"id": 0, "type": "aperiodic", "quantity": "cri-RI-LI-PMI-CQI", "cqi_format": "subband", "pmi_format": "subband",
-         "bwp_size": 24, "subband_size": 8, "codebook": {"type": "typeII", "n1": 4, "n2": 1, "beams": 2, "psk": 8}}
+TYPE2 = {
+    "id": 0,
+    "type": "aperiodic",
+    "quantity": "cri-RI-LI-PMI-CQI",
+    "cqi_format": "subband",
+    "pmi_format": "subband",
+    "bwp_size": 24,
+    "subband_size": 8,
+    "codebook": {"type": "typeII", "n1": 4, "n2": 1, "beams": 2, "psk": 8},
+}
 
 
 @contextlib.contextmanager
@@ -39,6 +47,7 @@ def daemon_at(path, *options):
 @contextlib.contextmanager
 def counting_proxy(path, daemon_path):
     """Passes on one client's requests and their answers, and yields the list of the requests."""
+
     def read_frame(stream):
         head = stream.read(4)
         return head + stream.read(int.from_bytes(head, "big"))
@@ -83,11 +92,20 @@ def test_a_beam_comes_back_and_encodes_to_the_same_bits(s):
     assert s.decode(1, *parts, output={"format": "q15"}).reports[0].w.shape == (3, 1, 8, 2)
 
 
-@pytest.mark.parametrize("h, noise, field, words", [
-    (np.ones((24, 8)), 1, "channel", "2 axes"), (np.ones((23, 2, 8)), 1, "channel", "23 PRBs; expected 24"),
-    (np.ones((24, 0, 8)), 1, "channel", "0 receive"), (np.full((24, 2, 8), np.nan), 1, "channel", "NaN"),
-    (np.zeros((24, 2, 8)), 1, "channel", "all zeros"), ("text", 1, "channel", "no array"),
-    (channel(1), -1, "noise", "above 0"), (channel(1), np.nan, "noise", "NaN"), (channel(1), None, "noise", "missing")])
+@pytest.mark.parametrize(
+    "h, noise, field, words",
+    [
+        (np.ones((24, 8)), 1, "channel", "2 axes"),
+        (np.ones((23, 2, 8)), 1, "channel", "23 PRBs; expected 24"),
+        (np.ones((24, 0, 8)), 1, "channel", "0 receive"),
+        (np.full((24, 2, 8), np.nan), 1, "channel", "NaN"),
+        (np.zeros((24, 2, 8)), 1, "channel", "all zeros"),
+        ("text", 1, "channel", "no array"),
+        (channel(1), -1, "noise", "above 0"),
+        (channel(1), np.nan, "noise", "NaN"),
+        (channel(1), None, "noise", "missing"),
+    ],
+)
 def test_a_bad_channel_raises(s, h, noise, field, words):
     with pytest.raises(nrcsi.Error, match=words) as raised:
         s.select(rnti=1, channel=h, noise=noise)
@@ -122,7 +140,7 @@ def test_stacked_arrays_equal_single_answers(s):
     assert not stack.w[200:202].any() and set(stack.rank) == {-1, 1, 2} and stack.omitted[2] == 7
     for i in (0, 1, 2, 202, 299):
         report, padded = s.decode(1, *parts[i]).reports[0], np.zeros((3, 2, 8), np.complex64)
-        padded[:len(report.w), :report.rank, :report.w.shape[2]] = report.w
+        padded[: len(report.w), : report.rank, : report.w.shape[2]] = report.w
         assert np.array_equal(stack.w[i], padded)
         assert (list(stack.cqi[i]), list(stack.subband_cqi[i, 0])) == (report.cqi + [-1], report.subband_cqi[0])
     assert s.decode_many(1, []).w.shape == (0, 3, 2, 8)
@@ -149,7 +167,9 @@ def test_a_log_reads_alike_as_records_json_and_npz(tmp_path):
     for i, ((answer, report), text) in enumerate(zip(reports, (r for a in printed for r in a.get("reports", [])))):
         assert (arrays["rnti"][i], arrays["line"][i], arrays["rank"][i]) == (answer.rnti, answer.line, report.rank)
         assert np.array_equal(arrays["w"][i][tuple(map(slice, report.w.shape))], report.w)
-        assert np.array_equal(np.float32([p["w"] for p in text.get("precoders", [])]).ravel(), report.w.view("f4").ravel())
+        assert np.array_equal(
+            np.float32([p["w"] for p in text.get("precoders", [])]).ravel(), report.w.view("f4").ravel()
+        )
     scipy.io.savemat(tmp_path / "a.mat", arrays)
     assert np.array_equal(scipy.io.loadmat(tmp_path / "a.mat")["w"], arrays["w"])
     assert {a.rnti for a in nrcsi.read_log(SAMPLE, rnti=[0x4602])} == {0x4602}
@@ -159,7 +179,9 @@ def test_a_log_reads_alike_as_records_json_and_npz(tmp_path):
 
 def test_the_examples_draw_their_plots(tmp_path):
     for script, *more in (("sum_rate.py",), ("similarity.py", "1")):
-        out = subprocess.check_output([sys.executable, ROOT / "examples" / script, tmp_path / "a.png", *more], text=True)
+        out = subprocess.check_output(
+            [sys.executable, ROOT / "examples" / script, tmp_path / "a.png", *more], text=True
+        )
         assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")
         if not more:
             type1, type2, _ = (float(line.split()[-1]) for line in out.splitlines())
@@ -169,15 +191,38 @@ def test_the_examples_draw_their_plots(tmp_path):
 @pytest.mark.parametrize("prbs", [11, 51, 106, 273])
 def test_the_sum_rate_example_takes_any_number_of_prbs(tmp_path, prbs):
     np.save(tmp_path / "h.npy", nrcsi.channels(4, prbs=prbs, rx=1))
-    out = subprocess.check_output([sys.executable, ROOT / "examples/sum_rate.py", tmp_path / "a.png", tmp_path / "h.npy"])
+    out = subprocess.check_output(
+        [sys.executable, ROOT / "examples/sum_rate.py", tmp_path / "a.png", tmp_path / "h.npy"]
+    )
     assert float(out.splitlines()[0].split()[-1]) > 0
 
 
 def test_an_mmse_receivers_cqi_is_what_numpy_gets_for_it():
-    efficiencies = [.1523, .377, .877, 1.4766, 1.9141, 2.4063, 2.7305, 3.3223, 3.9023, 4.5234, 5.1152, 5.5547,
-                    6.2266, 6.9141, 7.4063]
-    config = {"id": 0, "type": "aperiodic", "quantity": "cri-RI-PMI-CQI", "cqi_table": 2, "ranks": [4],
-              "codebook": {"type": "typeI-SinglePanel", "n1": 4, "n2": 1}}
+    efficiencies = [
+        0.1523,
+        0.377,
+        0.877,
+        1.4766,
+        1.9141,
+        2.4063,
+        2.7305,
+        3.3223,
+        3.9023,
+        4.5234,
+        5.1152,
+        5.5547,
+        6.2266,
+        6.9141,
+        7.4063,
+    ]
+    config = {
+        "id": 0,
+        "type": "aperiodic",
+        "quantity": "cri-RI-PMI-CQI",
+        "cqi_table": 2,
+        "ranks": [4],
+        "codebook": {"type": "typeI-SinglePanel", "n1": 4, "n2": 1},
+    }
     with nrcsi.Session() as s:
         s.configure(1, [config])
         for seed in range(8):
@@ -186,7 +231,7 @@ def test_an_mmse_receivers_cqi_is_what_numpy_gets_for_it():
             report = s.decode(1, *s.select(1, h, 0.03, receiver="mmse", implementation_loss_db=2)).reports[0]
             y = h @ report.w[0].T
             sinr = 1 / np.diagonal(np.linalg.inv(np.eye(4) + y.conj().transpose(0, 2, 1) @ y / 0.03), 0, 1, 2).real - 1
-            assert report.cqi == [np.searchsorted(efficiencies, np.log2(1 + sinr / 10 ** 0.2).mean(), "right")]
+            assert report.cqi == [np.searchsorted(efficiencies, np.log2(1 + sinr / 10**0.2).mean(), "right")]
             assert report.cqi < bound.cqi
         with pytest.raises(nrcsi.Error, match="implementation_loss_db is -1"):
             s.select(1, h, 0.03, implementation_loss_db=-1)
@@ -212,7 +257,9 @@ def test_each_process_of_a_fork_gets_its_own_answers(s):
 
 
 def test_an_answer_with_another_id_is_refused(tmp_path):
-    with socket.create_server(str(tmp_path / "s"), family=socket.AF_UNIX) as server, nrcsi.Session(f"unix:{tmp_path}/s") as s:
+    with socket.create_server(str(tmp_path / "s"), family=socket.AF_UNIX) as server, nrcsi.Session(
+        f"unix:{tmp_path}/s"
+    ) as s:
         with server.accept()[0] as peer, pytest.raises(nrcsi.Error, match="an answer has the id 7"):
             peer.sendall(bytes([0, 0, 0, 4, 8, 7, 16, 1]))  # id 7, status ok
             s.request("info")
@@ -242,8 +289,14 @@ def test_select_many_equals_select(s):
         s.select_many(1, h[0], noise=0.1)
 
 
-@pytest.mark.parametrize("codebook", [TYPE2["codebook"], {"type": "typeI-SinglePanel", "n1": 4, "n2": 1},
-                                      {"type": "typeII-r16", "n1": 4, "n2": 1, "param_combination": 4}])
+@pytest.mark.parametrize(
+    "codebook",
+    [
+        TYPE2["codebook"],
+        {"type": "typeI-SinglePanel", "n1": 4, "n2": 1},
+        {"type": "typeII-r16", "n1": 4, "n2": 1, "param_combination": 4},
+    ],
+)
 def test_a_stack_has_the_pmi_of_each_payload(s, codebook):
     quantity = "cri-RI-PMI-CQI" if "param_combination" in codebook else "cri-RI-LI-PMI-CQI"
     s.configure(rnti=1, reports=[{**TYPE2, "codebook": codebook, "quantity": quantity}])

@@ -43,7 +43,9 @@ def ethernet(payload):
 def pcap(messages, order="<"):
     frames = [ethernet(m) for m in messages]
     head = struct.pack(order + "IHHIIII", 0xA1B2C3D4, 2, 4, 0, 0, 65535, 1)
-    return head + b"".join(struct.pack(order + "IIII", 1700000000 + i, 0, len(f), len(f)) + f for i, f in enumerate(frames))
+    return head + b"".join(
+        struct.pack(order + "IIII", 1700000000 + i, 0, len(f), len(f)) + f for i, f in enumerate(frames)
+    )
 
 
 def pcapng(messages):
@@ -52,7 +54,9 @@ def pcapng(messages):
         return struct.pack("<II", kind, len(body) + 12) + body + struct.pack("<I", len(body) + 12)
 
     head = block(0x0A0D0D0A, struct.pack("<IHHq", 0x1A2B3C4D, 1, 0, -1)) + block(1, struct.pack("<HHI", 1, 0, 65535))
-    return head + b"".join(block(6, struct.pack("<IIIII", 0, 0, 0, len(f), len(f)) + f) for f in map(ethernet, messages))
+    return head + b"".join(
+        block(6, struct.pack("<IIIII", 0, 0, 0, len(f), len(f)) + f) for f in map(ethernet, messages)
+    )
 
 
 def p7(message_id, body, cell=1):
@@ -69,6 +73,6 @@ def downlink(frame, slot, pdus):
     for index, (rnti, pdu) in enumerate(pdus.items()):
         tti += struct.pack(">HHHHH", 1, 101, 0, rnti, index) + bytes(91)
         padded = pdu + bytes(-len(pdu) % 4)
-        words = b"".join(padded[at:at + 4][::-1] for at in range(0, len(padded), 4))
+        words = b"".join(padded[at : at + 4][::-1] for at in range(0, len(padded), 4))
         data += struct.pack(">IHIHI", len(pdu) + 12, index, 1, 0, len(pdu)) + words
     return [p7(0x80, tti), p7(0x84, data)]

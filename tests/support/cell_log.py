@@ -50,8 +50,10 @@ def cell_log(change=lambda payload: None, seed=1, ues=3, seconds=600, coherence=
             clock = f"2026-03-01T10:{int(p.time // 60):02}:{p.time % 60:09.6f}"
             bits = p.bits or bits_by_report()[p.rank, p.cqi, p.i11]
             if p.is_sent:
-                lines.append(f"{clock} [PHY     ] [I] [{int(p.time * 100) % 1024:6}.4] PUCCH: rnti={p.rnti:#x} "
-                             f"format=2 prb=[3, 4) symb=[12, 14) csi1={bits} sinr={p.sinr:.1f}dB t=40.0us\n")
+                lines.append(
+                    f"{clock} [PHY     ] [I] [{int(p.time * 100) % 1024:6}.4] PUCCH: rnti={p.rnti:#x} "
+                    f"format=2 prb=[3, 4) symb=[12, 14) csi1={bits} sinr={p.sinr:.1f}dB t=40.0us\n"
+                )
     return "".join(lines)
 
 

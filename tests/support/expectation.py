@@ -2,7 +2,18 @@
 
 TOLERANCE = 2e-5
 # A vector that leaves one of these out expects it to be zero or empty.
-IMPLIED = {"rank": 0, "li": 0, "cri": 0, "dropped": [], "warnings": [], "omitted": [], "precoders": [], "cqi": [], "subband_cqi": [], "beams": []}
+IMPLIED = {
+    "rank": 0,
+    "li": 0,
+    "cri": 0,
+    "dropped": [],
+    "warnings": [],
+    "omitted": [],
+    "precoders": [],
+    "cqi": [],
+    "subband_cqi": [],
+    "beams": [],
+}
 
 
 def differences(want, got, path=""):
@@ -14,10 +25,15 @@ def differences(want, got, path=""):
     elif isinstance(want, list) and isinstance(got, list) and len(want) == len(got):
         for index, pair in enumerate(zip(want, got)):
             yield from differences(*pair, f"{path}[{index}]")
-    elif not (abs(want - got) <= TOLERANCE if isinstance(want, float) and isinstance(got, (int, float)) else want == got):
+    elif not (
+        abs(want - got) <= TOLERANCE if isinstance(want, float) and isinstance(got, (int, float)) else want == got
+    ):
         yield f"{path}: expected {str(want)[:60]}, got {str(got)[:60]}"
 
 
 def failures(cases, answers):
-    found = ((case["name"], next(differences(case["expect"], answer), None)) for case, answer in zip(cases, answers, strict=True))
+    found = (
+        (case["name"], next(differences(case["expect"], answer), None))
+        for case, answer in zip(cases, answers, strict=True)
+    )
     return [f"{name} {difference}" for name, difference in found if difference]

@@ -26,12 +26,19 @@ from nrcsi.v1 import nrcsi_pb2 as pb  # noqa: E402
 
 # The payloads that tests/samples/README.md describes, and their configuration.
 RANK1, RANK2 = "00011011010", "01110111001"
-FOUR_PORTS = {"id": 0, "type": "periodic", "quantity": "cri-RI-PMI-CQI", "codebook": {"type": "typeI-SinglePanel", "n1": 2, "n2": 1}}
+FOUR_PORTS = {
+    "id": 0,
+    "type": "periodic",
+    "quantity": "cri-RI-PMI-CQI",
+    "codebook": {"type": "typeI-SinglePanel", "n1": 2, "n2": 1},
+}
 
 
 def nrcsi(*args, stdin=b"", env=None):
     data = stdin.encode() if isinstance(stdin, str) else stdin
-    done = subprocess.run([BUILD / "bin" / "nrcsi", *map(str, args)], input=data, capture_output=True, timeout=600, env=env)
+    done = subprocess.run(
+        [BUILD / "bin" / "nrcsi", *map(str, args)], input=data, capture_output=True, timeout=600, env=env
+    )
     done.out, done.err = done.stdout.decode(errors="replace"), done.stderr.decode(errors="replace")
     assert done.returncode in (0, 1, 2) and "Sanitizer" not in done.err and "runtime error" not in done.err, done.err
     return done
@@ -54,7 +61,9 @@ def decode(requests, *args):
 
 
 def instruction_sets():
-    return [isa for isa in ("c", "avx2", "avx512", "neon") if nrcsi("--version", env={"NRCSI_ISA": isa}).returncode == 0]
+    return [
+        isa for isa in ("c", "avx2", "avx512", "neon") if nrcsi("--version", env={"NRCSI_ISA": isa}).returncode == 0
+    ]
 
 
 def vectors():
@@ -63,7 +72,10 @@ def vectors():
 
 
 def bits(digits):
-    return pb.Bits(data=int(digits.ljust(-(-len(digits) // 8) * 8, "0") or "0", 2).to_bytes(-(-len(digits) // 8), "big"), length=len(digits))
+    return pb.Bits(
+        data=int(digits.ljust(-(-len(digits) // 8) * 8, "0") or "0", 2).to_bytes(-(-len(digits) // 8), "big"),
+        length=len(digits),
+    )
 
 
 def frame(request):
@@ -80,10 +92,41 @@ def wait_until(condition, what, seconds=30):
 
 def certify(folder, name, issuer=None, days=30, subject="IP:127.0.0.1"):
     """Leaves NAME.pem and NAME.key. With days below 0 it has expired."""
-    run("openssl", "req", "-new", "-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:P-256", "-nodes", "-subj", f"/CN={name}", "-keyout", f"{name}.key", "-out", "request",
-        "-addext", f"subjectAltName={subject}" if issuer else "basicConstraints=critical,CA:TRUE", cwd=folder)
+    run(
+        "openssl",
+        "req",
+        "-new",
+        "-newkey",
+        "ec",
+        "-pkeyopt",
+        "ec_paramgen_curve:P-256",
+        "-nodes",
+        "-subj",
+        f"/CN={name}",
+        "-keyout",
+        f"{name}.key",
+        "-out",
+        "request",
+        "-addext",
+        f"subjectAltName={subject}" if issuer else "basicConstraints=critical,CA:TRUE",
+        cwd=folder,
+    )
     signer = ["-CA", f"{issuer}.pem", "-CAkey", f"{issuer}.key"] if issuer else ["-key", f"{name}.key"]
-    run("openssl", "x509", "-req", "-in", "request", "-copy_extensions", "copy", "-days", days, "-out", f"{name}.pem", *signer, cwd=folder)
+    run(
+        "openssl",
+        "x509",
+        "-req",
+        "-in",
+        "request",
+        "-copy_extensions",
+        "copy",
+        "-days",
+        days,
+        "-out",
+        f"{name}.pem",
+        *signer,
+        cwd=folder,
+    )
 
 
 def tls_options(folder, name, ca="ca"):
@@ -124,7 +167,12 @@ class Daemon:
             for name, issuer in (("ca", None), ("server", "ca"), ("client", "ca")):
                 certify(folder, name, issuer)
         if transport != "unix":
-            args = *args, "--listen", f"{transport}:127.0.0.1:0", *(tls_options(folder, "server") if transport == "tls" else [])
+            args = (
+                *args,
+                "--listen",
+                f"{transport}:127.0.0.1:0",
+                *(tls_options(folder, "server") if transport == "tls" else []),
+            )
         self.path = str(folder / "nrcsi.sock")
         self.address = "unix:" + self.path
         with tempfile.NamedTemporaryFile(dir=folder, suffix=".log", delete=False) as log:
@@ -156,11 +204,15 @@ class Daemon:
         return Connection(sock)
 
     def client_options(self):
-        address = self.address if self.transport == "unix" else f"{self.transport}:127.0.0.1:{self.port(self.transport)}"
+        address = (
+            self.address if self.transport == "unix" else f"{self.transport}:127.0.0.1:{self.port(self.transport)}"
+        )
         return ["--server", address, *(tls_options(self.folder, "client") if self.transport == "tls" else [])]
 
     def metric(self, name):
-        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(f"http://127.0.0.1:{self.port('http')}/metrics", timeout=60) as page:
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+            f"http://127.0.0.1:{self.port('http')}/metrics", timeout=60
+        ) as page:
             return float(re.search(f"^nrcsi_{re.escape(name)} (.*)", page.read().decode(), re.M).group(1))
 
     def spins(self):
@@ -205,5 +257,9 @@ def on_every_transport(case):
     """Gives a test class twins in its module that connect over TCP and over TLS."""
     for transport in ("tcp", "tls"):
         name = case.__name__ + transport.title()
-        setattr(sys.modules[case.__module__], name, type(name, (case,), {"transport": transport, "__module__": case.__module__}))
+        setattr(
+            sys.modules[case.__module__],
+            name,
+            type(name, (case,), {"transport": transport, "__module__": case.__module__}),
+        )
     return case

@@ -33,13 +33,18 @@ def codebook_words(book, config=None):
     if not book and not config:
         return [0]
     book, config = book or {}, config or {}
-    flat = book | config | {
-        "type": enum_number(pb.ReportConfig.Type, "TYPE_", config.get("type", "")),
-        "quantity": enum_number(pb.ReportConfig.Quantity, "QUANTITY_", config.get("quantity", "")),
-        "codebook": enum_number(pb.Codebook.Type, "TYPE_", book.get("type", "")),
-        "td_cqi": enum_number(pb.Codebook.TdCqi, "TD_", book.get("td_cqi", "")),
-        "ranks": mask(config.get("ranks", [])),
-    } | {key: int(config.get(key) == "subband") for key in ("cqi_format", "pmi_format")}
+    flat = (
+        book
+        | config
+        | {
+            "type": enum_number(pb.ReportConfig.Type, "TYPE_", config.get("type", "")),
+            "quantity": enum_number(pb.ReportConfig.Quantity, "QUANTITY_", config.get("quantity", "")),
+            "codebook": enum_number(pb.Codebook.Type, "TYPE_", book.get("type", "")),
+            "td_cqi": enum_number(pb.Codebook.TdCqi, "TD_", book.get("td_cqi", "")),
+            "ranks": mask(config.get("ranks", [])),
+        }
+        | {key: int(config.get(key) == "subband") for key in ("cqi_format", "pmi_format")}
+    )
     flat |= {key: int(book.get(key, False)) for key in ("subband_amplitude", "restricted_cmr")}
     flat |= {key: padded(book.get(key, []), 4) for key in ("spatial_combinations", "subset_restrictions")}
     return [1] + [flat.get(key, "-") for key in KEYS]
@@ -48,11 +53,28 @@ def codebook_words(book, config=None):
 def config_words(config):
     words = codebook_words(config.get("codebook"), config) + [int("multi_trp" in config)]
     if trp := config.get("multi_trp"):
-        words += [trp["mode"], trp.get("single_trp", 0), trp["group1"], len(trp["pairs"]), padded(sum(trp["pairs"], []), 4), int(trp.get("shared_cmr", 0)),
-                  mask(2 * a + b - 2 for a, b in trp.get("rank_pairs", [])), *codebook_words(trp.get("codebook2"))]
+        words += [
+            trp["mode"],
+            trp.get("single_trp", 0),
+            trp["group1"],
+            len(trp["pairs"]),
+            padded(sum(trp["pairs"], []), 4),
+            int(trp.get("shared_cmr", 0)),
+            mask(2 * a + b - 2 for a, b in trp.get("rank_pairs", [])),
+            *codebook_words(trp.get("codebook2")),
+        ]
     for sub in config.get("sub_configs", []):
         listed = sub.get("resource_list", [])
-        words += [1, sub["id"], sub.get("power_offset", 0), len(listed), padded(listed, 8), mask(sub.get("ranks", [])), sub.get("port_subset", "-"), *codebook_words(sub.get("codebook"))]
+        words += [
+            1,
+            sub["id"],
+            sub.get("power_offset", 0),
+            len(listed),
+            padded(listed, 8),
+            mask(sub.get("ranks", [])),
+            sub.get("port_subset", "-"),
+            *codebook_words(sub.get("codebook")),
+        ]
     return map(str, words + [0])
 
 
@@ -64,33 +86,63 @@ def line_for(case):
 def as_report(raw):
     single = {key: (raw[key] or [0])[0] for key in ("cri", "rank", "li", "i11", "i12", "i13")}
     count = len(raw["subbands"]) // 2
-    rows = [[None if cqi < 0 else cqi for cqi in raw["subbands"][k * count:][:count]] for k in range(len(raw["cqi"]))]
+    rows = [[None if cqi < 0 else cqi for cqi in raw["subbands"][k * count :][:count]] for k in range(len(raw["cqi"]))]
     first_set = (raw["beam_set"] or [0])[0]
-    report = raw | single | {
-        "pmi": single,
-        "omitted": [group for group in range(3) if raw["omitted"] >> group & 1],
-        "subband_cqi": rows if count else [],
-        "beams": [{"index": index, "db": raw["levels"][i][0], "group": i // 2, "set": (first_set + i) % 2, "capability": (raw["capability"] + [0] * 8)[i]}
-                  for i, index in enumerate(raw["beam_index"])],
-        "resources": [resource for resource in range(8) if raw["resources"] >> resource & 1],
-        "sub_config": raw["sub_config"] - 1,
-        "layer_scaling": [s for _, s in raw["levels"][:raw["scaled"]]],
-    }
+    report = (
+        raw
+        | single
+        | {
+            "pmi": single,
+            "omitted": [group for group in range(3) if raw["omitted"] >> group & 1],
+            "subband_cqi": rows if count else [],
+            "beams": [
+                {
+                    "index": index,
+                    "db": raw["levels"][i][0],
+                    "group": i // 2,
+                    "set": (first_set + i) % 2,
+                    "capability": (raw["capability"] + [0] * 8)[i],
+                }
+                for i, index in enumerate(raw["beam_index"])
+            ],
+            "resources": [resource for resource in range(8) if raw["resources"] >> resource & 1],
+            "sub_config": raw["sub_config"] - 1,
+            "layer_scaling": [s for _, s in raw["levels"][: raw["scaled"]]],
+        }
+    )
     for suffix, half in zip(("", "2"), map(as_report, raw["halves"])):
-        report |= {"li" + suffix: half["li"], "pmi" + suffix: half["pmi"], "layers": report.get("layers", []) + [half["rank"]]}
+        report |= {
+            "li" + suffix: half["li"],
+            "pmi" + suffix: half["pmi"],
+            "layers": report.get("layers", []) + [half["rank"]],
+        }
     return report
 
 
 def as_answer(raw):
     warnings = [name for bit, name in enumerate(WARNINGS) if raw["warnings"] >> bit & 1]
-    return raw | {"status": STATUSES[raw["status"]], "warnings": warnings, "reports": [as_report(report) for report in raw["reports"]]}
+    return raw | {
+        "status": STATUSES[raw["status"]],
+        "warnings": warnings,
+        "reports": [as_report(report) for report in raw["reports"]],
+    }
 
 
 @unittest.skipIf(platform.machine() == "aarch64", "the other tests run NEON here")
 class Neon(unittest.TestCase):
     @classmethod
     def setUpClass(cls):
-        run("cmake", "-S", ROOT, "-B", ARM, "--toolchain", ROOT / "cmake" / "aarch64.cmake", "-DNRCSI_SERVICE=OFF", "-DNRCSI_WERROR=ON")
+        run(
+            "cmake",
+            "-S",
+            ROOT,
+            "-B",
+            ARM,
+            "--toolchain",
+            ROOT / "cmake" / "aarch64.cmake",
+            "-DNRCSI_SERVICE=OFF",
+            "-DNRCSI_WERROR=ON",
+        )
         run("cmake", "--build", ARM, "--parallel", "2")
 
     def test_the_vectors(self):

@@ -21,8 +21,19 @@ class Rate(ctypes.Structure):
 class Peers(Case):
     def test_every_uci_indication_of_oai_and_aerial_is_read(self):
         for case in cases("fapi-uci-indications"):
-            done = nrcsi("replay", "--json", "--indices-only", "--config", PEERS / "fapi-config.json", stdin=captures.pcap([bytes.fromhex(case["request"]["udp_payload"])]))
-            sound = [{key: a[key] for key in ("rnti", "frame", "slot", "part1", "part2")} for a in json_lines(done.out) if a["status"] != "phy_failed" and not a.get("part2_failed")]
+            done = nrcsi(
+                "replay",
+                "--json",
+                "--indices-only",
+                "--config",
+                PEERS / "fapi-config.json",
+                stdin=captures.pcap([bytes.fromhex(case["request"]["udp_payload"])]),
+            )
+            sound = [
+                {key: a[key] for key in ("rnti", "frame", "slot", "part1", "part2")}
+                for a in json_lines(done.out)
+                if a["status"] != "phy_failed" and not a.get("part2_failed")
+            ]
             self.assertEqual("Part 2 failed" in done.err, "csi2 failed" in case["request"]["producer"])
             self.assertEqual(sound, case["expect"], case["request"]["producer"] + done.err)
 
@@ -41,4 +52,7 @@ class Peers(Case):
             asked = row["request"]
             rate = library.nrcsi_mcs_rate(asked["mcs_table"], asked["mcs"])
             tbs = library.nrcsi_tbs(rate, asked["res_per_prb"], asked["prbs"], asked["layers"])
-            self.assertEqual({"modulation_order": rate[0].modulation_order, "code_rate": rate[0].code_rate, "tbs": tbs}, row["expect"])
+            self.assertEqual(
+                {"modulation_order": rate[0].modulation_order, "code_rate": rate[0].code_rate, "tbs": tbs},
+                row["expect"],
+            )

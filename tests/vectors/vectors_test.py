@@ -9,7 +9,12 @@ CASES = vectors()
 def requests_for(case):
     numbers = [48 * config.get("carrier", 0) + config["id"] for config in case["configs"]]
     configure = {"configure": {"rnti": 1, "reports": case["configs"]}}
-    return [configure, {"uci": {"rnti": 1, "reports": numbers, "part1": case["part1"], "part2": case["part2"]}} if "part1" in case else configure]
+    return [
+        configure,
+        {"uci": {"rnti": 1, "reports": numbers, "part1": case["part1"], "part2": case["part2"]}}
+        if "part1" in case
+        else configure,
+    ]
 
 
 class Vectors(Case):
@@ -40,6 +45,13 @@ class Vectors(Case):
     def test_each_answer_encodes_back_to_its_bits(self):
         cases = [case for case in CASES if case["expect"]["status"] == "ok" and "part1" in case]
         answers = decode([{"uci": {key: case[key] for key in ("configs", "part1", "part2")}} for case in cases])
-        encoded = decode([{"encode": {"configs": case["configs"], "reports": answer["reports"]}} for case, answer in zip(cases, answers)])
+        encoded = decode(
+            [
+                {"encode": {"configs": case["configs"], "reports": answer["reports"]}}
+                for case, answer in zip(cases, answers)
+            ]
+        )
         for case, answer in zip(cases, encoded):
-            self.assertEqual((answer.get("part1"), answer.get("part2")), (case["part1"], case["part2"]), (case["name"], answer))
+            self.assertEqual(
+                (answer.get("part1"), answer.get("part2")), (case["part1"], case["part2"]), (case["name"], answer)
+            )

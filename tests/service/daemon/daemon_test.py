@@ -12,7 +12,21 @@ import struct
 import time
 import unittest
 
-from support.harness import CONFIGS, FOUR_PORTS, RANK1, SANITIZED, Case, Connection, bits, decode, frame, nrcsi, on_every_transport, pb, wait_until
+from support.harness import (
+    CONFIGS,
+    FOUR_PORTS,
+    RANK1,
+    SANITIZED,
+    Case,
+    Connection,
+    bits,
+    decode,
+    frame,
+    nrcsi,
+    on_every_transport,
+    pb,
+    wait_until,
+)
 
 FOUR = CONFIGS / "type1-4-ports.yaml"
 
@@ -31,7 +45,9 @@ class Listening(Case):
 
     def test_tcp_serves_on_loopback_and_is_refused_beyond_it(self):
         daemon = self.daemon("--listen", "tcp:127.0.0.1:0", "--config", FOUR)
-        self.assertEqual(decode([{"uci": {"part1": RANK1}}], "--server", f"tcp:127.0.0.1:{daemon.port('tcp')}")[0]["status"], "ok")
+        self.assertEqual(
+            decode([{"uci": {"part1": RANK1}}], "--server", f"tcp:127.0.0.1:{daemon.port('tcp')}")[0]["status"], "ok"
+        )
         refused = self.daemon("--listen", "tcp:0.0.0.0:0", listen=False)
         self.assertEqual(refused.process.wait(), 2)
         self.assertIn("not a loopback address", refused.log())
@@ -57,9 +73,12 @@ class Frames(Case):
         streams = [b"".join(frame(pb.Request(id=i, uci=uci(rnti))) for i in range(20)) for rnti in range(50)]
         for at in range(0, len(streams[0]), 7):
             for client, stream in zip(clients, streams):
-                client.sock.sendall(stream[at:at + 7])
+                client.sock.sendall(stream[at : at + 7])
         for rnti, client in enumerate(clients):
-            self.assertEqual([(a.id, a.uci.rnti, a.status) for a in (client.receive() for _ in range(20))], [(i, rnti, pb.STATUS_OK) for i in range(20)])
+            self.assertEqual(
+                [(a.id, a.uci.rnti, a.status) for a in (client.receive() for _ in range(20))],
+                [(i, rnti, pb.STATUS_OK) for i in range(20)],
+            )
 
     def test_a_malformed_frame_gets_an_error_and_the_connection_goes_on(self):
         client = self.daemon().connect()
@@ -113,7 +132,10 @@ class Frames(Case):
             seen.add(other.call(info={}).info.ues)
         self.assertGreater(len(seen), 2)
         self.assertEqual([a.uci.rnti for a in client.receive().batch.answers], list(range(60000)))
-        reports = [{"id": i % 48, "carrier": i // 48, "type": "TYPE_periodic", "quantity": "QUANTITY_cri_RSRP"} for i in range(1536)]
+        reports = [
+            {"id": i % 48, "carrier": i // 48, "type": "TYPE_periodic", "quantity": "QUANTITY_cri_RSRP"}
+            for i in range(1536)
+        ]
         self.assertEqual(client.call(configure={"rnti": 1, "reports": reports + reports[:1]}).field, "reports[1536].id")
         self.assertEqual(client.call(info={}).info.plans, 1)
         self.assertEqual(client.call(configure={"rnti": 1, "reports": reports}).status, pb.STATUS_OK)
@@ -182,7 +204,9 @@ class Limits(Case):
     def test_100000_ues_share_one_plan(self):
         client = self.daemon("--config", FOUR).connect()
         for cell in range(50):
-            client.call(batch={"cell": cell, "output": {"indices_only": True}, "ucis": [uci(rnti) for rnti in range(2000)]})
+            client.call(
+                batch={"cell": cell, "output": {"indices_only": True}, "ucis": [uci(rnti) for rnti in range(2000)]}
+            )
         info = client.call(info={}).info
         self.assertEqual((info.ues, info.plans), (100000, 1))
 
@@ -195,11 +219,15 @@ class Limits(Case):
         self.assertEqual(clients[0].call(info={}).status, pb.STATUS_OK)
         for client in clients:
             client.sock.close()
-        wait_until(lambda: nrcsi("decode", "--server", daemon.address, stdin='{"info": {}}').returncode == 0, "descriptors")
+        wait_until(
+            lambda: nrcsi("decode", "--server", daemon.address, stdin='{"info": {}}').returncode == 0, "descriptors"
+        )
 
     @unittest.skipIf(SANITIZED, "ASan needs terabytes of address space")
     def test_out_of_memory_it_refuses_and_recovers(self):
-        daemon = self.daemon("--config", FOUR, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (48 << 20, 48 << 20)))
+        daemon = self.daemon(
+            "--config", FOUR, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_AS, (48 << 20, 48 << 20))
+        )
         client, request = daemon.connect(), pb.Request(batch={"ucis": [uci(rnti) for rnti in range(500)]})
         for cell in range(400):
             request.batch.cell = cell
@@ -254,7 +282,12 @@ class Reloading(Case):
 
     def test_only_what_the_file_changes_takes_effect(self):
         def file(*tables, **more):
-            return {"ues": [{"rnti": rnti, "reports": [FOUR_PORTS | {"cqi_table": table} | more]} for rnti, table in enumerate(tables)]}
+            return {
+                "ues": [
+                    {"rnti": rnti, "reports": [FOUR_PORTS | {"cqi_table": table} | more]}
+                    for rnti, table in enumerate(tables)
+                ]
+            }
 
         def tables():
             return [[r.cqi_table for r in client.call(describe={"rnti": rnti}).describe.reports] for rnti in range(4)]
@@ -263,7 +296,11 @@ class Reloading(Case):
         client = daemon.connect()
         client.call(uci=uci(1))
         client.call(release={"rnti": 2})
-        decode([{"configure": {"rnti": rnti, "reports": [FOUR_PORTS | {"cqi_table": 3}]}} for rnti in (0, 2)], "--server", daemon.address)
+        decode(
+            [{"configure": {"rnti": rnti, "reports": [FOUR_PORTS | {"cqi_table": 3}]}} for rnti in (0, 2)],
+            "--server",
+            daemon.address,
+        )
         self.reload(daemon, file(1, 1, 1, 1, carrier=0))
         self.assertEqual(tables(), [[3], [1], [3], [1]])
         self.assertEqual(len(client.call(fetch={"rnti": 1}).fetch.reports), 1)
@@ -272,7 +309,10 @@ class Reloading(Case):
         self.assertEqual(len(client.call(fetch={"rnti": 1}).fetch.reports), 0)
 
     def test_an_unchanged_file_does_not_undo_a_release(self):
-        file = {"reports": [FOUR_PORTS], "ues": [{"rnti": 1, "reports": [FOUR_PORTS | {"cqi_table": 2}]}, {"rnti": 2, "reports": [FOUR_PORTS]}]}
+        file = {
+            "reports": [FOUR_PORTS],
+            "ues": [{"rnti": 1, "reports": [FOUR_PORTS | {"cqi_table": 2}]}, {"rnti": 2, "reports": [FOUR_PORTS]}],
+        }
         daemon = self.daemon("--config", self.write("config.json", json.dumps(file)))
         client = daemon.connect()
         client.call(release={"rnti": 1})
@@ -291,17 +331,27 @@ class Reloading(Case):
         client = daemon.connect()
         client.call(subscribe={"roster": True})
         self.reload(daemon, file(3, 4, 5))
-        self.assertEqual(sorted((push.rnti, push.released) for push in (client.receive().push for _ in range(2))), [(1, True), (2, True)])
+        self.assertEqual(
+            sorted((push.rnti, push.released) for push in (client.receive().push for _ in range(2))),
+            [(1, True), (2, True)],
+        )
         self.write("config.json", json.dumps(file(6, 7, 8, 9)))
         daemon.process.send_signal(signal.SIGHUP)
         wait_until(lambda: "keeping the old" in daemon.log(), "the reload")
         self.assertIn("there would be 4 UEs", daemon.log())
-        self.assertEqual([rnti for rnti in range(10) if client.call(describe={"rnti": rnti}).status == pb.STATUS_OK], [3, 4, 5])
+        self.assertEqual(
+            [rnti for rnti in range(10) if client.call(describe={"rnti": rnti}).status == pb.STATUS_OK], [3, 4, 5]
+        )
 
     def test_clients_are_served_while_a_large_file_is_put_in_force(self):
         daemon = self.daemon("--config", self.config(FOUR_PORTS))
         client, seen = daemon.connect(), {0}
-        self.write("config.json", '{"ues": [\n' + ",\n".join(json.dumps({"rnti": rnti, "reports": [FOUR_PORTS]}) for rnti in range(10000)) + "]}")
+        self.write(
+            "config.json",
+            '{"ues": [\n'
+            + ",\n".join(json.dumps({"rnti": rnti, "reports": [FOUR_PORTS]}) for rnti in range(10000))
+            + "]}",
+        )
         daemon.process.send_signal(signal.SIGHUP)
         while "10000 UEs" not in daemon.log() and "keeping" not in daemon.log():
             seen.add(client.call(info={}).info.ues)
@@ -324,7 +374,14 @@ class Reloading(Case):
 class Threads(Case):
     def threads(self, daemon):
         tasks = f"/proc/{daemon.process.pid}/task"
-        return sorted((pathlib.Path(tasks, tid, "comm").read_text().strip(), os.getpriority(os.PRIO_PROCESS, int(tid)), sorted(os.sched_getaffinity(int(tid)))) for tid in os.listdir(tasks))
+        return sorted(
+            (
+                pathlib.Path(tasks, tid, "comm").read_text().strip(),
+                os.getpriority(os.PRIO_PROCESS, int(tid)),
+                sorted(os.sched_getaffinity(int(tid))),
+            )
+            for tid in os.listdir(tasks)
+        )
 
     def test_workers_are_pinned_and_only_work_without_a_deadline_is_niced(self):
         def seen():
@@ -332,7 +389,11 @@ class Threads(Case):
 
         first, last, nice = min(os.sched_getaffinity(0)), max(os.sched_getaffinity(0)), os.nice(0)
         daemon = self.daemon("--cpus", f"{last},{first}", "--workers", 3)
-        expected = [("nrcsid", nice, [last])] + [("nrcsid-pair", nice, [first])] * 3 + [("nrcsid-select", min(nice + 10, 19), [first])] * 3
+        expected = (
+            [("nrcsid", nice, [last])]
+            + [("nrcsid-pair", nice, [first])] * 3
+            + [("nrcsid-select", min(nice + 10, 19), [first])] * 3
+        )
         wait_until(lambda: all(seen().count(thread) >= expected.count(thread) for thread in expected), "the threads")
 
     def test_a_wrong_list_of_cpus_is_named(self):
@@ -363,8 +424,13 @@ class Observing(Case):
         self.assertEqual(self.get(daemon, "/healthz"), (200, "ok\n"))
         self.assertEqual(self.get(daemon, "/other")[0], 404)
         lines = self.get(daemon, "/metrics")[1].splitlines()
-        for line in ('reports_total{codebook="typeI-SinglePanel",status="ok"} 1', 'reports_total{codebook="typeI-SinglePanel",status="part1_length"} 1',
-                     'omissions_total{group="0"} 1', 'request_latency_seconds_bucket{le="+Inf"} 1', "connections 1"):
+        for line in (
+            'reports_total{codebook="typeI-SinglePanel",status="ok"} 1',
+            'reports_total{codebook="typeI-SinglePanel",status="part1_length"} 1',
+            'omissions_total{group="0"} 1',
+            'request_latency_seconds_bucket{le="+Inf"} 1',
+            "connections 1",
+        ):
             self.assertIn("nrcsi_" + line, lines)
 
     def test_log_lines_have_levels_and_a_rate_limit(self):

@@ -9,8 +9,16 @@ import time
 from support.harness import BUILD, SANITIZED, Case, bits, decode, frame, nrcsi, pb, wait_until
 
 # Four bytes give 18 precoders of 32 ports.
-WIDE = {"id": 0, "type": "aperiodic", "quantity": "cri-RI-PMI-CQI", "ranks": [4], "pmi_format": "subband",
-        "bwp_size": 273, "subband_size": 16, "codebook": {"type": "typeI-SinglePanel", "n1": 4, "n2": 4}}
+WIDE = {
+    "id": 0,
+    "type": "aperiodic",
+    "quantity": "cri-RI-PMI-CQI",
+    "ranks": [4],
+    "pmi_format": "subband",
+    "bwp_size": 273,
+    "subband_size": 16,
+    "codebook": {"type": "typeI-SinglePanel", "n1": 4, "n2": 4},
+}
 MIB = 1 << 20
 
 
@@ -67,14 +75,30 @@ class Restarting(Case):
             return words[0] == "12" and 0 < int(words[2]) < int(words[5])
 
         def start(*command):
-            process = subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True)
+            process = subprocess.Popen(
+                list(map(str, command)), stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
+            )
             self.addCleanup(process.communicate)
             self.addCleanup(process.kill)
             return process
 
         daemon = self.daemon()
-        load = start(BUILD / "bin/nrcsi", "load", "--server", daemon.address, "--codebook", "type1", "--ues", 12,
-                     "--pair-every", 0, "--slot-us", 5000, "--slots", 100000)
+        load = start(
+            BUILD / "bin/nrcsi",
+            "load",
+            "--server",
+            daemon.address,
+            "--codebook",
+            "type1",
+            "--ues",
+            12,
+            "--pair-every",
+            0,
+            "--slot-us",
+            5000,
+            "--slots",
+            100000,
+        )
         wait_until(lambda: decode([{"info": {}}], "--server", daemon.address)[0].get("ues") == 12, "the UEs")
         scheduler = start(BUILD / "bin/example-scheduler", daemon.address)
         until(serves_all)
@@ -97,9 +121,14 @@ class Logging(Case):
                     while True:
                         os.write(written, bytes(size))
             os.set_blocking(written, True)
-            with subprocess.Popen([BUILD / "bin/nrcsid", "--listen", f"unix:{path}", "--log-level", "debug"], stderr=written) as daemon:
+            with subprocess.Popen(
+                [BUILD / "bin/nrcsid", "--listen", f"unix:{path}", "--log-level", "debug"], stderr=written
+            ) as daemon:
                 try:
-                    wait_until(lambda: nrcsi("decode", "--server", f"unix:{path}", stdin='{"info": {}}').returncode == 0, "an answer")
+                    wait_until(
+                        lambda: nrcsi("decode", "--server", f"unix:{path}", stdin='{"info": {}}').returncode == 0,
+                        "an answer",
+                    )
                     self.assertTrue(os.get_blocking(written))
                     daemon.terminate()
                     self.assertEqual(daemon.wait(30), 0)
@@ -111,14 +140,22 @@ class Logging(Case):
     def test_ue_metrics_have_rsrp_and_sinr(self):
         beams = [{"id": i, "type": "periodic", "quantity": name} for i, name in enumerate(("cri-RSRP", "cri-SINR"))]
         daemon = self.daemon("--http", 0, "--ue-metrics", 5, "--config", self.config(*beams))
-        answers = daemon.connect().call(batch={"ucis": [{"rnti": 1, "reports": [i], "part1": bits("0100001")} for i in (0, 1)]}).batch.answers
-        self.assertEqual([daemon.metric(name + '{cell="0",rnti="1"}') for name in ("ue_rsrp_dbm", "ue_sinr_db")],
-                         [answer.uci.reports[0].beams[0].db for answer in answers])
+        answers = (
+            daemon.connect()
+            .call(batch={"ucis": [{"rnti": 1, "reports": [i], "part1": bits("0100001")} for i in (0, 1)]})
+            .batch.answers
+        )
+        self.assertEqual(
+            [daemon.metric(name + '{cell="0",rnti="1"}') for name in ("ue_rsrp_dbm", "ue_sinr_db")],
+            [answer.uci.reports[0].beams[0].db for answer in answers],
+        )
 
 
 class Memory(Case):
     def test_clients_that_do_not_read_stay_within_the_budget_and_are_told(self):
-        daemon = self.daemon("--config", self.config(WIDE), "--http", 0, "--max-buffered", 64 * MIB, "--max-output", MIB)
+        daemon = self.daemon(
+            "--config", self.config(WIDE), "--http", 0, "--max-buffered", 64 * MIB, "--max-output", MIB
+        )
         hoarders = [daemon.connect() for _ in range(12)]
         for client in hoarders:
             client.send(batch={"ucis": [wide_uci()] * 1500})
@@ -130,9 +167,14 @@ class Memory(Case):
         self.assertEqual(daemon.connect().call(uci=wide_uci()).status, pb.STATUS_OK)
         answers = [answer for client in hoarders for answer in client.receive().batch.answers]
         self.assertEqual(len(answers), 18000)
-        self.assertEqual({(a.status, "--max-buffered" in a.message) for a in answers}, {(pb.STATUS_OK, False), (pb.STATUS_EXHAUSTED, True)})
+        self.assertEqual(
+            {(a.status, "--max-buffered" in a.message) for a in answers},
+            {(pb.STATUS_OK, False), (pb.STATUS_EXHAUSTED, True)},
+        )
         wait_until(lambda: daemon.metric("buffered_bytes") < MIB, "the memory")
-        self.assertEqual({a.status for a in hoarders[0].call(batch={"ucis": [wide_uci()] * 1500}).batch.answers}, {pb.STATUS_OK})
+        self.assertEqual(
+            {a.status for a in hoarders[0].call(batch={"ucis": [wide_uci()] * 1500}).batch.answers}, {pb.STATUS_OK}
+        )
 
     def test_past_the_budget_the_client_that_holds_most_is_closed(self):
         daemon = self.daemon("--config", self.config(WIDE), "--http", 0, "--max-buffered", 4 * MIB)
@@ -151,7 +193,9 @@ class Memory(Case):
         ucis = [{"rnti": 1, "reports": [i], "part1": bits("1111"), "part2": bits("0" * 30)} for i in range(1000)]
         batch = client.call(batch={"ucis": ucis})
         self.assertTrue(60 * MIB < batch.ByteSize() <= 64 * MIB)
-        self.assertEqual((batch.batch.answers[-1].status, batch.batch.answers[-1].field), (pb.STATUS_BAD_REQUEST, "ucis"))
+        self.assertEqual(
+            (batch.batch.answers[-1].status, batch.batch.answers[-1].field), (pb.STATUS_BAD_REQUEST, "ucis")
+        )
         client.call(batch={"ucis": ucis, "output": {"indices_only": True}})
         self.assertIn("64 MiB", client.call(fetch={"rnti": 1}).message)
         fetched = client.call(fetch={"rnti": 1, "output": {"format": "WEIGHTS_Q15"}}).fetch.reports

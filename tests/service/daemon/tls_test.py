@@ -13,13 +13,20 @@ class Tls(Case):
 
     def setUp(self):
         super().setUp()
-        self.server = self.daemon("--config", CONFIGS / "type1-4-ports.yaml", "--stall-timeout", 2, stdin=subprocess.PIPE)
+        self.server = self.daemon(
+            "--config", CONFIGS / "type1-4-ports.yaml", "--stall-timeout", 2, stdin=subprocess.PIPE
+        )
         self.addCleanup(self.server.process.stdin.close)
         certify(self.folder, "other-ca")
         certify(self.folder, "stranger", "other-ca")
 
     def ask(self, name="client", ca="ca"):
-        return nrcsi("decode", *self.server.client_options()[:2], *tls_options(self.folder, name, ca), stdin='{"uci": {"part1": "%s"}}' % RANK1)
+        return nrcsi(
+            "decode",
+            *self.server.client_options()[:2],
+            *tls_options(self.folder, name, ca),
+            stdin='{"uci": {"part1": "%s"}}' % RANK1,
+        )
 
     def reload(self, expected):
         before = self.server.log().count(expected)
@@ -57,7 +64,18 @@ class Tls(Case):
 
     def test_a_reload_keeps_the_old_certificates_if_the_new_cannot_serve(self):
         def encrypt_key():
-            run("openssl", "pkey", "-in", "server.key", "-aes128", "-passout", "pass:secret", "-out", "locked", cwd=self.folder)
+            run(
+                "openssl",
+                "pkey",
+                "-in",
+                "server.key",
+                "-aes128",
+                "-passout",
+                "pass:secret",
+                "-out",
+                "locked",
+                cwd=self.folder,
+            )
             (self.folder / "locked").rename(self.folder / "server.key")
 
         def expire_ca():
@@ -65,8 +83,11 @@ class Tls(Case):
             (self.folder / "ca.pem").rename(self.folder / "first-ca.pem")
             certify(self.folder, "ca", days=-1)
 
-        for spoil, cause in ((lambda: certify(self.folder, "server", "ca", days=-1), "server.pem: the certificate has expired"),
-                             (encrypt_key, "server.key: the key is encrypted"), (expire_ca, "ca.pem: the certificate has expired")):
+        for spoil, cause in (
+            (lambda: certify(self.folder, "server", "ca", days=-1), "server.pem: the certificate has expired"),
+            (encrypt_key, "server.key: the key is encrypted"),
+            (expire_ca, "ca.pem: the certificate has expired"),
+        ):
             spoil()
             self.reload("keeping the old certificates")
             self.assertIn(cause, self.server.log())

@@ -9,13 +9,26 @@ import time
 
 from support.harness import Case, bits, frame, on_every_transport, pb, wait_until
 
-CONFIG = {"id": 0, "type": "periodic", "quantity": "cri-RI-PMI-CQI", "ranks": [1], "pmi_format": "subband", "bwp_size": 273, "subband_size": 16,
-          "codebook": {"type": "typeI-SinglePanel", "n1": 4, "n2": 4}}
+CONFIG = {
+    "id": 0,
+    "type": "periodic",
+    "quantity": "cri-RI-PMI-CQI",
+    "ranks": [1],
+    "pmi_format": "subband",
+    "bwp_size": 273,
+    "subband_size": 16,
+    "codebook": {"type": "typeI-SinglePanel", "n1": 4, "n2": 4},
+}
 SLOW = {"rntis": range(256), "max_layers": 16, "skip_correlation": True, "output": {"indices_only": True}}
 
 
 def report(rnti, seed):
-    return pb.UciRequest(rnti=rnti, part1=bits("1111"), part2=bits(f"{random.Random(seed).getrandbits(44):044b}"), output={"indices_only": True})
+    return pb.UciRequest(
+        rnti=rnti,
+        part1=bits("1111"),
+        part2=bits(f"{random.Random(seed).getrandbits(44):044b}"),
+        output={"indices_only": True},
+    )
 
 
 def pipeline(*requests):
@@ -27,7 +40,13 @@ class Workers(Case):
     def start(self, workers=1):
         self.server = self.daemon("--config", self.config(CONFIG), "--workers", workers, "--http", 0)
         self.phy, self.scheduler = self.server.connect(), self.server.connect()
-        self.assertEqual({a.status for a in self.phy.call(batch={"ucis": [report(rnti, rnti) for rnti in range(256)]}).batch.answers}, {pb.STATUS_OK})
+        self.assertEqual(
+            {
+                a.status
+                for a in self.phy.call(batch={"ucis": [report(rnti, rnti) for rnti in range(256)]}).batch.answers
+            },
+            {pb.STATUS_OK},
+        )
 
     def flood(self, count):
         self.scheduler.sock.sendall(pipeline(*[{"pair": SLOW}] * count))
@@ -58,7 +77,13 @@ class Workers(Case):
 
     def test_a_request_that_cannot_begin_in_time_expires_and_its_wait_is_counted(self):
         self.start()
-        self.scheduler.sock.sendall(pipeline({"pair": SLOW}, *[{"pair": SLOW | {"deadline_us": 100}}] * 20, {"pair": SLOW | {"deadline_us": 600000000}}))
+        self.scheduler.sock.sendall(
+            pipeline(
+                {"pair": SLOW},
+                *[{"pair": SLOW | {"deadline_us": 100}}] * 20,
+                {"pair": SLOW | {"deadline_us": 600000000}},
+            )
+        )
         answers = [self.scheduler.receive() for _ in range(22)]
         self.assertEqual([a.status for a in answers], [pb.STATUS_OK] + [pb.STATUS_EXPIRED] * 20 + [pb.STATUS_OK])
         self.assertEqual(answers[1].field, "deadline_us")
@@ -134,7 +159,10 @@ class Workers(Case):
         self.flood(150)
         self.scheduler.sock.close()
         before = self.paired()
-        wait_until(lambda: self.server.metric("connections") == 1 and not self.server.metric("pairs_waiting"), "the work to stop")
+        wait_until(
+            lambda: self.server.metric("connections") == 1 and not self.server.metric("pairs_waiting"),
+            "the work to stop",
+        )
         self.assertLessEqual(self.paired() - before, 3)
         self.assertGreater(self.server.metric("pairs_abandoned_total"), 0)
 
@@ -142,7 +170,9 @@ class Workers(Case):
         self.start()
         self.scheduler.sock.sendall(pipeline(*[{"pair": SLOW}] * 3, {"info": {}}))
         self.scheduler.half_close()
-        self.assertEqual([(a.id, a.status) for a in iter(self.scheduler.receive, None)], [(i, pb.STATUS_OK) for i in range(4)])
+        self.assertEqual(
+            [(a.id, a.status) for a in iter(self.scheduler.receive, None)], [(i, pb.STATUS_OK) for i in range(4)]
+        )
 
     def test_sigterm_answers_every_pair_but_does_not_wait_for_them(self):
         self.start()

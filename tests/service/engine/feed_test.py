@@ -15,7 +15,11 @@ def uci(rnti, digits, reports=(0,), part2="", **more):
 class WithDaemon(Case):
     def setUp(self):
         super().setUp()
-        reports = FOUR_PORTS, {"id": 1, "type": "periodic", "quantity": "cri-RSRP"}, FOUR_PORTS | {"id": 2, "type": "aperiodic"}
+        reports = (
+            FOUR_PORTS,
+            {"id": 1, "type": "periodic", "quantity": "cri-RSRP"},
+            FOUR_PORTS | {"id": 2, "type": "aperiodic"},
+        )
         self.server = self.daemon("--config", self.config(*reports))
         self.phy = self.server.connect()
 
@@ -43,7 +47,10 @@ class Feed(WithDaemon):
         by_cell, by_ue = self.subscriber(cell=3), self.subscriber(cell=3, rntis=[2], output={"format": "WEIGHTS_Q15"})
         self.phy.call(batch={"cell": 3, "ucis": [uci(1, RANK1), uci(1, RANK2), uci(2, RANK1, cell=4), uci(2, RANK2)]})
         pushes = [by_cell.receive() for _ in range(3)]
-        self.assertEqual([(p.id, p.push.rnti, p.push.reports[0].rank, p.push.missed) for p in pushes], [(77, 1, 1, 0), (77, 1, 2, 0), (77, 2, 2, 0)])
+        self.assertEqual(
+            [(p.id, p.push.rnti, p.push.reports[0].rank, p.push.missed) for p in pushes],
+            [(77, 1, 1, 0), (77, 1, 2, 0), (77, 2, 2, 0)],
+        )
         self.assertEqual(len(by_ue.receive().push.reports[0].precoders.w), 2 * 4 * 4)
         by_cell.call(unsubscribe={})
         self.phy.call(uci=uci(1, RANK1, cell=3))
@@ -51,7 +58,10 @@ class Feed(WithDaemon):
 
     def flood(self, ues, rounds):
         for frame in range(rounds):
-            self.assertEqual(self.phy.call(batch={"frame": frame, "ucis": [uci(rnti, RANK2) for rnti in range(ues)]}).status, pb.STATUS_OK)
+            self.assertEqual(
+                self.phy.call(batch={"frame": frame, "ucis": [uci(rnti, RANK2) for rnti in range(ues)]}).status,
+                pb.STATUS_OK,
+            )
 
     def drain(self, subscriber, total):
         """Reads until every report has been pushed or counted as missed."""
@@ -110,14 +120,19 @@ class Feed(WithDaemon):
             phy.call(batch={"ucis": [uci(i % 8, RANK2, frame=start + i // 8) for i in range(4000)]})
 
     def test_a_roster_lists_who_is_there_and_then_who_comes_and_goes(self):
-        self.phy.call(batch={"ucis": [uci(rnti, RANK1) for rnti in range(100)] + [uci(1, "1000000", [1]), uci(7, RANK1, cell=1)]})
+        self.phy.call(
+            batch={"ucis": [uci(rnti, RANK1) for rnti in range(100)] + [uci(1, "1000000", [1]), uci(7, RANK1, cell=1)]}
+        )
         roster, plain = self.subscriber(roster=True, queue=5), self.subscriber()
         listed = {push.rnti: len(push.reports) for push in (roster.receive().push for _ in range(100))}
         self.assertEqual(listed, dict.fromkeys(range(100), 1) | {1: 2})
         self.phy.call(release={"cell": 1, "rnti": 7})
         self.phy.call(release={"rnti": 3})
         self.phy.call(uci=uci(3, RANK2))
-        self.assertEqual([(p.rnti, p.released, len(p.reports)) for p in (roster.receive().push for _ in range(2))], [(3, True, 0), (3, False, 1)])
+        self.assertEqual(
+            [(p.rnti, p.released, len(p.reports)) for p in (roster.receive().push for _ in range(2))],
+            [(3, True, 0), (3, False, 1)],
+        )
         self.assertEqual(plain.receive().push.reports[0].rank, 2)
 
     def test_a_slow_follower_of_the_roster_still_learns_the_whole_cell(self):
@@ -163,6 +178,14 @@ class Programs(WithDaemon):
     def test_the_example_scheduler_pairs_the_ues_that_report(self):
         for rnti in range(10, 310):
             self.phy.call(uci=uci(rnti, "00000000000", frame=5, slot=0))  # CQI 0, so they are never served
-        scheduler = self.start(sys.executable, "-B", ROOT / "examples" / "scheduler.py", self.server.path, "--groups", "1", env=os.environ | {"PYTHONPATH": str(BUILD / "python")})
+        scheduler = self.start(
+            sys.executable,
+            "-B",
+            ROOT / "examples" / "scheduler.py",
+            self.server.path,
+            "--groups",
+            "1",
+            env=os.environ | {"PYTHONPATH": str(BUILD / "python")},
+        )
         self.phy.call(batch={"frame": 5, "slot": 1, "ucis": [uci(1, "00000001111"), uci(2, "00100001111")]})
         self.assertEqual(scheduler.communicate(timeout=60)[0], "5.1: 0x0001 x1 at MCS 24; 4.5 bits per RE; 4 weights\n")

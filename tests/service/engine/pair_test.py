@@ -21,8 +21,15 @@ def rank1(beam, cqi):
 class McsTable(Case):
     def test_hints_and_groups_use_the_ues_table(self):
         for more, hint, paired in (({}, 28, 24), ({"mcs_table": 2}, 21, 17), ({"mcs_table": 4}, 16, 12)):
-            answers = decode([configure(1, **more), configure(2), uci(1, rank1(0, 15)), uci(2, rank1(4, 15)),
-                              {"pair": {"rntis": [1, 2]}}])
+            answers = decode(
+                [
+                    configure(1, **more),
+                    configure(2),
+                    uci(1, rank1(0, 15)),
+                    uci(2, rank1(4, 15)),
+                    {"pair": {"rntis": [1, 2]}},
+                ]
+            )
             self.assertEqual(answers[2]["reports"][0]["link"][0]["mcs"], hint)
             self.assertEqual(answers[4]["groups"][0]["mcs"], [[paired, 24]])
 
@@ -123,13 +130,17 @@ class Outcomes(Case):
 
     def test_failures_in_groups_hardly_mark_a_ue_down_alone(self):
         alone, together = self.sinrs()
-        after_alone, after_group = (self.sinrs(grants([2], outcomes=outcomes(1, 4, False, group_layers=n))) for n in (1, 2))
+        after_alone, after_group = (
+            self.sinrs(grants([2], outcomes=outcomes(1, 4, False, group_layers=n))) for n in (1, 2)
+        )
         self.assertLess(after_alone[0], alone - 3)
         self.assertTrue(after_group[0] > alone - 1 and after_group[1] < together - 2, after_group)
         self.assertGreater(self.sinrs(grants([1], outcomes=outcomes(1, 20, True)))[0], alone + 1)
 
     def test_a_penalty_that_is_no_longer_tested_fades(self):
-        failed, alone = grants([1], outcomes=outcomes(1, 20, False, group_layers=2)), grants([1], outcomes=outcomes(1, 4000, True))
+        failed, alone = grants([1], outcomes=outcomes(1, 20, False, group_layers=2)), grants(
+            [1], outcomes=outcomes(1, 4000, True)
+        )
         (_, fresh), (_, marked), (_, later) = self.sinrs(alone), self.sinrs(alone, failed), self.sinrs(failed, alone)
         self.assertTrue(marked < fresh - 6 and later > fresh - 1, (fresh, marked, later))
 
@@ -137,8 +148,13 @@ class Outcomes(Case):
         told = {"outcomes": outcomes(1, 2, False)}
         self.assertEqual(self.sinrs(grants([1], **told)), self.sinrs(grants([1], deadline_us=0, **told)))
         self.assertEqual(self.statuses, ["expired"])
-        self.assertEqual(self.sinrs(), self.sinrs(grants([1], weights=[-1], **told),
-                                                  grants([1], outcomes=told["outcomes"] + outcomes(1, 1, True, layers=9))))
+        self.assertEqual(
+            self.sinrs(),
+            self.sinrs(
+                grants([1], weights=[-1], **told),
+                grants([1], outcomes=told["outcomes"] + outcomes(1, 1, True, layers=9)),
+            ),
+        )
         self.assertEqual(self.statuses, ["bad_request"] * 2)
 
     def test_they_outlast_a_reconfiguration_and_go_with_a_release(self):
@@ -162,31 +178,54 @@ class Allocations(Case):
             return {"uci": sent["uci"] | {"rnti": rnti}}
 
         setup = [configure(1, config), configure(2, config), report(1, [0, 0, 0]), report(2, [0, 2, 2])]
-        whole, part, rest, low, outside, again = decode(setup + [
-            {"pair": {"rntis": [1, 2]}}, {"pair": {"rntis": [1, 2], "prb_start": 19, "prb_count": 9}},
-            grants([1], prb_start=24), grants([1], prb_count=16), grants([1], prb_start=32), {"pair": {"rntis": [1, 2]}}])[4:]
+        whole, part, rest, low, outside, again = decode(
+            setup
+            + [
+                {"pair": {"rntis": [1, 2]}},
+                {"pair": {"rntis": [1, 2], "prb_start": 19, "prb_count": 9}},
+                grants([1], prb_start=24),
+                grants([1], prb_count=16),
+                grants([1], prb_start=32),
+                {"pair": {"rntis": [1, 2]}},
+            ]
+        )[4:]
         self.assertAlmostEqual(whole["correlation"][0][1], 1 / 3, 5)
         self.assertEqual((whole.get("groups"), again), (None, whole))
         self.assertAlmostEqual(part["correlation"][0][1], 0, 5)
-        self.assertEqual([self.bands(a["groups"][0]) for a in (part, rest, low)], [[(19, 5), (24, 4)], [(24, 8)], [(8, 8)]])
+        self.assertEqual(
+            [self.bands(a["groups"][0]) for a in (part, rest, low)], [[(19, 5), (24, 4)], [(24, 8)], [(8, 8)]]
+        )
         self.assertGreater(sinr(rest), sinr(low) + 4)
         self.assertEqual(outside["excluded"], [{"rnti": 1, "reason": "outside_allocation"}])
 
     def test_a_ue_without_a_bwp_fills_any_allocation(self):
-        self.assertEqual(self.bands(decode([*TWO_UES, grants([1], prb_start=5, prb_count=7)])[-1]["groups"][0]), [(5, 7)])
+        self.assertEqual(
+            self.bands(decode([*TWO_UES, grants([1], prb_start=5, prb_count=7)])[-1]["groups"][0]), [(5, 7)]
+        )
 
 
 class NamedGroups(Case):
     def test_it_gets_the_weights_that_a_search_would_give_it(self):
         setup = [*TWO_UES, uci(2, rank1(3, 15)), uci(1, rank1(0, 15))]
-        found, named = decode([*setup, {"pair": {"rntis": [1, 2]}},
-                               {"pair": {"rntis": [1, 2], "layers": [1, 1], "max_correlation": 0.1}}])[-2:]
+        found, named = decode(
+            [*setup, {"pair": {"rntis": [1, 2]}}, {"pair": {"rntis": [1, 2], "layers": [1, 1], "max_correlation": 0.1}}]
+        )[-2:]
         self.assertEqual(named, found)
 
     def test_bad_values_are_refused_by_field(self):
         far = FOUR_PORTS | {"bwp_start": 100, "bwp_size": 10}
-        setup = [*TWO_UES, configure(3), uci(3, rank1(0, 9)), configure(4), configure(5), uci(5, rank1(2, 0)),
-                 configure(6, far), uci(6, rank1(0, 9)), configure(7, far, bwp_start=0), uci(7, rank1(4, 9))]
+        setup = [
+            *TWO_UES,
+            configure(3),
+            uci(3, rank1(0, 9)),
+            configure(4),
+            configure(5),
+            uci(5, rank1(2, 0)),
+            configure(6, far),
+            uci(6, rank1(0, 9)),
+            configure(7, far, bwp_start=0),
+            uci(7, rank1(4, 9)),
+        ]
         cases = [
             (grants([1], target_bler=0), "target_bler", "is 0"),
             (grants([1], target_bler=1), "target_bler", "1e-5 to 0.5"),
@@ -196,7 +235,7 @@ class NamedGroups(Case):
             (grants([1], outcomes=outcomes(1, 1, True, layers=2)), "outcomes[0].group_layers", "2-16"),
             (grants([1], outcomes=outcomes(1, 4097, True)), "outcomes", "at most 4096"),
             (grants([1], prb_count=0), "prb_count", "1-275"),
-            (grants([1], prb_start=1, prb_count=2 ** 32 - 1), "prb_count", "1-275"),
+            (grants([1], prb_start=1, prb_count=2**32 - 1), "prb_count", "1-275"),
             (grants([1], prb_start=2748), "prb_start", "0-2747"),
             (grants([1, 2], layers=[1]), "layers", "one for each"),
             (grants([1, 2], layers=[1, 0]), "layers", "layers[1] is 0"),
@@ -210,6 +249,6 @@ class NamedGroups(Case):
             (grants([6, 7], layers=[1, 1]), "rntis", "share no PRB"),
             (grants([6], layers=[1], prb_count=50), "prb_start", "allocation"),
         ]
-        for (request, field, words), answer in zip(cases, decode(setup + [case[0] for case in cases])[len(setup):]):
+        for (request, field, words), answer in zip(cases, decode(setup + [case[0] for case in cases])[len(setup) :]):
             self.assertEqual(answer.get("field"), field, request)
             self.assertIn(words, answer["message"])

@@ -10,13 +10,23 @@ import threading
 
 from support.harness import BUILD, ROOT, SANITIZED, Case, Connection, frame, json_lines, nrcsi, pb, wait_until
 
-NARROW = {"id": 0, "type": "aperiodic", "quantity": "cri-RI-PMI-CQI", "cqi_table": 2, "ranks": [1, 2],
-          "bwp_size": 24, "subband_size": 4, "codebook": {"type": "typeII-r16", "n1": 4, "n2": 4, "param_combination": 6}}
+NARROW = {
+    "id": 0,
+    "type": "aperiodic",
+    "quantity": "cri-RI-PMI-CQI",
+    "cqi_table": 2,
+    "ranks": [1, 2],
+    "bwp_size": 24,
+    "subband_size": 4,
+    "codebook": {"type": "typeII-r16", "n1": 4, "n2": 4, "param_combination": 6},
+}
 
 
 class ClosedLoop(Case):
     def load(self, *args, slots=600):
-        return nrcsi("load", "--closed-loop", "--config", self.config(NARROW), "--ues", 8, "--rx", 2, "--slots", slots, *args)
+        return nrcsi(
+            "load", "--closed-loop", "--config", self.config(NARROW), "--ues", 8, "--rx", 2, "--slots", slots, *args
+        )
 
     def runs(self, *args, **more):
         done = self.load("--json", *args, **more)
@@ -30,7 +40,9 @@ class ClosedLoop(Case):
             self.assertTrue(0 < run["edge_goodput"] < run["goodput"] / 8, run)
         self.assertGreater(still["goodput"], 1.4 * still["single_user_goodput"])
         self.assertGreater(walking["goodput"], 1.2 * walking["single_user_goodput"])
-        self.assertTrue(0.95 * driving["single_user_goodput"] < driving["goodput"] < walking["goodput"] < still["goodput"])
+        self.assertTrue(
+            0.95 * driving["single_user_goodput"] < driving["goodput"] < walking["goodput"] < still["goodput"]
+        )
 
     def test_blocks_fail_as_often_as_asked(self):
         careful, bold = self.runs("--speed-kmh", 3, "--sweep", "target-bler=0.01,0.3", slots=900)
@@ -44,29 +56,38 @@ class ClosedLoop(Case):
 
     def test_every_codebook_gets_grants_that_arrive(self):
         names = "type1,type2,etype2,doppler,cjt" + ("" if SANITIZED else ",type1-128,etype2-128")
-        runs = json_lines(nrcsi("load", "--closed-loop", "--ues", 6, "--slots", 240, "--json", "--sweep", f"codebook={names}").out)
+        runs = json_lines(
+            nrcsi("load", "--closed-loop", "--ues", 6, "--slots", 240, "--json", "--sweep", f"codebook={names}").out
+        )
         self.assertEqual(len(runs), names.count(",") + 1)
         for run in runs:
             self.assertTrue(run["wrong_answers"] == 0 and run["bler"] < 0.14 and run["gain"] > 1, run)
 
     def test_options_that_cannot_go_with_it_are_refused(self):
-        for args, words in ((["--target-bler", 0], "--target-bler is 0"), (["--capacity"], "--capacity comes with"),
-                            (["--cells", 200], "expected at most 1024")):
+        for args, words in (
+            (["--target-bler", 0], "--target-bler is 0"),
+            (["--capacity"], "--capacity comes with"),
+            (["--cells", 200], "expected at most 1024"),
+        ):
             done = self.load(*args)
             self.assertEqual((done.returncode, done.out), (2, ""))
             self.assertIn(words, done.err)
 
     def test_the_example_is_judged_beside_our_pairing(self):
         daemon, own = self.daemon(), self.folder / "own.sock"
-        example = subprocess.Popen([sys.executable, "-B", ROOT / "examples" / "pair_server.py", daemon.path, own],
-                                   env=os.environ | {"PYTHONPATH": str(BUILD / "python")})
+        example = subprocess.Popen(
+            [sys.executable, "-B", ROOT / "examples" / "pair_server.py", daemon.path, own],
+            env=os.environ | {"PYTHONPATH": str(BUILD / "python")},
+        )
         self.addCleanup(example.wait)
         self.addCleanup(example.terminate)
         wait_until(own.exists, "the example")
         args = *daemon.client_options(), "--pair-server", f"unix:{own}"
         theirs, ours = self.runs(*args)[0], self.runs()[0]
         self.assertEqual(theirs["builtin"]["goodput"], ours["goodput"])
-        self.assertTrue(theirs["single_user_goodput"] < theirs["goodput"] < ours["goodput"] and theirs["bler"] < 0.14, theirs)
+        self.assertTrue(
+            theirs["single_user_goodput"] < theirs["goodput"] < ours["goodput"] and theirs["bler"] < 0.14, theirs
+        )
         self.assertRegex(self.load(*args, slots=30).out, r"--pair-server .*\n  nrcsi's grants .*\n  one UE at a time ")
         in_real_time = json.loads(nrcsi("load", "--ues", 8, "--slots", 40, "--deadline-us", 0, "--json", *args).out)
         self.assertEqual([r["pair_latency_us"]["count"] for r in (in_real_time, in_real_time["builtin"])], [10, 10])
@@ -79,8 +100,12 @@ class ClosedLoop(Case):
             client, upstream = Connection(listener.accept()[0]), daemon.connect()
             with client.sock, contextlib.suppress(OSError):
                 while head := client.read(4):
-                    answer = upstream.call(**{f.name: v for f, v in
-                                              pb.Request.FromString(client.read(int.from_bytes(head, "big"))).ListFields()})
+                    answer = upstream.call(
+                        **{
+                            f.name: v
+                            for f, v in pb.Request.FromString(client.read(int.from_bytes(head, "big"))).ListFields()
+                        }
+                    )
                     change(answer.pair.groups[0])
                     client.sock.sendall(frame(answer))
 
@@ -100,5 +125,7 @@ class ClosedLoop(Case):
 
     def test_a_group_that_cannot_be_sent_is_wrong(self):
         done = self.run_with_changed_groups(lambda group: group.ClearField("grants"))
-        self.assertEqual((done.returncode, json.loads(done.out)["wrong_answers"], json.loads(done.out)["goodput"]), (1, 60, 0))
+        self.assertEqual(
+            (done.returncode, json.loads(done.out)["wrong_answers"], json.loads(done.out)["goodput"]), (1, 60, 0)
+        )
         self.assertIn("its group cannot be sent", done.err)

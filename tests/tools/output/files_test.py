@@ -22,10 +22,18 @@ class Outputs(Case):
         page = self.write("a.html", "<!DOCTYPE html>")
         os.symlink(page, self.folder / "link")
         new = self.folder / "new"
-        for args in (["replay", "--html", log, log], ["replay", "--html", log, other], ["replay", "--npz", log, other],
-                     ["replay", "--html", self.folder / "link", page], ["replay", "--html", new, "--npz", new, log],
-                     ["replay", "--follow", "--html", self.folder / "no" / "folder", log], ["replay", "--npz", self.folder, log],
-                     [*LOAD, "--record", log], [*LOAD, "--channels", log, "--record", log], [*LOAD, "--html", log]):
+        for args in (
+            ["replay", "--html", log, log],
+            ["replay", "--html", log, other],
+            ["replay", "--npz", log, other],
+            ["replay", "--html", self.folder / "link", page],
+            ["replay", "--html", new, "--npz", new, log],
+            ["replay", "--follow", "--html", self.folder / "no" / "folder", log],
+            ["replay", "--npz", self.folder, log],
+            [*LOAD, "--record", log],
+            [*LOAD, "--channels", log, "--record", log],
+            [*LOAD, "--html", log],
+        ):
             with self.subTest(args):
                 done = nrcsi(*args)
                 self.assertEqual((done.returncode, done.out), (2, ""))
@@ -39,15 +47,21 @@ class Outputs(Case):
             resource.setrlimit(resource.RLIMIT_FSIZE, (500, 500))
 
         log, out = SAMPLES / "srsran.log", self.folder / "out"
-        for good, bad in ((["replay", log, "--html"], ["missing"]), (["replay", log, "--npz"], ["missing"]),
-                          ([*LOAD, "--record"], ["--codebook", "none"]), ([*LOAD, "--html"], ["--codebook", "none"])):
+        for good, bad in (
+            (["replay", log, "--html"], ["missing"]),
+            (["replay", log, "--npz"], ["missing"]),
+            ([*LOAD, "--record"], ["--codebook", "none"]),
+            ([*LOAD, "--html"], ["--codebook", "none"]),
+        ):
             with self.subTest(good):
                 out.unlink(missing_ok=True)
                 self.assertEqual(nrcsi(*good, out).returncode, 0)
                 out.chmod(0o600)
                 whole, inode = out.read_bytes(), out.stat().st_ino
                 self.assertEqual(nrcsi(*good, out, *bad).returncode, 2)
-                full = subprocess.run([BUILD / "bin/nrcsi", *map(str, good), out], preexec_fn=fill_disk, capture_output=True)
+                full = subprocess.run(
+                    [BUILD / "bin/nrcsi", *map(str, good), out], preexec_fn=fill_disk, capture_output=True
+                )
                 self.assertEqual((full.returncode, out.read_bytes(), out.stat().st_ino), (2, whole, inode))
                 self.assertEqual(nrcsi(*good, out).returncode, 0)
                 self.assertEqual((out.stat().st_mode & 0o777, os.listdir(self.folder)), (0o600, ["out"]))
@@ -58,7 +72,9 @@ class Outputs(Case):
 
     def test_csv_has_no_control_characters(self):
         rows = b"time,part1\na\xc2\x9b\x9b\xc3\x9b," + RANK1.encode() + b"\n"
-        self.assertIn("a???\u00db", nrcsi("replay", "--csv", "--config", CONFIGS / "type1-4-ports.yaml", stdin=rows).out)
+        self.assertIn(
+            "a???\u00db", nrcsi("replay", "--csv", "--config", CONFIGS / "type1-4-ports.yaml", stdin=rows).out
+        )
 
 
 class Inputs(Case):
@@ -66,13 +82,22 @@ class Inputs(Case):
         zipped = io.BytesIO()
         with zipfile.ZipFile(zipped, "w") as archive:
             archive.writestr("a.log", LOG)
-        for data, tool in ((lzma.compress(LOG.encode()), "xz -dc"), (bz2.compress(LOG.encode()), "bzip2 -dc"), (zipped.getvalue(), "unzip -p")):
+        for data, tool in (
+            (lzma.compress(LOG.encode()), "xz -dc"),
+            (bz2.compress(LOG.encode()), "bzip2 -dc"),
+            (zipped.getvalue(), "unzip -p"),
+        ):
             for command in ("replay", "import", "check-config"):
                 self.assertIn(tool, nrcsi(command, self.write("a", data)).err)
 
     def test_yaml_merges_a_list_of_mappings_and_the_first_prevails(self):
-        text = "reports:\n- &a {id: 0, type: periodic, quantity: cri-RSRP}\n- &b {id: 1, type: aperiodic, quantity: cri-SINR, resources: 4}\n"
-        done = nrcsi("decode", "--config", self.write("a.yaml", text + "- {<<: [*a, *b], id: 2}\n"), stdin='{"describe": {}}')
+        text = (
+            "reports:\n- &a {id: 0, type: periodic, quantity: cri-RSRP}\n"
+            "- &b {id: 1, type: aperiodic, quantity: cri-SINR, resources: 4}\n"
+        )
+        done = nrcsi(
+            "decode", "--config", self.write("a.yaml", text + "- {<<: [*a, *b], id: 2}\n"), stdin='{"describe": {}}'
+        )
         merged = json.loads(done.out)["reports"][2]
         self.assertEqual((merged["type"], merged["resources"]), ("periodic", 4))
 

@@ -19,8 +19,14 @@ class Pages(Case):
     @classmethod
     def setUpClass(cls):
         options = webdriver.ChromeOptions()
-        for argument in ("--headless=new", "--no-sandbox", "--disable-dev-shm-usage", "--disable-background-networking",
-                         "--host-resolver-rules=MAP * ~NOTFOUND", "--window-size=1280,1400"):
+        for argument in (
+            "--headless=new",
+            "--no-sandbox",
+            "--disable-dev-shm-usage",
+            "--disable-background-networking",
+            "--host-resolver-rules=MAP * ~NOTFOUND",
+            "--window-size=1280,1400",
+        ):
             options.add_argument(argument)
         options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
         cls.browser = webdriver.Chrome(service=Service(shutil.which("chromedriver")), options=options)
@@ -42,7 +48,9 @@ class Pages(Case):
         return self.browser.find_elements("css selector", selector)
 
     def drawn(self):
-        return self.browser.execute_script("return view.plots[1].rawData_.map(([x, y]) => [x, Number.isNaN(y) ? 'gap' : y])")
+        return self.browser.execute_script(
+            "return view.plots[1].rawData_.map(([x, y]) => [x, Number.isNaN(y) ? 'gap' : y])"
+        )
 
     def plots(self):
         return [plot.get_attribute("data-title") for plot in self.all(".plot")]
@@ -50,14 +58,18 @@ class Pages(Case):
     def is_in_view(self, element):
         return self.browser.execute_script(
             "const r = arguments[0].getBoundingClientRect(), middle = document.elementFromPoint(r.left + 3, r.top + 3);"
-            "return r.left >= 0 && r.right <= innerWidth && arguments[0].contains(middle)", element)
+            "return r.left >= 0 && r.right <= innerWidth && arguments[0].contains(middle)",
+            element,
+        )
 
     def show_two_incidents(self):
         log = self.write("gnb.log", cell_log(two_incidents))
         self.show("replay", "--summary", "--config", CONFIGS / "type1-4-ports.yaml", log)
 
     def drag(self, plot):
-        ActionChains(self.browser).move_to_element(plot).click_and_hold().move_by_offset(60, 0).move_by_offset(60, 0).release().perform()
+        ActionChains(self.browser).move_to_element(plot).click_and_hold().move_by_offset(60, 0).move_by_offset(
+            60, 0
+        ).release().perform()
 
     def test_a_short_dip_survives_thinning_and_is_listed(self):
         self.replay((i / 50, 1, POOR if 70001 <= i < 70008 else GOOD) for i in range(100000))
@@ -74,7 +86,9 @@ class Pages(Case):
         self.assertRegex(fall.text, r"^0x4602 2026-03-01T10:03:20\S+ 6.0 s \S+gnb.log:30002 rank x efficiency fell")
         self.assertTrue(self.is_in_view(fall) and self.is_in_view(failures))
         failures.click()
-        self.assertEqual(self.plots(), [RATE, "CQI", "Rank", "Uplink SINR by the log, dB", "PMI beam i11", "Failed in the PHY"])
+        self.assertEqual(
+            self.plots(), [RATE, "CQI", "Rank", "Uplink SINR by the log, dB", "PMI beam i11", "Failed in the PHY"]
+        )
         begin, end = self.browser.execute_script("return view.plots[0].xAxisRange()")
         self.assertEqual((round(begin % 3600e3, -2), round(end - begin, -2)), (408500, 6000))
         self.assertEqual(self.browser.execute_script("return Math.min(...view.plots[3].rawData_.map((p) => p[1]))"), -9)
@@ -133,15 +147,23 @@ class Pages(Case):
         self.assertIn(explained, self.all("#chosen pre")[0].get_attribute("textContent"))
         self.assertEqual(len(self.all("#chosen canvas")), 1)
         self.drag(self.all(".plot")[0])
-        self.assertEqual(len({str(r) for r in self.browser.execute_script("return view.plots.map((p) => p.xAxisRange())")}), 1)
+        self.assertEqual(
+            len({str(r) for r in self.browser.execute_script("return view.plots.map((p) => p.xAxisRange())")}), 1
+        )
         self.assertTrue(5 < len(self.all("#reports tbody tr")) < 20)
         self.all("button")[0].click()
         Select(self.all("select")[1]).select_by_visible_text("Refused or failed")
         self.assertRegex(self.all("#reports tbody")[0].text, r"^10:00:00.700 0x0001 \S*log.csv:9 part1_length")
 
     def test_a_joint_csi_is_plotted_by_trp_1s_beam(self):
-        config = {"id": 0, "type": "periodic", "quantity": "cri-RI-PMI-CQI", "resources": 2, "codebook": {"type": "typeI-SinglePanel", "n1": 2, "n2": 1},
-                  "multi_trp": {"mode": 1, "group1": 1, "pairs": [[0, 1]]}}
+        config = {
+            "id": 0,
+            "type": "periodic",
+            "quantity": "cri-RI-PMI-CQI",
+            "resources": 2,
+            "codebook": {"type": "typeI-SinglePanel", "n1": 2, "n2": 1},
+            "multi_trp": {"mode": 1, "group1": 1, "pairs": [[0, 1]]},
+        }
         joint = {"rank": 2, "layers": [1, 1], "cqi": [9], "pmi": {"i11": 6, "i2": [0]}, "pmi2": {"i11": 3, "i2": [0]}}
         bits = decode([{"encode": {"configs": [config], "reports": [joint]}}])[0]["part1"]
         self.show("replay", "--summary", "--config", self.config(config), self.write("log.csv", f"part1\n{bits}\n"))
@@ -173,7 +195,9 @@ class Pages(Case):
         self.assertEqual(len(self.all("tbody tr")), 8)
         plot = self.all(".plot")[0]
         ActionChains(self.browser).move_to_element_with_offset(plot, 200, 0).perform()
-        self.assertRegex(self.all(".hover")[0].text, r"at 30:.*type1 cells=1, MU-MIMO \d.*type1 cells=1, one UE at a time \d")
+        self.assertRegex(
+            self.all(".hover")[0].text, r"at 30:.*type1 cells=1, MU-MIMO \d.*type1 cells=1, one UE at a time \d"
+        )
         ticks = plot.text
         self.drag(plot)
         self.assertNotEqual(plot.text, ticks)

@@ -20,8 +20,9 @@ class Events(Case):
         fall, failures = self.events(log)
         self.assertEqual(fall[:3], ("0x4602", "2026-03-01T10:03:20.002000", "6.0 s"))
         self.assertRegex(fall[3], r"^rank x efficiency fell 7\d%, from 15\.\d to [34]\.\d; rank 4 to 1$")
-        self.assertEqual(failures[:4], ("0x4603", "2026-03-01T10:06:50.003000", "3.0 s",
-                                        "150 of 150 payloads failed in the PHY"))
+        self.assertEqual(
+            failures[:4], ("0x4603", "2026-03-01T10:06:50.003000", "3.0 s", "150 of 150 payloads failed in the PHY")
+        )
         for ue, time, _, _, line in (fall, failures):
             self.assertRegex(log.splitlines()[int(line) - 1], f"^{time} .*rnti={ue} ")
         self.assertTrue(self.summary.index("Events, worst first") < self.summary.index("mean rank"))
@@ -50,8 +51,10 @@ class Events(Case):
             p.rank = 4 if p.time < 20 else 3 if p.time < 24 else 4 if p.time < 40 else 1 if 60 <= p.time < 63 else 2
 
         events = self.events(cell_log(change, ues=1, seconds=80, depth=0))
-        self.assertEqual([(time[14:19], length) for _, time, length, _, _ in events],
-                         [("00:40", "40.0 s"), ("01:00", "3.0 s"), ("00:20", "4.0 s")])
+        self.assertEqual(
+            [(time[14:19], length) for _, time, length, _, _ in events],
+            [("00:40", "40.0 s"), ("01:00", "3.0 s"), ("00:20", "4.0 s")],
+        )
         self.assertRegex(events[0][3], "and stayed so$")
 
     def test_silences_refusals_and_beam_changes(self):
@@ -61,22 +64,27 @@ class Events(Case):
             p.i11 = 4 if p.rnti == 0x4602 and p.time >= 45 else int(p.time * 50) % 2
 
         events = self.events(cell_log(change, seconds=60))
-        self.assertEqual([(ue, time[14:19], length, text) for ue, time, length, text, _ in events], [
-            ("0x4601", "00:09", "4.0 s", "silence, where payloads usually come every 20 ms"),
-            ("0x4602", "00:30", "1.0 s", "50 of 50 payloads were refused"),
-            ("0x4603", "00:49", "10.0 s", "silence until the log ends; the UE may have left"),
-            ("0x4602", "00:45", "15.0 s", "the PMI's beam i11 changed from 0 to 4")])
+        self.assertEqual(
+            [(ue, time[14:19], length, text) for ue, time, length, text, _ in events],
+            [
+                ("0x4601", "00:09", "4.0 s", "silence, where payloads usually come every 20 ms"),
+                ("0x4602", "00:30", "1.0 s", "50 of 50 payloads were refused"),
+                ("0x4603", "00:49", "10.0 s", "silence until the log ends; the UE may have left"),
+                ("0x4602", "00:45", "15.0 s", "the PMI's beam i11 changed from 0 to 4"),
+            ],
+        )
 
     def test_a_new_best_beam_counts_and_a_toggle_between_two_does_not(self):
         config = {"id": 0, "type": "periodic", "quantity": "ssb-Index-RSRP", "resources": 4}
         beams = [1] * 200 + [1, 2] * 200 + [3] * 200
         log = "time,part1\n" + "".join(f"{i / 50},{beam:02b}1000000\n" for i, beam in enumerate(beams))
-        self.assertEqual(self.events(log, name="a.csv", config=self.config(config)),
-                         [("0x0000", "12.0", "4.0 s", "the best beam (CRI or SSBRI) changed from 1 to 3", "602")])
+        self.assertEqual(
+            self.events(log, name="a.csv", config=self.config(config)),
+            [("0x0000", "12.0", "4.0 s", "the best beam (CRI or SSBRI) changed from 1 to 3", "602")],
+        )
 
     def test_omissions_in_a_log_with_no_clock(self):
-        config = {**FOUR_PORTS, "type": "aperiodic", "pmi_format": "subband", "bwp_size": 32,
-                  "subband_size": 8}
+        config = {**FOUR_PORTS, "type": "aperiodic", "pmi_format": "subband", "bwp_size": 32, "subband_size": 8}
         report = {"rank": 1, "cqi": [9], "pmi": {"i11": 1, "i2": [0, 1, 2, 3]}}
         whole = decode([{"encode": {"configs": [config], "reports": [report]}}])[0]
         rows = [f"{whole['part1']},{whole['part2'][:-4] if 100 <= i < 130 else whole['part2']}\n" for i in range(200)]
@@ -93,8 +101,11 @@ class Events(Case):
         self.assertEqual([event[4] for event in self.events(requests, name="a.jsonl")], ["6"])
 
     def test_of_many_events_the_worst_are_kept_and_the_others_counted(self):
-        rows = [f"{i / 50},{rnti},{RANK2},{'fail' if 100 <= i < 110 + rnti else 'ok'}\n"
-                for i in range(300) for rnti in range(1, 101)]
+        rows = [
+            f"{i / 50},{rnti},{RANK2},{'fail' if 100 <= i < 110 + rnti else 'ok'}\n"
+            for i in range(300)
+            for rnti in range(1, 101)
+        ]
         events = self.events("time,rnti,part1,crc\n" + "".join(rows), name="a.csv")
         self.assertEqual([int(event[0], 16) for event in events], list(range(100, 80, -1)))
         self.assertIn("and 80 more", self.summary)

@@ -63,8 +63,13 @@ class Kinds(Case):
         for row, read in (("0720", "00000111001"), ("772", RANK2), ("7721", RANK2)):  # as release 1.0.0 read them
             done = nrcsi("replay", "--json", *FOUR, stdin=f"hex,bits\n{row},11\n")
             self.assertEqual((parts(done), done.returncode, "note" in done.err), ([read], 0, True))
-        self.assertEqual(parts(nrcsi("replay", "--json", *FOUR, stdin="hex,bits\n0x0380,11\n0x03b9,11\n")), ["01110000000", RANK2])
-        self.assertEqual(parts(nrcsi("replay", "--json", *FOUR, "--written", "decimal", stdin="part1,bits\n491,11\n")), ["11010111100"])
+        self.assertEqual(
+            parts(nrcsi("replay", "--json", *FOUR, stdin="hex,bits\n0x0380,11\n0x03b9,11\n")), ["01110000000", RANK2]
+        )
+        self.assertEqual(
+            parts(nrcsi("replay", "--json", *FOUR, "--written", "decimal", stdin="part1,bits\n491,11\n")),
+            ["11010111100"],
+        )
         self.assertEqual(parts(nrcsi("replay", "--json", *FOUR, stdin=f"part1\n0b{RANK2}\n")), [RANK2])
 
     def test_quotes_follow_rfc_4180(self):
@@ -75,7 +80,12 @@ class Kinds(Case):
 
     def test_an_unknown_builds_order_is_settled_by_later_payloads(self):
         for step, said in ((1, "leftmost"), (-1, "rightmost")):
-            done = nrcsi("replay", "--json", *FOUR, stdin=line(RANK2[::step], "PUSCH") + line(RANK2) + line(RANK2[::step], "PUSCH"))
+            done = nrcsi(
+                "replay",
+                "--json",
+                *FOUR,
+                stdin=line(RANK2[::step], "PUSCH") + line(RANK2) + line(RANK2[::step], "PUSCH"),
+            )
             self.assertEqual(parts(done), [RANK2] * 3)
             self.assertIn(f"a0 {said}", done.err)
 
@@ -84,15 +94,21 @@ class Kinds(Case):
         packets, at = [], 24
         while at < len(capture):
             size = struct.unpack_from("<I", capture, at + 8)[0]
-            packets.append(capture[at + 8:at + 16 + size])
+            packets.append(capture[at + 8 : at + 16 + size])
             at += 16 + size
         # The second UE's setup, of two ports, comes again ten minutes later for the first.
         packets.append(packets[-1].replace(b"\x46\x12", b"\x46\x11"))
         start = 1740823200  # 2025-03-01T10:00:00Z
         times = [start] * (len(packets) - 1) + [start + 600]
-        path = self.write("mac.pcap", capture[:24] + b"".join(struct.pack("<II", t, 0) + p for t, p in zip(times, packets)))
+        path = self.write(
+            "mac.pcap", capture[:24] + b"".join(struct.pack("<II", t, 0) + p for t, p in zip(times, packets))
+        )
         for hour in ("10", "12", "03"):
-            log = self.write("gnb.log", line(RANK2, rnti=0x4611, clock=f"2025-03-01T{hour}:00:01") + line("0101101", rnti=0x4611, clock=f"2025-03-01T{hour}:10:01"))
+            log = self.write(
+                "gnb.log",
+                line(RANK2, rnti=0x4611, clock=f"2025-03-01T{hour}:00:01")
+                + line("0101101", rnti=0x4611, clock=f"2025-03-01T{hour}:10:01"),
+            )
             self.assertEqual([a["status"] for a in json_lines(nrcsi("replay", "--json", log, path).out)], ["ok", "ok"])
 
     def test_a_repeated_error_is_counted_and_warnings_are_named(self):
@@ -112,7 +128,9 @@ class Kinds(Case):
     def test_a_guess_can_be_kept_as_a_configuration(self):
         log = INPUTS / "guess" / "four.log"
         config = self.write("ue.yaml", nrcsi("import", "--guess", log).out)
-        self.assertEqual(nrcsi("replay", "--csv", "--config", config, log).out, nrcsi("replay", "--csv", "--guess", log).out)
+        self.assertEqual(
+            nrcsi("replay", "--csv", "--config", config, log).out, nrcsi("replay", "--csv", "--guess", log).out
+        )
         self.assertIn("n1: 2", config.read_text())
 
     def test_file_names_are_text(self):
@@ -125,7 +143,12 @@ class Following(Case):
     def follow(self, *args, **options):
         self.out = self.folder / "out"
         with self.out.open("w") as out:
-            process = subprocess.Popen([BUILD / "bin" / "nrcsi", "replay", "--follow", *FOUR, *args], stdout=out, stderr=subprocess.STDOUT, **options)
+            process = subprocess.Popen(
+                [BUILD / "bin" / "nrcsi", "replay", "--follow", *FOUR, *args],
+                stdout=out,
+                stderr=subprocess.STDOUT,
+                **options,
+            )
         self.addCleanup(process.wait)
         self.addCleanup(process.kill)
         return process
@@ -182,7 +205,9 @@ class Following(Case):
     def test_metrics_show_a_bounded_number_of_ues(self):
         daemon = self.daemon("--http", "0", "--ue-metrics", "300")
         nrcsi("replay", *FOUR, "--server", daemon.address, stdin=line(RANK2))
-        self.assertEqual([daemon.metric(f'ue_{name}{{cell="0",rnti="1"}}') for name in ("rank", "cqi", "i11")], [2, 9, 6])
+        self.assertEqual(
+            [daemon.metric(f'ue_{name}{{cell="0",rnti="1"}}') for name in ("rank", "cqi", "i11")], [2, 9, 6]
+        )
         self.assertLess(daemon.metric('ue_csi_age_seconds{cell="0",rnti="1"}'), 60)
         nrcsi("replay", *FOUR, "--server", daemon.address, stdin="".join(line(RANK2, rnti=r) for r in range(1000)))
         self.assertEqual(daemon.metric("ues_shown"), 300)
