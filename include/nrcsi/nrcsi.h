@@ -7,7 +7,8 @@
  *   reports      -> MU-MIMO groups                                   pairing.h
  *
  * Statuses: a function that returns an nrcsi_status gives NRCSI_OK on success. Its comment lists
- * the others.
+ * the others. One that takes a struct with a `size` may also return NRCSI_BAD_ARGUMENT if that is
+ * too small, and NRCSI_UNAVAILABLE if the struct uses members from a later release.
  *
  * Threads: a plan never changes, and may be shared. Each function says which threads may call it.
  *
