@@ -1,4 +1,4 @@
-/* Infers Type I and beam configurations from payloads alone. docs/guess.md has the method. */
+/* Infers Type I and beam configurations from payloads alone. docs/import.md has the method. */
 #ifndef TOOLS_GUESS_GUESS_H
 #define TOOLS_GUESS_GUESS_H
 

@@ -51,7 +51,8 @@ static void read_phy(reader *r, state *s, const line *l, const char *text)
     found.who.owner = UE_ID_SPACE | ue;
     found.at = scan_air_time(&text);
     found.channel = strstr(text, "PUSCH:") ? ON_PUSCH : ON_PUCCH;
-    record_sinr(&found, after_key(text, "snr="));
+    if (r->to->wants_sinr)
+        record_sinr(&found, after_key(text, "snr="));
     const char *format = after_key(text, "format=");
     if (format)
         scan_u32(&format, 10, &found.pucch_format);

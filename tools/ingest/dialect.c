@@ -101,7 +101,7 @@ air_time scan_air_time(const char **text)
 
 const char *after_key(const char *text, const char *key)
 {
-    for (const char *at = strstr(text, key); at; at = strstr(at + 1, key))
+    for (const char *at = find_nearby(text, key); at; at = find_nearby(at + 1, key))
         if (at == text || (!isalnum((unsigned char)at[-1]) && at[-1] != '_'))
             return at + strlen(key);
     return NULL;

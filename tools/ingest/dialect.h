@@ -84,6 +84,16 @@ bool is_lsb_first(const reader *r, channel_kind channel, bool by_default);
 
 /* Reads "SFN.SLOT" and moves past it. */
 air_time scan_air_time(const char **text);
+/* As strstr(), which on a log line spends most of its time preparing. `wanted` has 2 bytes or more.
+ */
+static inline const char *find_nearby(const char *text, const char *wanted)
+{
+    for (; (text = strchr(text, *wanted)); text++)
+        if (text[1] == wanted[1] && strncmp(text, wanted, strlen(wanted)) == 0)
+            return text;
+    return NULL;
+}
+
 /* The text after `key`, which must start a word; NULL if it is not there. */
 const char *after_key(const char *text, const char *key);
 /* Reads a word of 0s and 1s into a part. Any other digit marks the payload as failed. */

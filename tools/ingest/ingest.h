@@ -102,6 +102,7 @@ typedef struct sink {
     void (*idle)(void *context);
     void *context;
     bool wants_times; /* of a log's RRC */
+    bool wants_sinr;  /* of a text log's payloads */
 } sink;
 
 typedef struct ingest_options {

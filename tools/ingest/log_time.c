@@ -127,14 +127,14 @@ static const char *skip_spaces(const char *text)
     return strncmp(text, "\xe2\x80\xaf", 3) == 0 ? text + 3 : skip_blanks(text);
 }
 
-static bool scan_clock(const char **text, double *seconds)
+static bool scan_clock(const char **text, double *seconds, double *fraction)
 {
     const char *at = *text;
     int hour, minute, second = 0;
     if (!scan_digits(&at, 1, 2, &hour) || *at++ != ':' || !scan_digits(&at, 1, 2, &minute) ||
         (*at == ':' && (at++, !scan_digits(&at, 1, 2, &second))))
         return false;
-    const double fraction = scan_fraction(&at);
+    *fraction = scan_fraction(&at);
     const char *suffix = skip_spaces(at);
     const bool is_pm = scan_word(&suffix, "PM") || scan_word(&suffix, "p.m.");
     if (is_pm || scan_word(&suffix, "AM") || scan_word(&suffix, "a.m.")) {
@@ -143,8 +143,8 @@ static bool scan_clock(const char **text, double *seconds)
         hour = hour % 12 + (is_pm ? 12 : 0);
         at = suffix;
     }
-    *seconds = 3600.0 * hour + 60.0 * minute + second + fraction;
-    if (minute > 59 || second > 60 || (hour > 23 && *seconds != SECONDS_PER_DAY))
+    *seconds = 3600.0 * hour + 60.0 * minute + second;
+    if (minute > 59 || second > 60 || (hour > 23 && *seconds + *fraction != SECONDS_PER_DAY))
         return false;
     *text = at;
     return true;
@@ -193,18 +193,18 @@ static log_time scan_seconds(const char **text)
 
 log_time log_time_scan(const char **text)
 {
-    log_time t = {TIME_NONE};
-    double clock;
+    log_time t = {0};
+    double clock, fraction;
     const char *at = *text;
     if (scan_date(text, &t)) {
         t.kind = TIME_DATED;
         at = *text + strspn(*text, "Tt_, ");
     }
-    if (!scan_clock(&at, &clock))
+    if (!scan_clock(&at, &clock, &fraction))
         return t.kind ? t : scan_seconds(text);
     t.kind = t.kind ? t.kind : TIME_OF_DAY;
-    t.seconds += clock;
-    t.day_first += clock;
+    t.seconds = t.seconds + clock + fraction;
+    t.day_first = t.day_first + clock + fraction;
     scan_zone(&at, &t);
     *text = at;
     return t;
@@ -215,6 +215,33 @@ log_time log_time_parse(const char *text)
     text = skip_blanks(text);
     const log_time t = log_time_scan(&text);
     return *skip_blanks(text) ? (log_time){0} : t;
+}
+
+/* Where a clock's fraction begins, if the text ends with one, as 13:05:09.5 does; else 0. */
+static size_t fraction_at(const char *text)
+{
+    size_t point = strlen(text);
+    while (point && is_digit(text[point - 1]))
+        point--;
+    return point > 4 && text[point] && text[point - 1] == '.' && text[point - 4] == ':' ? point - 1
+                                                                                        : 0;
+}
+
+log_time log_time_parse_cached(log_time_cache *cache, const char *text)
+{
+    const size_t length = fraction_at(text);
+    if (!length || length >= sizeof cache->text)
+        return log_time_parse(text);
+    if (cache->text[length] || memcmp(cache->text, text, length) != 0) {
+        *(char *)mempcpy(cache->text, text, length) = '\0';
+        cache->time = log_time_parse(cache->text);
+    }
+    log_time t = cache->time;
+    text += length;
+    const double fraction = t.kind ? scan_fraction(&text) : 0;
+    t.seconds += fraction;
+    t.day_first += fraction;
+    return t;
 }
 
 log_time log_time_in_order(log_time t, date_order order)

@@ -23,6 +23,15 @@ log_time log_time_scan(const char **text);
 /* The same for a text that has nothing else. */
 log_time log_time_parse(const char *text);
 
+/* The last whole second that was read. A zeroed struct is empty. */
+typedef struct log_time_cache {
+    char text[40];
+    log_time time;
+} log_time_cache;
+
+/* As log_time_parse(), and much faster on a log's lines, most of which share their second. */
+log_time log_time_parse_cached(log_time_cache *cache, const char *text);
+
 static inline bool log_time_is_ambiguous(log_time t)
 {
     return t.seconds != t.day_first;

@@ -39,7 +39,7 @@ static air_time slot_before(const line *l, const char *message)
 
 static void read_payload(reader *r, state *s, const line *l, const char *csi1)
 {
-    const char *channel = strstr(l->text, "CH: ");
+    const char *channel = find_nearby(l->text, "CH: ");
     const char *text =
         channel && channel < csi1 && channel - l->text >= 3 ? after_key(channel, "rnti=") : NULL;
     uint32_t rnti;
@@ -56,14 +56,15 @@ static void read_payload(reader *r, state *s, const line *l, const char *csi1)
         scan_u32(&text, 10, &found.pucch_format);
     const bool a0_last =
         is_lsb_first(r, found.channel, found.channel == ON_PUSCH && pusch_is_reversed(r, s));
-    const char *csi2 = strstr(csi1, " csi2=");
-    record_sinr(&found, after_key(csi1, "sinr="));
+    const char *csi2 = after_key(csi1, "csi2=");
+    if (r->to->wants_sinr)
+        record_sinr(&found, after_key(csi1, "sinr="));
     found.order_may_vary = !s->release && !order_on(r, ON_PUSCH);
     found.order_in_doubt = found.order_may_vary && found.channel == ON_PUSCH;
     srsran_rrc_offer(r, &s->rrc);
     if (read_logged_bits(r, &found, &found.part1, csi1, a0_last) &&
-        (!csi2 || strncmp(csi2 + 6, "na", 2) == 0 ||
-         read_logged_bits(r, &found, &found.part2, csi2 + 6, a0_last)))
+        (!csi2 || strncmp(csi2, "na", 2) == 0 ||
+         read_logged_bits(r, &found, &found.part2, csi2, a0_last)))
         emit(r, &found);
 }
 

@@ -59,7 +59,7 @@ static bool add_to_run(fault_detector *d, bool is_faulty, const log_position *at
         return false;
     }
     const double seen = ((double)d->faults + 1) / ((double)d->payloads + 20);
-    const double usual = fmin(fmax(seen, 0.01), 0.3);
+    const double usual = MIN(MAX(seen, 0.01), 0.3);
     const double ratio = is_faulty ? RUN_FAULT_RATE / usual : (1 - RUN_FAULT_RATE) / (1 - usual);
     return episode_add(&d->run, at, log(ratio), (const double[2]){is_faulty}, RUN_EVIDENCE);
 }
@@ -93,7 +93,7 @@ static void look_for_silence(ue_detector *d, const log_position *at, uint64_t ue
         incidents_add(found, &e);
         d->longest_gap *= 1.5; /* so silences that keep coming, as with DRX, become usual */
     } else if (gap > 0) {
-        d->longest_gap = fmax(gap, 0.999 * d->longest_gap);
+        d->longest_gap = MAX(gap, 0.999 * d->longest_gap);
         d->gaps++;
     }
 }

@@ -16,6 +16,9 @@ enum { LEAST_REPORTS = 4 };
 #define SURE_SHARE 0.65
 #define SURE_SECONDS 2.5
 
+/* A report counts for a fall when it is this share of the way down to the least one. */
+#define MARGIN 0.7
+
 #define USUAL_SECONDS 30.0
 #define SMOOTHING_SECONDS 0.5
 
@@ -38,8 +41,8 @@ double report_rate(const nrcsi_report *report)
 static void learn(usual_rate *u, double rate, double rank, double interval)
 {
     const double first = 1 / (double)++u->count;
-    const double slow = fmax(interval / USUAL_SECONDS, first);
-    u->smoothed += fmin(fmax(interval / SMOOTHING_SECONDS, first), 1) * (rate - u->smoothed);
+    const double slow = MAX(interval / USUAL_SECONDS, first);
+    u->smoothed += MIN(MAX(interval / SMOOTHING_SECONDS, first), 1) * (rate - u->smoothed);
     u->rate += slow * (rate - u->rate);
     u->rank += slow * (rank - u->rank);
     u->variance += slow * ((u->smoothed - u->rate) * (u->smoothed - u->rate) - u->variance);
@@ -57,7 +60,7 @@ static unsigned caution(const usual_rate *u, double interval)
 
 static double least_fall(const usual_rate *u, double interval)
 {
-    return caution(u, interval) * fmax(LEAST_SHARE * u->rate, LEAST_DEVIATIONS * sqrt(u->variance));
+    return caution(u, interval) * MAX(LEAST_SHARE * u->rate, LEAST_DEVIATIONS * sqrt(u->variance));
 }
 
 static double mean_of(const episode *e, size_t value)
@@ -97,9 +100,11 @@ static bool step(fall_level *l, const double values[2], const log_position *at, 
     learn(&l->usual, values[0], values[1], interval);
     if (!is_known)
         return false;
-    /* Reports count for a fall when they are most of the way down to the least one. */
-    const double margin = 0.7 * fmin(least_fall(&l->before, interval), SURE_SHARE * l->before.rate);
-    const double recovery = margin * fmax(LEAST_SECONDS / interval, LEAST_REPORTS);
+    if (!episode_is_open(&l->low) && values[0] >= (1 - MARGIN * LEAST_SHARE) * l->before.rate)
+        return false; /* the usual case, which needs no square root */
+    const double margin =
+        MARGIN * MIN(least_fall(&l->before, interval), SURE_SHARE * l->before.rate);
+    const double recovery = margin * MAX(LEAST_SECONDS / interval, LEAST_REPORTS);
     if (!episode_add(&l->low, at, l->before.rate - margin - values[0], values, recovery))
         return false;
     if (is_fall(l, interval))

@@ -80,7 +80,7 @@ static void note_assumptions(const filter *f, const record *found, log_time t, l
 static bool is_in_window(filter *f, const record *found, double *seconds)
 {
     const replay_options *o = f->options;
-    log_time t = log_time_parse(found->time);
+    log_time t = log_time_parse_cached(&f->times, found->time);
     f->date_order = t.order ? t.order : f->date_order;
     t = log_time_in_order(t, f->date_order);
     *seconds = elapsed(f, found, t);

@@ -13,6 +13,7 @@ typedef struct filter {
     date_order date_order; /* as far as the log has shown it */
     double first_seconds, last_seconds;
     int64_t start_ns; /* 0 until a payload has passed */
+    log_time_cache times;
 } filter;
 
 bool filter_wants_ue(const filter *f, identity who);

@@ -265,7 +265,8 @@ static bool read_file(replay *r, const char *path, bool follows)
                      .say = take_remark,
                      .progress = take_progress,
                      .idle = take_idleness,
-                     .context = r};
+                     .context = r,
+                     .wants_sinr = r->html != NULL};
     problem why;
     source *from = source_open(path, &why);
     if (from) {
