@@ -17,6 +17,7 @@ import nrcsi
 
 SNRS_DB = range(-10, 21, 5)
 SLOTS = 100  # in the first half, the grants learn from their outcomes
+REPORT: dict[str, object] = {"id": 0, "type": "aperiodic", "quantity": "cri-RI-PMI-CQI", "ranks": [1], "cqi_table": 2}
 CODEBOOKS: dict[str, dict[str, object]] = {
     "Type I": {"type": "typeI-SinglePanel"},
     "Type II": {"type": "typeII", "beams": 4, "psk": 8, "subband_amplitude": True},
@@ -27,17 +28,10 @@ CODEBOOKS: dict[str, dict[str, object]] = {
 def sum_rate(h: NDArray[np.complex64], codebook: dict[str, object], noise: float) -> float:
     """What the best group's grants deliver. A block arrives if the UE's receiver can carry its MCS."""
     rntis, prbs = range(len(h)), h.shape[1]
-    report: dict[str, object] = {
-        "id": 0,
-        "type": "aperiodic",
-        "quantity": "cri-RI-PMI-CQI",
-        "ranks": [1],
-        "cqi_table": 2,
-        "bwp_size": prbs,
-        "codebook": {**codebook, "n1": 4, "n2": 4},
-    }
+    report = {**REPORT, "bwp_size": prbs, "codebook": {**codebook, "n1": 4, "n2": 4}}
     if prbs >= 24:  # a smaller BWP has no subbands (TS 38.214 Table 5.2.1.4-2)
-        report.update(pmi_format="subband", subband_size=4 if prbs <= 72 else 8 if prbs <= 144 else 16)
+        report["pmi_format"] = "subband"
+        report["subband_size"] = 4 if prbs <= 72 else 8 if prbs <= 144 else 16
     with nrcsi.Session(config={"reports": [report]}) as s:
         s.decode_many(rntis, *s.select_many(rntis, h, noise, receiver="mmse", implementation_loss_db=2))
         outcomes: list[dict[str, object]] = []

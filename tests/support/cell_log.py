@@ -63,3 +63,7 @@ def two_incidents(p):
         p.rank = 1
     if p.rnti == 0x4603 and 410 <= p.time < 413:
         p.bits, p.sinr = FAILED, -9
+
+
+if __name__ == "__main__":
+    print(cell_log(two_incidents), end="")

@@ -1,4 +1,4 @@
-/* How often --guess is right about simulated UEs. It prints the table of docs/guess.md. */
+/* How often --guess is right about simulated UEs. It prints the table of docs/import.md. */
 #include "guess/guess.h"
 #include "load/ue_model.h"
 #include "support/unit.h"
