@@ -28,7 +28,7 @@ def prose(comment: str) -> str:
     paragraphs = [
         p.replace("  ", "    ", 1).replace("\n  ", "\n    ")
         if p.startswith("  ")
-        else re.sub(name, lambda m: m[1] or "`" + m[2] + "`", p).replace(" * ", " × ")
+        else re.sub(name, lambda m: m[1] or f"`{m[2]!s}`", p).replace(" * ", " × ")
         for p in text.split("\n\n")
     ]
     return "\n\n".join(paragraphs)
