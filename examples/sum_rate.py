@@ -28,7 +28,7 @@ CODEBOOKS: dict[str, dict[str, object]] = {
 def sum_rate(h: NDArray[np.complex64], codebook: dict[str, object], noise: float) -> float:
     """What the best group's grants deliver. A block arrives if the UE's receiver can carry its MCS."""
     rntis, prbs = range(len(h)), h.shape[1]
-    report: dict[str, object] = {**REPORT, "bwp_size": prbs, "codebook": {**codebook, "n1": 4, "n2": 4}}
+    report = dict(REPORT, bwp_size=prbs, codebook=dict(codebook, n1=4, n2=4))
     if prbs >= 24:  # a smaller BWP has no subbands (TS 38.214 Table 5.2.1.4-2)
         report["pmi_format"] = "subband"
         report["subband_size"] = 4 if prbs <= 72 else 8 if prbs <= 144 else 16

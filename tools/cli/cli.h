@@ -31,7 +31,9 @@ typedef struct loaded_config {
 int config_open(loaded_config *c, const char *path);
 /* The same, but it also takes a log, a capture or a dump, and imports its RRC. */
 int config_open_or_import(loaded_config *c, const char *path);
-/* What `nrcsi import` makes of a file, with its notes; NULL, in silence, if it finds no RRC. */
+/*
+ * What `nrcsi import` makes of a file, with its notes; NULL, with no message, if it finds no RRC.
+ */
 json_t *import_configuration(const char *path);
 void config_close(loaded_config *c);
 /* The report with a number, or the first with a codebook; NULL if there is none. */

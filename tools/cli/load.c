@@ -232,7 +232,10 @@ static int run_campaign(load_command *c)
     own_daemon_stop(&c->daemon);
     ok = ok && (!c->record || output_commit(&record, &why));
     output_abandon(&record);
-    /* The runs before a failure are worth a page, but not the loss of a whole one. */
+    /*
+     * After a failure the finished runs are still written, unless that would replace an earlier
+     * page.
+     */
     if (c->html && (ok || (json_array_size(c->runs) && !html.replaces)))
         ok &= write_page(c, &html, ok ? &why : &later);
     channel_file_close(&c->file);

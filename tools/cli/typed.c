@@ -7,7 +7,10 @@ enum { MAX_LENGTHS = 2 + 2 * MAX_UCI_REPORTS };
 typedef struct word {
     const char *name, *given;
     char digits[2 * MAX_BITS];
-    /* Those that it may have, the likeliest first; only the first `sure` if any of these fits. */
+    /*
+     * The lengths that a part may have, the likeliest first. If one of the first `sure` fits, the
+     * others are not tried.
+     */
     size_t lengths[MAX_LENGTHS], count, sure;
     bool has_length;
 } word;
@@ -45,7 +48,7 @@ static bool read_bits(const word *w, const digit_options *how, bit_string *out)
     if (strspn(w->digits, "01") == count)
         return (!w->has_length || w->lengths[0] == count) &&
                bits_from_digits(out, w->digits, count, how->order == ORDER_LSB);
-    /* A number has lost its leading zeros, which the one length in question brings back. */
+    /* A number has lost its leading zeros. If only one length is possible, that restores them. */
     return read_0b(out, w->digits, w->sure == 1 ? w->lengths[0] : 0, how->order) &&
            (!w->has_length || out->length == w->lengths[0]);
 }

@@ -128,7 +128,7 @@ static double doubt_of(const evidence *e)
     return fmax(1, sqrt((double)e->count / 4));
 }
 
-/* Puts those that fit in order, and returns how many do; -1 without memory. */
+/* Puts those that fit in order, and returns how many do; -1 if memory runs out. */
 static ptrdiff_t score_all(guesser *g, const evidence *e, scored *out)
 {
     const double doubt = doubt_of(e);
@@ -313,7 +313,8 @@ static void choose_for(length_analysis *s, const evidence *e, period p, bool is_
 }
 
 /*
- * Takes off one period's payloads after another. A few that keep to none are of those reports too.
+ * Assigns payloads to one period after another. A few that fit no period are taken to be of the
+ * same reports.
  */
 static void choose_for_each(length_analysis *s, evidence *rest)
 {

@@ -20,7 +20,10 @@ static int64_t values_of(const nrcsi_trace *t)
     }
 }
 
-/* Levels drift, and so do beams, around a circle. The rest are names, which stay or jump. */
+/*
+ * Levels change gradually, and so do beams, which wrap around. Other fields are labels, which stay
+ * or jump.
+ */
 static bool is_level(nrcsi_field field)
 {
     return field == NRCSI_FIELD_CQI || field == NRCSI_FIELD_BEAM_CODE || field == NRCSI_FIELD_RANK;

@@ -74,7 +74,9 @@ static bool read_header_with(const line *l, char separator, state *s)
             for (const char *const *name = names[c]; *name; name++)
                 if (same_name(cells[i], *name))
                     s->place[c] = i + 1;
-    /* With nothing for it to be the length of, a column of "bits" is the bits. */
+    /*
+     * If there is no payload column whose length it could be, a column named "bits" is the payload.
+     */
     for (size_t part = 0; part < 2; part++)
         if (!s->place[BITS1 + part] && !s->place[HEX1 + part]) {
             s->place[BITS1 + part] = s->place[LENGTH1 + part];

@@ -84,7 +84,8 @@ bool is_lsb_first(const reader *r, channel_kind channel, bool by_default);
 
 /* Reads "SFN.SLOT" and moves past it. */
 air_time scan_air_time(const char **text);
-/* As strstr(), which on a log line spends most of its time preparing. `wanted` has 2 bytes or more.
+/*
+ * As strstr(), which on a log line spends most of its time preparing. `wanted` has 2 bytes or more.
  */
 static inline const char *find_nearby(const char *text, const char *wanted)
 {

@@ -34,7 +34,10 @@ static reading try_hex(reader *r, char *text, size_t length)
     return !ok ? UNREADABLE : raw.has_leftovers ? WITH_LEFTOVERS : WHOLE;
 }
 
-/* Lines are one message if together they make just one, or else if none of the first makes any. */
+/*
+ * Lines of hex are one message if together they decode as exactly one, or if none of the first few
+ * decodes alone.
+ */
 static bool is_one_message(reader *r, char *text, size_t length)
 {
     enum { LINES_TRIED = 16 };
@@ -110,7 +113,7 @@ void document_flush(reader *r)
 
 static void add(reader *r, document *d, const line *l)
 {
-    /* So much with no RRC in it is some log, which may yet have some. */
+    /* After this much text without RRC, the file is taken to be a log, which may have RRC later. */
     if (d->text.size + l->length >= MAX_DOCUMENT && d->text.size &&
         !rrc_is_relevant((char *)d->text.data))
         d->text.size = 0;

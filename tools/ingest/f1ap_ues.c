@@ -7,7 +7,7 @@
 
 #include <stdlib.h>
 
-/* An id that stands in for an RNTI is in a space of its own. */
+/* An id that stands in for an RNTI gets a flag bit, so that it cannot equal a real one. */
 #define F1AP_SPACE (1ULL << 62)
 
 /* The UEs that have one gNB-DU UE F1AP ID, the oldest first. */

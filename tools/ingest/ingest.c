@@ -189,7 +189,7 @@ static void ignore_payload(void *context, const record *found)
     (void)context, (void)found;
 }
 
-/* Whatever there is to say comes again when the file is read. */
+/* Notes and errors are ignored here, since they come again when the file is read. */
 static void ignore_remark(void *context, severity level, uint64_t line_number, const char *text)
 {
     (void)context, (void)level, (void)line_number, (void)text;

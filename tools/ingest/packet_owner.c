@@ -1,7 +1,7 @@
 /* Whose RRC a packet has, by the layers around it, in Wireshark's text, JSON or PDML. */
 #include "ingest/deliver.h"
 
-/* An id that stands in for an RNTI is in a space of its own. */
+/* An id that stands in for an RNTI gets a flag bit, so that it cannot equal a real one. */
 #define RLC_SPACE (1ULL << 61)
 
 /* What the layers of one packet have told so far. */

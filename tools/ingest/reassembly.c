@@ -37,7 +37,9 @@ static const struct part *part_at(const partial_packet *w, size_t place)
     return NULL;
 }
 
-/* Its whole's place, or else a free one, or else the oldest's. */
+/*
+ * The entry of the packet that the fragment belongs to; or else a free entry; or else the oldest.
+ */
 static size_t place_for(const reassembly *all, const fragment *p)
 {
     size_t best = 0;
@@ -68,7 +70,7 @@ span reassembly_add(reader *r, reassembly *all, const fragment *p)
 {
     const size_t index = place_for(all, p);
     const partial_packet *old = all->partial_packets[index];
-    /* A fragment that comes again is of a later whole with the same number. */
+    /* A fragment that comes again belongs to a later packet with the same id. */
     if (old && (memcmp(old->key, p->key, sizeof old->key) != 0 || part_at(old, p->place) ||
                 old->count == MAX_FRAGMENTS))
         give_up(r, all, index);

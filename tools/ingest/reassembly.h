@@ -5,7 +5,7 @@
 #include "ingest/packet.h"
 
 typedef struct fragment {
-    uint8_t key[40];    /* tells its whole from others */
+    uint8_t key[40];    /* identifies its packet */
     size_t place, next; /* where it goes and where the next one does, in any unit */
     bool is_last;
     span bytes;
@@ -19,9 +19,12 @@ typedef struct reassembly {
     buffer joined;
 } reassembly;
 
-/* The whole, until the next call, if this fragment completes it; else it has no bytes. */
+/*
+ * Returns the joined packet, valid until the next call, if this fragment completes it. Otherwise
+ * the result is empty.
+ */
 span reassembly_add(reader *r, reassembly *all, const fragment *p);
-/* Notes those that never became whole. */
+/* Prints a note about packets that were never completed. */
 void reassembly_end(reader *r, reassembly *all);
 
 #endif

@@ -1,9 +1,9 @@
 #include "load/capacity.h"
 
 #define ALLOWED_EXCESS 0.01
-/* An echo that misses more than this is no yardstick. */
+/* If the echo misses more than this, it cannot serve as a baseline. */
 #define GENERATOR_LIMIT 0.1
-/* A host's hiccup can fail one run, so a count of cells gets this many. */
+/* A stall of the host can fail one run, so each number of cells gets this many tries. */
 enum { ATTEMPTS = 3 };
 
 typedef enum verdict { FAILED, HELD, NOT_HELD, NOT_OFFERED } verdict;
@@ -19,7 +19,7 @@ static verdict judge_run(const load_results *r)
                  late = (double)r->daemon.late_slots / (double)r->daemon.slots;
     if (excess <= ALLOWED_EXCESS && missed_share(&r->echo) <= GENERATOR_LIMIT)
         return HELD;
-    /* A slot that was over before it was sent is not the daemon's to hold. */
+    /* A slot that had ended before its requests were sent is not counted against the daemon. */
     return excess - late <= ALLOWED_EXCESS ? NOT_OFFERED : NOT_HELD;
 }
 

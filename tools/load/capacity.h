@@ -16,7 +16,7 @@ bool find_capacity(load *l, load_options *o, const server_options *server,
                    void (*each)(const load *l, void *context), void *context, capacity *out,
                    problem *why);
 
-/* A daemon of this process's own. Zeros are none. */
+/* A daemon of this process's own. A zeroed struct is no daemon. */
 typedef struct own_daemon {
     int pid;
     char folder[32], address[64];

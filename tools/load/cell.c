@@ -2,7 +2,7 @@
 
 #include <stdlib.h>
 
-/* Fairness looks back over about so many slots. */
+/* Proportional fairness averages over about this many slots. */
 #define FAIRNESS_WINDOW 100.0
 /* In bits per RE, so that a UE that cannot be served has a finite weight. */
 #define LEAST_AVERAGE 1e-3

@@ -41,7 +41,9 @@ void cell_send(sim_cell *c, request_tag t, const Precoders *p, const block *bloc
 /* Of all the cells of a run. Returns false if memory runs out. */
 bool sum_up_cells(const load *l, const sim_cell *cells, delivery *out);
 
-/* single_user.c: runs a cell with one UE in each slot. False after Ctrl-C, or without memory. */
+/*
+ * single_user.c: runs a cell with one UE in each slot. False after Ctrl-C, or if memory runs out.
+ */
 bool serve_one_at_a_time(sim_cell *c, size_t cell, problem *why);
 
 #endif

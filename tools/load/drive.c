@@ -85,7 +85,7 @@ static void time_answer(driver *d, request_tag t, bool in_vain)
     }
 }
 
-/* The first that is right and whole will do. */
+/* Keeps the first correct and complete answer, for the echo to send. */
 static bool keep_sample(driver *d, request_tag t, const Response *answer)
 {
     sample *s = &d->load->samples[t.is_pair];
@@ -191,7 +191,10 @@ static bool keep_schedule(driver *d)
     return true;
 }
 
-/* Connects, runs the slots, and unless it is the echo, brings the UEs and takes them away. */
+/*
+ * Connects and runs the slots. With a real daemon, it also configures the UEs first and releases
+ * them afterwards.
+ */
 static bool drive(driver *d, const server_options servers[ROLES])
 {
     size_t count = 0;

@@ -1,4 +1,4 @@
-/* Latencies to within 1%, in fixed memory. Zeros are an empty histogram. */
+/* Latencies to within 1%, in fixed memory. A zeroed histogram is empty. */
 #ifndef TOOLS_LOAD_HISTOGRAM_H
 #define TOOLS_LOAD_HISTOGRAM_H
 

@@ -128,7 +128,7 @@ uint64_t check_pair(const load *l, const Response *answer, load_results *tally)
     return 0;
 }
 
-/* What the candidate whose report promises the most would get alone. */
+/* The rate that the candidate with the best report would get if it were served alone. */
 static double best_alone(const load *l, request_tag t)
 {
     uint32_t indices[MAX_CANDIDATES];

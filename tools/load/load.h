@@ -12,7 +12,10 @@
 enum { FIRST_RNTI = 0x4601, SLOTS_PER_FRAME = 20 };
 enum { MAX_CELLS = 4096, MAX_SIMULATED = 200000 };
 enum { MAX_WEIGHTS = MAX_PMI_SUBBANDS * MAX_RANK * MAX_PORTS };
-/* UEs beyond so many repeat earlier ones' channels, and moving UEs share so many reports. */
+/*
+ * The most UEs with channels of their own, and the number of reports that is divided among moving
+ * UEs.
+ */
 enum { MAX_DISTINCT = 1024, MOVING_REPORTS = 128, CLOSED_LOOP_REPORTS = 384 };
 /* Streams of random numbers. */
 enum { CHANNELS, CUTS, CANDIDATES, JUDGED };

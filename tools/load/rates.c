@@ -4,7 +4,8 @@
 #include <math.h>
 
 /*
- * Rates are taken on every this many PRBs: finer than any subband, so that a subband's width costs.
+ * Rates are sampled on one PRB in this many. That is finer than any subband, so wide subbands show
+ * their loss.
  */
 enum { SHANNON_STEP = 4, MOST_RECEIVER_POINTS = 32 };
 

@@ -1,4 +1,7 @@
-/* The simulated UEs' stay in a daemon, which may have real ones. */
+/*
+ * Finds free RNTIs for the simulated UEs in a daemon that may have real ones, and releases them
+ * afterwards.
+ */
 #include "load/load.h"
 
 #include <stdlib.h>

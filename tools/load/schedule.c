@@ -1,4 +1,7 @@
-/* Who does what in which slot. It follows from the seed, so sender and judge share nothing. */
+/*
+ * Which UEs report and are paired in each slot. It follows from the seed alone, so the sender and
+ * the checker share no state.
+ */
 #include "files/input.h"
 #include "load/load.h"
 #include "output/progress.h"

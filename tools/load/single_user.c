@@ -1,4 +1,4 @@
-/* The yardstick: one UE in each slot, on its own precoder and CQI, with the usual outer loop. */
+/* The baseline: one UE in each slot, on its own precoder and CQI, with the usual outer loop. */
 #include "load/cell.h"
 
 #include <math.h>

@@ -1,4 +1,4 @@
-/* Reports and configurations in a few words, for people. */
+/* Describes reports and configurations in a few words. */
 #ifndef TOOLS_OUTPUT_DESCRIBE_H
 #define TOOLS_OUTPUT_DESCRIBE_H
 
@@ -12,10 +12,10 @@ void describe_plan(const nrcsi_plan *plan, FILE *out);
 void describe_report(const nrcsi_report *report, FILE *out);
 /* The names in a set of nrcsi_warning, with a space between. */
 void describe_warnings(unsigned warnings, FILE *out);
-/* A raw field's values with a space between, and "-" for those omitted. */
 /* Such as ", sub-configuration 2"; nothing for an ordinary report. */
 void describe_role(const nrcsi_plan *csi, FILE *out);
 void describe_resources(const nrcsi_report *report, FILE *out);
+/* A raw field's values with a space between, and "-" for those omitted. */
 void describe_field(const nrcsi_report *report, nrcsi_field field, FILE *out);
 void describe_subband_cqi(const nrcsi_report *report, size_t codeword, FILE *out);
 void describe_omitted(const nrcsi_report *report, FILE *out);

@@ -28,7 +28,7 @@ bool is_due(const chooser *c, const ue_timing *ue, air_time at, uint32_t periodi
             uint32_t offset);
 
 void choose_and_decode(const chooser *c, ue_timing *ue, outcome *o);
-/* The same for a variant of some payload, in silence. */
+/* The same for a variant of some payload. It prints nothing. */
 void choose_on_trial(const chooser *c, ue_timing ue, const record *variant, outcome *o);
 
 #endif

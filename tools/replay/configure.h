@@ -29,7 +29,10 @@ typedef struct ue_setup {
     bool is_reconfigured; /* since its last payload */
 } ue_setup;
 
-/* For the RRC in the file in hand, which applies at once, and that which applies by its time. */
+/*
+ * The first takes RRC of the current file, which applies at once. The second takes RRC that applies
+ * by its time.
+ */
 void configure_take_rrc(configurer *c, const rrc_message *m);
 void configure_take_timed_rrc(configurer *c, const rrc_message *m, bool prevails);
 

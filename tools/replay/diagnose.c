@@ -122,7 +122,7 @@ void diagnose_warning(diagnosis *d, const chooser *c, ue_timing ue, const outcom
     d->cure = other_order(o->record);
 }
 
-/* By chance the other order cures about half. */
+/* The other bit order removes about half of such warnings by chance alone. */
 void diagnosis_report(const diagnosis *d)
 {
     if (d->warned && 10 * d->cured >= 9 * d->warned)

@@ -16,7 +16,7 @@ typedef struct journal_entry {
     char key[];
 } journal_entry;
 
-/* A table that is full takes no more, and then nothing new counts as said. */
+/* Once the table is full, new messages are not remembered, and so are printed each time. */
 static bool was_printed(journal *j, table *t, size_t limit, uint64_t line, const char *key,
                         size_t length)
 {

@@ -59,7 +59,10 @@ void lookahead_idle(lookahead *l)
         lookahead_flush(l);
 }
 
-/* A request lasts only for the call, so one that says more than its record cannot wait. */
+/*
+ * A record's request is valid only during the call, so a record that depends on it cannot be held
+ * back.
+ */
 static bool can_wait(const event *e)
 {
     const UciRequest *q = e->record ? e->record->request : NULL;

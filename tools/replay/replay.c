@@ -18,7 +18,7 @@
 #include <string.h>
 #include <unistd.h>
 
-/* With the summary alone, so many different refusals are still shown. */
+/* How many different refusals are printed under --summary. */
 enum { QUIET_REFUSALS = 10, DIAGNOSES_PER_UE = 64 };
 
 /* What each stage keeps of a UE. */
@@ -393,7 +393,7 @@ static bool write_file(replay *r, output_file *f, char *const *paths, problem *w
     return ok;
 }
 
-/* What a failed run has read is worth a file, but not the loss of a whole one. */
+/* A failed run still writes what it has read, unless that would replace an earlier output. */
 static bool write_files(replay *r, char *const *paths, bool has_failed)
 {
     output_file *const files[] = {&r->html_file, &r->npz_file};

@@ -67,7 +67,7 @@ bool timeline_add(timeline *t, const rrc_message *m, bool prevails, const remark
     return ok;
 }
 
-/* A capture is in UTC, and a log in local time or worse. */
+/* A capture's times are in UTC. A log's may be in any zone, or on another clock. */
 static void align(timeline *t, journal *j, const record *found, double lead)
 {
     const double zone = ZONE_STEP * round(lead / ZONE_STEP);

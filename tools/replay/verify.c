@@ -7,7 +7,7 @@
 
 enum { WAITING = 8, FRAMES = 1024 };
 
-/* Both sides are put as claims. Each list is oldest first. */
+/* Our values and the producer's are both kept as claims. Each list has the oldest first. */
 typedef struct waiting {
     claim claims[WAITING];
     size_t count;

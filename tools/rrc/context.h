@@ -4,7 +4,7 @@
 
 #include "rrc/tree.h"
 
-/* Zeros are a UE that has been told nothing. */
+/* A zeroed struct is a UE with no configuration. */
 typedef struct rrc_context {
     struct item *items;
     size_t count;
@@ -12,7 +12,7 @@ typedef struct rrc_context {
     bool has_master; /* so a secondary cell group is not this one */
 } rrc_context;
 
-/* Where remarks go. One that `loses` something left a report out. */
+/* Where notes about RRC go. `loses` is set if a report had to be left out. */
 typedef struct remarks {
     void (*say)(void *context, bool loses, const char *text);
     void *context;

@@ -12,7 +12,7 @@ typedef struct draft {
 
 /* draft.c */
 void give_up(draft *d, const char *format, ...) PRINTF(2);
-/* As enum_of(), but a value that is there and is not known costs the report. */
+/* As enum_of(), but an unknown value makes the report be left out. */
 long known_enum(draft *d, const node *n, const char *const *names);
 /* The number after a prefix in an alternative's name, as in "slots40"; 0 if there is none. */
 uint32_t number_in_name(const node *n, const char *prefix);
@@ -23,7 +23,7 @@ void list_ranks(draft *d, unsigned mask, uint32_t **ranks, size_t *count);
 /* A list of up to 8 INTEGERs. */
 void list_numbers(draft *d, const node *list, uint32_t **numbers, size_t *count);
 
-/* codebook.c. Each sets the ranks allowed, as a mask; NULL costs the report. */
+/* codebook.c. Each sets the ranks allowed, as a mask; a NULL node makes the report be left out. */
 Codebook *read_codebook(draft *d, const node *config, unsigned *ranks);
 Codebook *read_trp_codebook(draft *d, const node *group, const node *mode);
 unsigned read_rank_mask(draft *d, const node *bits, size_t length);

@@ -34,8 +34,8 @@ bool tshark_queue(tshark *t, const char *dissector, const uint8_t *bytes, size_t
 }
 
 /*
- * Ours, but for where tshark would find the user's preferences and plugins. Returns NULL if memory
- * runs out.
+ * Our environment, without the variables that lead tshark to the user's preferences and plugins.
+ * Returns NULL if memory runs out.
  */
 static char **neutral_environment(void)
 {

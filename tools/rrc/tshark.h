@@ -6,7 +6,10 @@
 
 #include <sys/types.h>
 
-/* Zeros are one that starts when it is first needed. After a failure every call repeats that. */
+/*
+ * With a zeroed struct, the process starts when it is first needed. After a failure, every call
+ * fails in the same way.
+ */
 typedef struct tshark {
     pid_t pid;
     int input[2], output;
