@@ -33,25 +33,21 @@ def sum_rate(h: NDArray[np.complex64], codebook: dict[str, object], noise: float
         report["pmi_format"] = "subband"
         report["subband_size"] = 4 if prbs <= 72 else 8 if prbs <= 144 else 16
     with nrcsi.Session(config={"reports": [report]}) as s:
-        s.decode_many(rntis, *s.select_many(rntis, h, noise, receiver="mmse", implementation_loss_db=2))
+        parts = s.select_many(rntis, h, noise, receiver="mmse", implementation_loss_db=2)
+        for _ in range(2):  # a second, equal report shows that the channel stands still
+            s.decode_many(rntis, *parts)
         outcomes: list[dict[str, object]] = []
-        delivered = []
-        for _ in range(SLOTS):
+        delivered = np.zeros(SLOTS)
+        for slot in range(SLOTS):
             groups = s.pair(rntis, max_layers=8, max_groups=1, target_bler=0.1, outcomes=outcomes).groups
-            sent = [
-                (
-                    grant,
-                    len(group.grants),
-                    nrcsi.received_efficiency(h[grant.rnti], group, noise)[layer] >= grant.efficiency,
-                )
-                for group in groups
-                for layer, grant in enumerate(group.grants)
-            ]
-            outcomes = [
-                {"rnti": grant.rnti, "ack": ack, "layers": 1, "group_layers": size} for grant, size, ack in sent
-            ]
-            delivered.append(sum(grant.efficiency for grant, _, ack in sent if ack))
-    return float(np.mean(delivered[SLOTS // 2 :]))
+            if not groups:  # every UE is out of range
+                break
+            group, outcomes = groups[0], []
+            for layer, grant in enumerate(group.grants):
+                ack = nrcsi.received_efficiency(h[grant.rnti], group, noise)[layer] >= grant.efficiency
+                outcomes.append({"rnti": grant.rnti, "ack": ack, "layers": 1, "group_layers": len(group.grants)})
+                delivered[slot] += grant.efficiency * ack
+    return float(delivered[SLOTS // 2 :].mean())
 
 
 def main(plot: str, channels: str | None = None) -> None:
