@@ -153,4 +153,4 @@ class Neon(unittest.TestCase):
         self.assertEqual(failures(cases, map(as_answer, answers))[:5], [])
 
     def test_the_kernels_agree_with_plain_c(self):
-        self.assertIn("3 passed, 0 failed", run(*QEMU, ARM / "bin" / "compare_isa"))
+        self.assertIn("4 passed, 0 failed", run(*QEMU, ARM / "bin" / "compare_isa"))
