@@ -4,6 +4,7 @@ import json
 import random
 import re
 
+from support import captures
 from support.cell_log import FAILED, cell_log, two_incidents
 from support.harness import CONFIGS, FOUR_PORTS, RANK1, RANK2, ROOT, Case, decode, nrcsi
 
@@ -109,3 +110,19 @@ class Events(Case):
         events = self.events("time,rnti,part1,crc\n" + "".join(rows), name="a.csv")
         self.assertEqual([int(event[0], 16) for event in events], list(range(100, 80, -1)))
         self.assertIn("and 80 more", self.summary)
+
+    def test_the_page_has_the_uplink_sinr_of_each_kind_of_log(self):
+        def captured(version):
+            return captures.pcap([captures.indication("<", 1, 2, [captures.pdu("<", version, 1, RANK2)])])
+
+        logs = {
+            "a.csv": (f"part1,SNR\n{RANK2},-3.5\n", -3.5),
+            "a.log": (f"09:00:00.050 [PHY] UL 002a 01 4601  104.19 PUCCH: format=2 csi={RANK2} snr=7.5\n", 7.5),
+            "2.pcap": (captured(2), 0x55 / 2 - 64),
+            "4.pcap": (captured(4), round(0x5555 * 0.002, 1)),
+        }
+        for name, (log, sinr) in logs.items():
+            self.events(log, "--html", self.folder / "a.html", name=name)
+            data = re.search("<script id='data'[^>]*>(.*?)</script>", (self.folder / "a.html").read_text())[1]
+            (span,) = json.loads(data)["ues"][0]["spans"]
+            self.assertEqual(span[11:13], [sinr, sinr], name)
