@@ -178,11 +178,6 @@ static void count_rrc(void *context, const rrc_message *m)
     ++*(size_t *)context;
 }
 
-static void ignore_remark(void *context, severity level, uint64_t line_number, const char *text)
-{
-    (void)context, (void)level, (void)line_number, (void)text;
-}
-
 json_t *import_configuration(const char *path)
 {
     const ingest_options reading = {.order = ORDER_MSB};
@@ -190,8 +185,7 @@ json_t *import_configuration(const char *path)
     problem unused;
     source *from = source_open(path, &unused);
     if (from)
-        ingest(from, &reading,
-               &(sink){.rrc = count_rrc, .say = ignore_remark, .context = &messages}, &unused);
+        ingest(from, &reading, &(sink){.rrc = count_rrc, .context = &messages}, &unused);
     source_close(from);
     if (!messages)
         return NULL;

@@ -44,7 +44,7 @@ bool cut_hex_dump(line *l)
 static void say_at(reader *r, severity level, const rrc_message *m, const char *text)
 {
     r->found++;
-    r->to->say(r->to->context, r->last_line ? NOTE : level, m->line, text);
+    say_on_line(r, r->last_line ? NOTE : level, m->line, text);
 }
 
 void say_unread(reader *r, const rrc_message *m, const char *text)

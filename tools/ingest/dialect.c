@@ -6,6 +6,12 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+void say_on_line(const reader *r, severity level, uint64_t line_number, const char *text)
+{
+    if (r->to->say)
+        r->to->say(r->to->context, level, line_number, text);
+}
+
 void say(reader *r, severity level, const char *format, ...)
 {
     char text[768];
@@ -17,7 +23,7 @@ void say(reader *r, severity level, const char *format, ...)
     vsnprintf(text + used, sizeof text - (size_t)used, format, args);
     va_end(args);
     r->found += level == ERROR;
-    r->to->say(r->to->context, cut ? NOTE : level, r->line, text);
+    say_on_line(r, cut ? NOTE : level, r->line, text);
 }
 
 bool goes_on(reader *r, const source *from, uint64_t between_reports)

@@ -59,7 +59,8 @@ typedef struct dialect {
 extern const dialect srsran_dialect, amarisoft_dialect, qcat_dialect, oai_dialect,
     fapi_text_dialect, csv_dialect, jsonl_dialect;
 
-/* An error on a line that was cut off is only a note. */
+void say_on_line(const reader *r, severity level, uint64_t line_number, const char *text);
+/* About the line in hand. An error on a line that was cut off is only a note. */
 void say(reader *r, severity level, const char *format, ...) PRINTF(3);
 
 /* Counts the packet or line that has been read. False if the reading is to stop. */

@@ -189,15 +189,10 @@ static void ignore_payload(void *context, const record *found)
     (void)context, (void)found;
 }
 
-/* Notes and errors are ignored here, since they come again when the file is read. */
-static void ignore_remark(void *context, severity level, uint64_t line_number, const char *text)
-{
-    (void)context, (void)level, (void)line_number, (void)text;
-}
-
 survey ingest_survey(source *from, const ingest_options *options, bool time_only)
 {
-    const sink silent = {.payload = ignore_payload, .say = ignore_remark, .wants_times = true};
+    /* Notes and errors are ignored here, since they come again when the file is read. */
+    const sink silent = {.payload = ignore_payload, .wants_times = true};
     survey found = {.is_capture =
                         options->format ? same_name(options->format, "pcap") : is_capture(from)};
     reading g = {.reader = reader_for(options, &silent)};

@@ -88,7 +88,7 @@ typedef struct rrc_message {
 
 typedef enum severity { NOTE, ERROR } severity;
 
-/* Any but `say` may be NULL, to have that kind of thing passed over. */
+/* Any of the functions may be NULL, to have that kind of thing passed over. */
 typedef struct sink {
     void (*payload)(void *context, const record *r);
     void (*claim)(void *context, const claim *c);

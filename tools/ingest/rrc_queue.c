@@ -75,7 +75,7 @@ void rrc_queue_flush(rrc_queue *q)
     const uint64_t first = r->tshark.packets + 1 - q->count;
     problem why;
     if (q->count && !tshark_dissect(&r->tshark, &q->text, &why))
-        r->to->say(r->to->context, NOTE, q->queued[0].line, why.message);
+        say_on_line(r, NOTE, q->queued[0].line, why.message);
     else if (q->count)
         for (const char *text = (char *)q->text.data, *end; (end = strstr(text, TSHARK_SEPARATOR));
              text = end + strlen(TSHARK_SEPARATOR))

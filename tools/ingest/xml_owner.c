@@ -35,8 +35,7 @@ void xml_release(reader *r)
         return;
     }
     d->element.size = 0;
-    r->to->say(r->to->context, NOTE, d->element_line,
-               "no RRC line says whose this dump is, so no UE gets it");
+    say_on_line(r, NOTE, d->element_line, "no RRC line says whose this dump is, so no UE gets it");
 }
 
 void xml_hold(reader *r, buffer *element, uint64_t line_number)

@@ -286,17 +286,12 @@ static bool read_file(replay *r, const char *path, bool follows)
     return was_rotated;
 }
 
-static void ignore_remark(void *context, severity level, uint64_t line_number, const char *text)
-{
-    (void)context, (void)level, (void)line_number, (void)text;
-}
-
 /* A log with payloads is read again for those, and has its remarks then. */
 static void read_timeline(replay *r)
 {
     const bool is_only_reading = r->file->role == RRC_LOG;
     const sink to = {.rrc = take_timed_rrc,
-                     .say = is_only_reading ? take_remark : ignore_remark,
+                     .say = is_only_reading ? take_remark : NULL,
                      .progress = take_progress,
                      .context = r,
                      .wants_times = true};
