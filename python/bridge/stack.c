@@ -221,11 +221,6 @@ static void count_pmi(stack *s, size_t index, size_t field, size_t count)
     s->pmi_values[field].size += count * sizeof(int64_t);
 }
 
-static int32_t only_value(const nrcsi_report *r, nrcsi_field field)
-{
-    return nrcsi_report_count(r, field) ? (int32_t)nrcsi_report_value(r, field, 0) : -1;
-}
-
 static bool store_decoded(stack *s, size_t index, const nrcsi_uci *uci, problem *why)
 {
     const nrcsi_report *r = nrcsi_uci_report(uci, 0);
@@ -238,8 +233,8 @@ static bool store_decoded(stack *s, size_t index, const nrcsi_uci *uci, problem 
     fields[PRECODERS] = (int32_t)nrcsi_precoder_count(r);
     fields[OMITTED] = (int32_t)nrcsi_report_omitted(r);
     fields[WARNINGS] = (int32_t)warnings;
-    fields[CRI] = only_value(r, NRCSI_FIELD_CRI);
-    fields[LI] = only_value(r, NRCSI_FIELD_LI);
+    fields[CRI] = (int32_t)nrcsi_report_value(r, NRCSI_FIELD_CRI, 0);
+    fields[LI] = (int32_t)nrcsi_report_value(r, NRCSI_FIELD_LI, 0);
     for (size_t k = 0; k < 2 && (fields[CQI + k] = nrcsi_report_cqi(r, k)) >= 0; k++)
         for (size_t n = 0; n < s->subbands; n++)
             s->subband_cqi[(2 * index + k) * s->subbands + n] =

@@ -24,6 +24,12 @@ static inline const nrcsi_report *holder_of(const nrcsi_report *report, nrcsi_fi
     return first && !nrcsi_report_count(report, field) ? first : report;
 }
 
+/* NRCSI_ABSENT if neither the report nor its TRP 1 has the field. */
+static inline int32_t shown_value(const nrcsi_report *report, nrcsi_field field)
+{
+    return (int32_t)nrcsi_report_value(holder_of(report, field), field, 0);
+}
+
 /* With beam groups the two sets take turns. NRCSI_ABSENT without them, and past the last beam. */
 static inline int beam_set_of(const nrcsi_report *report, size_t beam)
 {

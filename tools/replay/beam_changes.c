@@ -10,26 +10,20 @@ enum { LEAST_REPORTS = 4 };
 /* Type I has four beams for each orthogonal one (O1 and O2), and the nearest overlap. */
 enum { OVERSAMPLING = 4 };
 
-static int64_t first_value(const nrcsi_report *report, nrcsi_field field)
-{
-    const nrcsi_report *holder = holder_of(report, field);
-    return nrcsi_report_count(holder, field) ? nrcsi_report_value(holder, field, 0) : NRCSI_ABSENT;
-}
-
 int64_t report_beam(const nrcsi_report *report, size_t which)
 {
     const nrcsi_plan *plan = nrcsi_report_plan(report);
     const nrcsi_config *c = nrcsi_plan_config(plan);
     if (which == BEAM_RESOURCE && nrcsi_report_rank(report))
         return c->resources > 1 && !nrcsi_report_trp(report, 0)
-                   ? first_value(report, NRCSI_FIELD_CRI)
+                   ? shown_value(report, NRCSI_FIELD_CRI)
                    : NRCSI_ABSENT;
     if (which == BEAM_RESOURCE)
-        return first_value(report, NRCSI_FIELD_BEAM_INDEX);
+        return shown_value(report, NRCSI_FIELD_BEAM_INDEX);
     /* In Type II those two are a rotation and a combination, which have no order. */
     if (!c->n1 || nrcsi_plan_get(plan, NRCSI_PLAN_BEAMS, 0) || (which == BEAM_I12 && c->n2 < 2))
         return NRCSI_ABSENT;
-    return first_value(report, which == BEAM_I11 ? NRCSI_FIELD_I11 : NRCSI_FIELD_I12);
+    return shown_value(report, which == BEAM_I11 ? NRCSI_FIELD_I11 : NRCSI_FIELD_I12);
 }
 
 /* The PMI's beams lie on a circle of that many. Resources have no neighbours, and pass 0. */

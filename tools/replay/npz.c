@@ -78,21 +78,16 @@ static bool refuse_spool(problem *why)
                   strerror(errno));
 }
 
-static int32_t index_of(const nrcsi_report *report, nrcsi_field field)
-{
-    return (int32_t)nrcsi_report_value(holder_of(report, field), field, 0);
-}
-
 static void add_report(npz *z, row r, const nrcsi_report *report)
 {
     unsigned warnings = (unsigned)r.warnings;
     r.report = (int32_t)plan_number(nrcsi_report_plan(report));
     r.cri = (int32_t)nrcsi_report_cri(report);
     r.rank = (int32_t)nrcsi_report_rank(report);
-    r.li = index_of(report, NRCSI_FIELD_LI);
-    r.i11 = index_of(report, NRCSI_FIELD_I11);
-    r.i12 = index_of(report, NRCSI_FIELD_I12);
-    r.i13 = index_of(report, NRCSI_FIELD_I13);
+    r.li = shown_value(report, NRCSI_FIELD_LI);
+    r.i11 = shown_value(report, NRCSI_FIELD_I11);
+    r.i12 = shown_value(report, NRCSI_FIELD_I12);
+    r.i13 = shown_value(report, NRCSI_FIELD_I13);
     r.sub_config = (int32_t)nrcsi_plan_get(nrcsi_report_plan(report), NRCSI_PLAN_SUB_CONFIG, 0) - 1;
     r.resources = (int32_t)nrcsi_report_resources(report);
     r.omitted = (int32_t)nrcsi_report_omitted(report);
