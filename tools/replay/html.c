@@ -72,11 +72,10 @@ static json_t *json_event(const incident *e)
     const bool has_clock = e->start.has_clock && fabs(e->start.seconds) + e->seconds < 1e12;
     const double from = has_clock ? e->start.seconds : seconds_without_clock(e->start.number);
     const double to = has_clock ? from + e->seconds : seconds_without_clock(e->last_number);
-    char where[512];
-    snprintf(where, sizeof where, "%.480s:%zu", e->start.file, (size_t)e->start.line);
-    return json_pack("{ss ss sf sf so ss so ss}", "kind", incident_kind_name(e->kind), "ue", c.ue,
-                     "from", from, "to", to, "time", json_text(c.time), "length", c.length, "where",
-                     json_text(where), "text", e->text);
+    return json_pack("{ss ss sf sf so ss so ss}", "kind", incident_kind_name(e->kind), "ue",
+                     c.ue.text, "from", from, "to", to, "time", json_text(c.time), "length",
+                     c.length, "where", json_file_and_line(e->start.file, e->start.line), "text",
+                     e->text);
 }
 
 static json_t *json_events(const incident_list *list)

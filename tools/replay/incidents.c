@@ -52,14 +52,20 @@ uint64_t incidents_seen(const incident_list *list)
     return sum;
 }
 
+ue_name ue_name_of(uint64_t key)
+{
+    ue_name name;
+    const uint32_t cell = (uint32_t)(key >> 32), rnti = (uint32_t)key;
+    if (cell)
+        snprintf(name.text, sizeof name.text, "cell %u 0x%04x", cell, rnti);
+    else
+        snprintf(name.text, sizeof name.text, "0x%04x", rnti);
+    return name;
+}
+
 incident_columns incident_describe(const incident *e)
 {
-    incident_columns c = {.time = "-", .length = "-"};
-    const uint32_t cell = (uint32_t)(e->ue >> 32), rnti = (uint32_t)e->ue;
-    if (cell)
-        snprintf(c.ue, sizeof c.ue, "cell %u 0x%04x", cell, rnti);
-    else
-        snprintf(c.ue, sizeof c.ue, "0x%04x", rnti);
+    incident_columns c = {ue_name_of(e->ue), .time = "-", .length = "-"};
     if (*e->start.time)
         memcpy(c.time, e->start.time, sizeof c.time);
     else if (e->start.has_clock)
@@ -78,7 +84,7 @@ void incidents_print(const incident_list *list, FILE *out)
         fputs("\nEvents, worst first\n", out);
     for (const incident *e = list->worst_first; e < list->worst_first + count; e++) {
         const incident_columns c = incident_describe(e);
-        fprintf(out, "  %s at ", c.ue);
+        fprintf(out, "  %s at ", c.ue.text);
         print_safely(c.time, out);
         if (*c.length != '-')
             fprintf(out, " for %s", c.length);

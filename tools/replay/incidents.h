@@ -53,9 +53,17 @@ void incidents_add(incident_list *list, const incident *added);
 uint64_t incidents_seen(const incident_list *list);
 const char *incident_kind_name(incident_kind kind);
 
+typedef struct ue_name {
+    char text[32];
+} ue_name;
+
+/* Such as "0x4601", or "cell 1 0x4601". The page matches events to UEs by it. */
+ue_name ue_name_of(uint64_t key);
+
 /* The columns that the text and the page have in common. */
 typedef struct incident_columns {
-    char ue[32], time[40], length[32];
+    ue_name ue;
+    char time[40], length[32];
 } incident_columns;
 
 incident_columns incident_describe(const incident *e);

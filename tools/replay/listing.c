@@ -3,6 +3,7 @@
 #include "output/describe.h"
 #include "page/page.h"
 #include "replay/field_table.h"
+#include "replay/incidents.h"
 #include "replay/print.h"
 
 #include <math.h>
@@ -16,8 +17,14 @@
 
 json_t *json_ue_name(uint64_t key)
 {
-    return key >> 32 ? json_sprintf("cell %u 0x%04x", (uint32_t)(key >> 32), (uint32_t)key)
-                     : json_sprintf("0x%04x", (uint32_t)key);
+    return json_string(ue_name_of(key).text);
+}
+
+json_t *json_file_and_line(const char *file, uint64_t line_number)
+{
+    char where[512];
+    snprintf(where, sizeof where, "%.480s:%zu", file, (size_t)line_number);
+    return json_text(where);
 }
 
 /* The first one, in whole numbers that are just fine enough to draw from. */
@@ -110,13 +117,11 @@ static char *make_row(const chooser *c, const char *file, const outcome *o, doub
             json_object_set_new(detail, "precoder", json_precoder(nrcsi_uci_report(o->uci, i)));
             break;
         }
-    char where[512];
-    snprintf(where, sizeof where, "%.480s:%zu", file, (size_t)found->line);
-    json_t *row = json_pack("{sf so so so ss so so}", "t", isfinite(seconds) ? seconds : 0, "time",
-                            json_text(found->time), "ue",
-                            json_ue_name(ue_key(found->who.cell, found->who.rnti)), "where",
-                            json_text(where), "status", outcome_status(o).text, "text",
-                            json_printed(print_reports, c, o), "detail", json_packed(detail));
+    json_t *row = json_pack(
+        "{sf so so so ss so so}", "t", isfinite(seconds) ? seconds : 0, "time",
+        json_text(found->time), "ue", json_ue_name(ue_key(found->who.cell, found->who.rnti)),
+        "where", json_file_and_line(file, found->line), "status", outcome_status(o).text, "text",
+        json_printed(print_reports, c, o), "detail", json_packed(detail));
     char *json = json_dumps(row, JSON_COMPACT | JSON_REAL_PRECISION(12));
     json_decref(row);
     return json;

@@ -31,7 +31,7 @@ bool listing_add(listing *l, const chooser *c, const char *file, const outcome *
 void listing_write(const listing *l, FILE *out);
 void listing_free(listing *l);
 
-/* Such as "0x4601", or "cell 1 0x4601". */
 json_t *json_ue_name(uint64_t key);
+json_t *json_file_and_line(const char *file, uint64_t line_number);
 
 #endif
