@@ -39,6 +39,22 @@ static inline int beam_set_of(const nrcsi_report *report, size_t beam)
                : (int)(((size_t)first + beam) % 2);
 }
 
+/* Bits per RE over all layers, by the wideband CQIs (TS 38.214 5.2.2.1). Negative with no CQI. */
+static inline double report_rate(const nrcsi_report *report)
+{
+    const unsigned rank = nrcsi_report_rank(report);
+    const unsigned table = nrcsi_plan_config(nrcsi_report_plan(report))->cqi_table;
+    const int first = nrcsi_report_cqi(report, 0), second = nrcsi_report_cqi(report, 1);
+    if (!rank || first < 0)
+        return -1;
+    /* Above rank 4 the second codeword has the larger half of the layers (TS 38.211 7.3.1.3). */
+    const unsigned second_layers = second < 0 ? 0 : (rank + 1) / 2;
+    const nrcsi_rate *a = nrcsi_cqi_rate(table, (unsigned)first);
+    const nrcsi_rate *b = nrcsi_cqi_rate(table, (unsigned)MAX(second, 0));
+    return (a ? (double)a->efficiency * (rank - second_layers) : 0) +
+           (b ? (double)b->efficiency * second_layers : 0);
+}
+
 static inline bool check_format2(const nrcsi_plan *plan, problem *why)
 {
     return !nrcsi_plan_get(plan, NRCSI_PLAN_REFUSES_FORMAT_2, 0) ||

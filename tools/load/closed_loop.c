@@ -58,7 +58,7 @@ static bool add_candidates(loop *x, request_tag t, PairRequest *pair)
     if (!ranked || !pair->rntis || !pair->weights)
         return false;
     for (uint32_t u = 0; u < l->options->ues; u++)
-        ranked[u] = (ranked_ue){promised_rate(report_in_force(l, t, u).report) / ues[u].average, u};
+        ranked[u] = (ranked_ue){report_rate(report_in_force(l, t, u).report) / ues[u].average, u};
     qsort(ranked, l->options->ues, sizeof *ranked, by_merit);
     for (size_t i = 0; i < count; i++) {
         pair->rntis[i] = l->rntis[ranked[i].ue];

@@ -135,8 +135,8 @@ static double best_alone(const load *l, request_tag t)
     const size_t count = candidates_at(l, t, indices);
     size_t best = indices[0];
     for (size_t i = 1; i < count; i++)
-        if (promised_rate(report_in_force(l, t, indices[i]).report) >
-            promised_rate(report_in_force(l, t, best).report))
+        if (report_rate(report_in_force(l, t, indices[i]).report) >
+            report_rate(report_in_force(l, t, best).report))
             best = indices[i];
     own_precoders own;
     const Precoders *p =

@@ -130,8 +130,6 @@ double received_efficiency(const load *l, const snapshot *s, const Precoders *p,
                            size_t count);
 /* The share of the BWP that the bands fill. */
 double share_of_bwp(const load *l, const Precoders *p);
-/* Rank times the efficiency of the wideband CQI. */
-double promised_rate(const nrcsi_report *report);
 
 static inline const sim_ue *ue_at(const load *l, size_t cell, size_t u)
 {

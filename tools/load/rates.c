@@ -93,10 +93,3 @@ const snapshot *channel_when_sent(const load *l, request_tag t, size_t u)
     channel_at(&ue_at(l, t.cell, u)->channel, report_in_force(l, t, u).sent_in, &l->ue_model->now);
     return &l->ue_model->now;
 }
-
-double promised_rate(const nrcsi_report *report)
-{
-    const nrcsi_rate *rate = nrcsi_cqi_rate(nrcsi_plan_config(nrcsi_report_plan(report))->cqi_table,
-                                            (unsigned)nrcsi_report_cqi(report, 0));
-    return rate ? rate->efficiency * (double)nrcsi_report_rank(report) : 0;
-}

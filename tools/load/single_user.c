@@ -9,7 +9,7 @@
 static block block_for(const nrcsi_report *report, size_t u, double offset_db)
 {
     const unsigned rank = nrcsi_report_rank(report);
-    const double sinr = (exp2(promised_rate(report) / rank) - 1) * pow(10, offset_db / 10);
+    const double sinr = (exp2(report_rate(report) / rank) - 1) * pow(10, offset_db / 10);
     const int mcs = nrcsi_mcs_for_efficiency(
         nrcsi_plan_config(nrcsi_report_plan(report))->mcs_table, (float)(log2(1 + sinr) + 1e-4));
     return (block){(uint32_t)u, rank, (uint32_t)MAX(mcs, 0)};
@@ -26,7 +26,7 @@ static void serve_slot(sim_cell *c, request_tag t, const double *offset_db)
         const block own = block_for(report, u, offset_db[u]);
         const double merit =
             (double)own.layers * nrcsi_mcs_rate(table, own.mcs)->efficiency / c->ues[u].average;
-        if (merit > most && promised_rate(report) > 0) {
+        if (merit > most && report_rate(report) > 0) {
             most = merit;
             best = own;
         }

@@ -1,7 +1,8 @@
 #include "replay/falls.h"
 
+#include "engine/csi.h"
+
 #include <math.h>
-#include <nrcsi/link.h>
 
 /* A fall takes nearly a quarter of the rate, as one layer of four does, for at least a second. */
 #define LEAST_SHARE 0.24
@@ -21,21 +22,6 @@ enum { LEAST_REPORTS = 4 };
 
 #define USUAL_SECONDS 30.0
 #define SMOOTHING_SECONDS 0.5
-
-double report_rate(const nrcsi_report *report)
-{
-    const unsigned rank = nrcsi_report_rank(report);
-    const unsigned table = nrcsi_plan_config(nrcsi_report_plan(report))->cqi_table;
-    const int first = nrcsi_report_cqi(report, 0), second = nrcsi_report_cqi(report, 1);
-    if (!rank || first < 0)
-        return -1;
-    /* Above rank 4 the second codeword has the larger half of the layers (TS 38.211 7.3.1.3). */
-    const unsigned second_layers = second < 0 ? 0 : (rank + 1) / 2;
-    const nrcsi_rate *a = nrcsi_cqi_rate(table, (unsigned)first);
-    const nrcsi_rate *b = nrcsi_cqi_rate(table, (unsigned)MAX(second, 0));
-    return (a ? (double)a->efficiency * (rank - second_layers) : 0) +
-           (b ? (double)b->efficiency * second_layers : 0);
-}
 
 /* Moving averages, which begin as plain means. */
 static void learn(usual_rate *u, double rate, double rank, double interval)

@@ -6,9 +6,6 @@
 
 #include <nrcsi/report.h>
 
-/* Bits per RE over all layers, by the wideband CQIs (TS 38.214 5.2.2.1). Negative with no CQI. */
-double report_rate(const nrcsi_report *report);
-
 /* What a report has been like of late. */
 typedef struct usual_rate {
     double rate, rank;

@@ -1,7 +1,7 @@
 #include "replay/history.h"
 
+#include "engine/csi.h"
 #include "replay/beam_changes.h"
-#include "replay/falls.h"
 
 #include <math.h>
 #include <stdlib.h>
