@@ -345,19 +345,19 @@ class Reloading(Case):
 
     def test_clients_are_served_while_a_large_file_is_put_in_force(self):
         daemon = self.daemon("--config", self.config(FOUR_PORTS))
-        client, seen = daemon.connect(), {0}
-        self.write(
-            "config.json",
-            '{"ues": [\n'
-            + ",\n".join(json.dumps({"rnti": rnti, "reports": [FOUR_PORTS]}) for rnti in range(10000))
-            + "]}",
-        )
-        daemon.process.send_signal(signal.SIGHUP)
-        while "10000 UEs" not in daemon.log() and "keeping" not in daemon.log():
-            seen.add(client.call(info={}).info.ues)
-            time.sleep(0.001)
-        self.assertTrue(seen - {0, 10000})
-        self.assertEqual(client.call(info={}).info.ues, 10000)
+        client, seen = daemon.connect(), set()
+        # A reload lasts milliseconds, and on a busy host this process may sleep through one.
+        for reloads, count in enumerate([10000, 1] * 20, start=2):
+            ues = ",\n".join(json.dumps({"rnti": rnti, "reports": [FOUR_PORTS]}) for rnti in range(count))
+            self.write("config.json", '{"ues": [\n' + ues + "]}")
+            daemon.process.send_signal(signal.SIGHUP)
+            while daemon.log().count("loaded ") < reloads:
+                self.assertNotIn("keeping", daemon.log())
+                seen.add(client.call(info={}).info.ues)
+            self.assertEqual(client.call(info={}).info.ues, count)
+            if seen - {0, 1, 10000}:
+                return
+        self.fail("no request was answered while a file was being put in force")
 
     def test_a_file_that_never_ends_holds_up_neither_clients_nor_sigterm(self):
         path = self.config(FOUR_PORTS)
