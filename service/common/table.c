@@ -8,7 +8,7 @@ static unsigned hash_number(uint64_t key)
     return (unsigned)((key ^ key >> 29) * 0x9e3779b97f4a7c15 >> 32);
 }
 
-static table_entry *find(const table *t, const void *key, size_t length, unsigned hash)
+static inline table_entry *find(const table *t, const void *key, size_t length, unsigned hash)
 {
     table_entry *found;
     HASH_FIND_BYHASHVALUE(hh, t->head, key, (unsigned)length, hash, found);

@@ -48,7 +48,7 @@ static void read_payload(reader *r, state *s, const line *l, const char *csi1)
     record found;
     record_begin(r, &found, 0, rnti);
     if (is_digit(*l->text))
-        record_time(&found, l->text, strcspn(l->text, " "));
+        record_time(&found, l->text, (size_t)(strchrnul(l->text, ' ') - l->text));
     found.at = slot_before(l, channel);
     found.channel = channel[-1] == 'S' ? ON_PUSCH : ON_PUCCH;
     text = found.channel == ON_PUCCH ? after_key(text, "format=") : NULL;
@@ -92,11 +92,20 @@ static void read_claim(reader *r, const state *s, const char *text)
     r->to->claim(r->to->context, &c);
 }
 
+/* The search is for the "c" and not for the blank before it, since a line has many blanks. */
+static const char *after_csi1(const line *l)
+{
+    for (const char *at = l->text; (at = find_nearby(at + 1, "csi1="));)
+        if (at[-1] == ' ')
+            return at + strlen("csi1=");
+    return NULL;
+}
+
 static void read_entry(reader *r, state *s, line *l)
 {
-    const char *csi1 = strstr(l->text, " csi1=");
+    const char *csi1 = after_csi1(l);
     if (csi1) {
-        read_payload(r, s, l, csi1 + 6);
+        read_payload(r, s, l, csi1);
         return;
     }
     const char *logger = memchr(l->text, '[', l->length);
