@@ -1,6 +1,6 @@
 /*
  * A proportional-fair MU-MIMO scheduler for cell 0. It may start before or after the daemon and its
- * UEs, and goes on through a restart. docs/scheduler.md says how to build it.
+ * UEs, and goes on through a restart. docs/library.md says how to build it.
  *
  * usage: scheduler [ADDRESS [SECONDS]]
  */

@@ -61,7 +61,7 @@ static inline nrcsi_client_status nrcsi_client_ask(nrcsi_client *client,
     return *response ? NRCSI_CLIENT_OK : NRCSI_CLIENT_BAD_ARGUMENT;
 }
 
-/* nrcsi_client_receive() in the same way, as for pushes. */
+/* nrcsi_client_receive() with a struct, for reading pushes. Statuses are as above. */
 static inline nrcsi_client_status nrcsi_client_next(nrcsi_client *client, int64_t timeout_us,
                                                     Nrcsi__V1__Response **response)
 {

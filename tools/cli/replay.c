@@ -71,7 +71,7 @@ int run_replay(int argc, char **argv)
          .flag = &o.guess},
         {"bwp", "START:SIZE", "the BWP, where the RRC does not give it", .text = &w.bwp},
         {"du", "N",
-         "where F1AP has several DUs, the one that the payloads are of, from 0 (by their times)",
+         "where F1AP has several DUs, the one that received the payloads, from 0 (by their times)",
          .number = &w.du, .max = 254},
         {"format", "NAME", INGEST_FORMATS " (by the content)", .text = &o.ingest.format},
         {"fapi-version", "V", "10.02 or 10.04 (by the content)", .text = &w.fapi},

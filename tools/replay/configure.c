@@ -245,8 +245,8 @@ void configure_and_decode(configurer *c, ue_setup *ue, outcome *o)
     const rrc_source from = follow_rrc(c, ue, o->record);
     if (ue->is_on_several) {
         problem_set(&o->why, STATUS(BAD_REQUEST), "du",
-                    "several DUs have a UE with this RNTI; say with --du which of them the "
-                    "payloads are of");
+                    "several DUs have a UE with this RNTI; say with --du which one "
+                    "received the payloads");
         return;
     }
     choose_and_decode(c->chooser, &ue->timing, o);

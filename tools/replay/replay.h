@@ -19,7 +19,7 @@ typedef struct replay_options {
     bool verify, no_rrc, indices_only, guess, follow, records;
     nrcsi_band bwp;
     bool names_du;
-    unsigned du;              /* that the payloads are of, by its place among those in the RRC */
+    unsigned du;              /* that received the payloads, by its place in the RRC */
     unsigned slots_per_frame; /* 0 if not given */
     uint32_t ack_bits, sr_bits;
     unsigned sub_configs; /* a bit for each id triggered; 0 for all */
