@@ -44,6 +44,11 @@ INLINE vf vf_reverse(vf x)
 {
     return (vf)_mm256_permute4x64_pd((__m256d)x, 0x1b);
 }
+INLINE vf vf_add_pairs(vf a, vf b)
+{
+    const vf by_halves = _mm256_shuffle_ps(a, b, 0x88) + _mm256_shuffle_ps(a, b, 0xdd);
+    return (vf)_mm256_permute4x64_pd((__m256d)by_halves, 0xd8);
+}
 INLINE vf vf_lookup(const float *table, vi index)
 {
     return _mm256_permutevar8x32_ps(vf_load(table), (__m256i)index);

@@ -204,6 +204,11 @@ INLINE vf vf_fma(vf a, vf b, vf c)
     return a * b + c;
 }
 
+INLINE vf vf_add_pairs(vf a, vf b)
+{
+    return a + b;
+}
+
 INLINE vf vf_sqrt(vf x)
 {
     return sqrtf(x);

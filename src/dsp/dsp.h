@@ -60,7 +60,7 @@ typedef struct tile_row {
 
 /*
  * Layers as coefficients of DFT beams, panel after panel. A beam has a row of real parts and one
- * of imaginary parts, each by polarization and then by segment.
+ * of imaginary parts, each by segment and then by polarization, and padded with zeros.
  */
 typedef struct beam_layers {
     const float *rows;

@@ -44,6 +44,10 @@ INLINE vf vf_reverse(vf x)
 {
     return vextq_f32(x, x, 2);
 }
+INLINE vf vf_add_pairs(vf a, vf b)
+{
+    return vpaddq_f32(a, b);
+}
 /* TBL picks bytes, so each index becomes the offsets of its float's four. */
 INLINE vf vf_lookup(const float *table, vi index)
 {

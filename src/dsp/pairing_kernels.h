@@ -62,19 +62,6 @@ INLINE vc chains_sum(chains c)
     return (vc){c.rr + c.ii, c.ri - c.ir};
 }
 
-/* `x` in the first `count` lanes, and 0 in the others. */
-INLINE vf vf_first(vf x, size_t count)
-{
-    static const float index[TILE] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
-    return vf_if_less(vf_load(index), vf_set((float)count), x, vf_set(0));
-}
-
-/* Inner products by polarization and segment, as the rows of a beam_job lie. */
-typedef struct product_row {
-    alignas(64) float re[2 * MAX_SEGMENTS + TILE];
-    float im[2 * MAX_SEGMENTS + TILE];
-} product_row;
-
 /* One panel's share of a beam_job. */
 typedef struct panel_job {
     const float *a, *b;
@@ -83,97 +70,99 @@ typedef struct panel_job {
     bool is_first;
 } panel_job;
 
-/* With both counts known, b's coefficients and the sums stay in registers. */
-INLINE void add_panel_n(product_row *sums, const beam_job *job, panel_job p, size_t a_layers,
-                        size_t b_beams)
+typedef float overlap_matrix[MAX_PANEL_BEAMS][MAX_PANEL_BEAMS];
+
+/* The inner products of `a_layers` layers, 1 or 2, with one layer of b. */
+typedef struct two_products {
+    vc layer[2];
+} two_products;
+
+/*
+ * Those products on the vector at `t` in each row, by segment and polarization. With both counts
+ * known, b's coefficients and the sums stay in registers.
+ */
+INLINE two_products multiply_beams(const beam_job *job, panel_job p, overlap_matrix overlaps,
+                                   size_t t, size_t a_layers, size_t b_beams)
 {
     const size_t row = job->row_length;
-    float overlaps[MAX_PANEL_BEAMS][MAX_PANEL_BEAMS];
+    vc b[MAX_PANEL_BEAMS];
+    chains sum[2] = {chains_zero(), chains_zero()};
+#pragma GCC unroll 6
+    for (size_t j = 0; j < b_beams; j++)
+        b[j] = (vc){vf_load(p.b + 2 * j * row + t), vf_load(p.b + (2 * j + 1) * row + t)};
+    for (size_t i = 0; i < p.a_beams; i++) {
+        vc along = vc_zero(); /* b's component along beam i of a */
+#pragma GCC unroll 6
+        for (size_t j = 0; j < b_beams; j++) {
+            const vf overlap = vf_set(overlaps[i][j]);
+            along = (vc){vf_fma(b[j].re, overlap, along.re), vf_fma(b[j].im, overlap, along.im)};
+        }
+#pragma GCC unroll 2
+        for (size_t l = 0; l < a_layers; l++) {
+            const float *a = p.a + l * job->a.stride + 2 * i * row + t;
+            sum[l] = chains_add(sum[l], (vc){vf_load(a), vf_load(a + row)}, along);
+        }
+    }
+    return (two_products){{chains_sum(sum[0]), chains_sum(sum[1])}};
+}
+
+/* Adds them up over the polarizations, into out[layer of a][tile]. */
+INLINE void add_layers(tile_row *out, const beam_job *job, panel_job p, overlap_matrix overlaps,
+                       size_t a_layers, size_t b_beams)
+{
+    const size_t segments = job->segments, tiles = CEIL_DIV(segments, TILE);
+    for (size_t s = 0; s < segments; s += LANES) {
+        const two_products low = multiply_beams(job, p, overlaps, 2 * s, a_layers, b_beams);
+        two_products high = {{vc_zero(), vc_zero()}};
+        if (2 * s + LANES < 2 * segments)
+            high = multiply_beams(job, p, overlaps, 2 * s + LANES, a_layers, b_beams);
+#pragma GCC unroll 2
+        for (size_t l = 0; l < a_layers; l++) {
+            tile_row *to = out + l * tiles + s / TILE;
+            const vc before = p.is_first ? vc_zero() : vc_load(to, s % TILE);
+            vc_store(to, s % TILE,
+                     (vc){before.re + vf_add_pairs(low.layer[l].re, high.layer[l].re),
+                          before.im + vf_add_pairs(low.layer[l].im, high.layer[l].im)});
+        }
+    }
+}
+
+INLINE void add_panel(tile_row *out, const beam_job *job, panel_job p, size_t b_beams)
+{
+    const size_t tiles = CEIL_DIV(job->segments, TILE);
+    const float *first_a = p.a;
+    overlap_matrix overlaps;
     for (size_t i = 0; i < p.a_beams; i++)
 #pragma GCC unroll 6
         for (size_t j = 0; j < b_beams; j++)
             overlaps[i][j] = job->overlap[p.a_position[i] - p.b_position[j]];
-    for (size_t t = 0; t < 2 * job->segments; t += LANES) {
-        vc b[MAX_PANEL_BEAMS];
-        chains sum[2] = {chains_zero(), chains_zero()};
-#pragma GCC unroll 6
-        for (size_t j = 0; j < b_beams; j++)
-            b[j] = (vc){vf_load(p.b + 2 * j * row + t), vf_load(p.b + (2 * j + 1) * row + t)};
-        for (size_t i = 0; i < p.a_beams; i++) {
-            vc along = vc_zero(); /* b's component along beam i of a */
-#pragma GCC unroll 6
-            for (size_t j = 0; j < b_beams; j++) {
-                const vf overlap = vf_set(overlaps[i][j]);
-                along =
-                    (vc){vf_fma(b[j].re, overlap, along.re), vf_fma(b[j].im, overlap, along.im)};
-            }
-#pragma GCC unroll 2
-            for (size_t l = 0; l < a_layers; l++) {
-                const float *a = p.a + l * job->a.stride + 2 * i * row + t;
-                sum[l] = chains_add(sum[l], (vc){vf_load(a), vf_load(a + row)}, along);
-            }
-        }
-#pragma GCC unroll 2
-        for (size_t l = 0; l < a_layers; l++) {
-            vc z = chains_sum(sum[l]);
-            if (!p.is_first)
-                z = (vc){z.re + vf_load(sums[l].re + t), z.im + vf_load(sums[l].im + t)};
-            vf_store(sums[l].re + t, z.re);
-            vf_store(sums[l].im + t, z.im);
-        }
+    for (size_t j = 0; j < job->b.count; j++, p.b += job->b.stride, out += job->a.count * tiles) {
+        size_t i = 0;
+        for (p.a = first_a; i + 2 <= job->a.count; i += 2, p.a += 2 * job->a.stride)
+            add_layers(out + i * tiles, job, p, overlaps, 2, b_beams);
+        if (i < job->a.count)
+            add_layers(out + i * tiles, job, p, overlaps, 1, b_beams);
     }
 }
 
-INLINE void add_panel(product_row *sums, const beam_job *job, panel_job p, size_t a_layers,
-                      size_t b_beams)
+static void beam_products(tile_row *restrict out, const beam_job *restrict job)
 {
-    switch (b_beams) {
-    case 0: add_panel_n(sums, job, p, a_layers, 0); break;
-    case 1: add_panel_n(sums, job, p, a_layers, 1); break;
-    case 2: add_panel_n(sums, job, p, a_layers, 2); break;
-    case 3: add_panel_n(sums, job, p, a_layers, 3); break;
-    case 4: add_panel_n(sums, job, p, a_layers, 4); break;
-    case 5: add_panel_n(sums, job, p, a_layers, 5); break;
-    default: add_panel_n(sums, job, p, a_layers, MAX_PANEL_BEAMS);
-    }
-}
-
-/* One layer of b against `count` layers of a, which is 1 or 2. */
-INLINE void beam_products_n(tile_row *out, const beam_job *job, const float *a, const float *b,
-                            size_t count)
-{
-    const size_t segments = job->segments;
-    product_row sums[2];
-    panel_job p = {a, b, job->a.position, job->b.position, .is_first = true};
+    panel_job p = {job->a.rows, job->b.rows, job->a.position, job->b.position, .is_first = true};
     for (size_t g = 0; g < job->panels; g++, p.is_first = false) {
         p.a_beams = job->a.beams[g];
-        add_panel(sums, job, p, count, job->b.beams[g]);
+        switch (job->b.beams[g]) {
+        case 0: add_panel(out, job, p, 0); break;
+        case 1: add_panel(out, job, p, 1); break;
+        case 2: add_panel(out, job, p, 2); break;
+        case 3: add_panel(out, job, p, 3); break;
+        case 4: add_panel(out, job, p, 4); break;
+        case 5: add_panel(out, job, p, 5); break;
+        default: add_panel(out, job, p, MAX_PANEL_BEAMS);
+        }
         p.a += 2 * job->row_length * job->a.beams[g];
         p.b += 2 * job->row_length * job->b.beams[g];
         p.a_position += job->a.beams[g];
         p.b_position += job->b.beams[g];
-    }
-    for (size_t l = 0; l < count; l++) {
-        tile_row *row = out + l * CEIL_DIV(segments, TILE);
-        for (size_t s = 0; s < segments; s += LANES) {
-            const float *re = sums[l].re + s, *im = sums[l].im + s;
-            vc_store(row + s / TILE, s % TILE,
-                     (vc){vf_first(vf_load(re) + vf_load(re + segments), segments - s),
-                          vf_first(vf_load(im) + vf_load(im + segments), segments - s)});
-        }
-    }
-}
-
-static void beam_products(tile_row *out, const beam_job *job)
-{
-    const size_t tiles = CEIL_DIV(job->segments, TILE);
-    for (size_t j = 0; j < job->b.count; j++, out += job->a.count * tiles) {
-        const float *a = job->a.rows, *b = job->b.rows + j * job->b.stride;
-        size_t i = 0;
-        for (; i + 2 <= job->a.count; i += 2)
-            beam_products_n(out + i * tiles, job, a + i * job->a.stride, b, 2);
-        if (i < job->a.count)
-            beam_products_n(out + i * tiles, job, a + i * job->a.stride, b, 1);
     }
 }
 

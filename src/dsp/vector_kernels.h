@@ -23,6 +23,8 @@ INLINE uint64_t vf_less_bits(vf a, vf b);
 INLINE vf vf_swap(vf x);
 /* Interleaved complex numbers in the opposite order. */
 INLINE vf vf_reverse(vf x);
+/* The sums of neighbouring lanes: first those of a, then those of b. */
+INLINE vf vf_add_pairs(vf a, vf b);
 /* table[index] in each lane, for 8 entries. */
 INLINE vf vf_lookup(const float *table, vi index);
 /* The first `count` floats: a multiple of 4, below LANES. */

@@ -21,7 +21,7 @@ typedef struct report_beams {
 typedef struct report_rows {
     float *cover;        /* 1 */
     float *gain;         /* [layer]: its SINR if it had all the power */
-    float *coefficients; /* [layer][beam][re, im][polarization], as a beam_job takes them */
+    float *coefficients; /* [layer][beam][re, im][band][polarization], for a beam_job */
 } report_rows;
 
 /* A band is a run of PRBs with one precoder and one CQI. */

@@ -160,16 +160,16 @@ static float project(cached_report *c, size_t i, const nrcsi_complex *beam, size
     for (size_t l = 0; l < c->rank; l++) {
         float *re = c->rows.coefficients + 2 * (l * c->beams.total + i) * length, *im = re + length;
         for (size_t t = 0; t < bands; t++) {
-            a[t] = a[bands + t] = beam;
-            b[t] = h + t * c->band_stride + l * ports;
-            b[bands + t] = b[t] + elements;
+            a[2 * t] = a[2 * t + 1] = beam;
+            b[2 * t] = h + t * c->band_stride + l * ports;
+            b[2 * t + 1] = b[2 * t] + elements;
         }
         kernels()->port_products(re, im, a, b, 2 * bands, elements);
         for (size_t t = 0; t < 2 * bands; t++)
             power[t] += re[t] * re[t] + im[t] * im[t];
     }
     for (size_t t = 0; t < bands; t++)
-        sum += c->rows.cover[t] * (power[t] + power[bands + t]);
+        sum += c->rows.cover[t] * (power[2 * t] + power[2 * t + 1]);
     return sum;
 }
 

@@ -85,11 +85,13 @@ static void assign_bands(const grid *g, const cached_report *c, uint8_t *own)
     }
 }
 
-static void copy_row(float *to, const float *from, const uint8_t *band, size_t segments)
+/* The row has `each` floats for a band. */
+static void copy_row(float *to, const float *from, size_t each, const uint8_t *band,
+                     size_t segments)
 {
     for (size_t s = 0; s < segments; s++)
         if (band[s] != NO_BAND)
-            to[s] = from[band[s]];
+            memcpy(to + each * s, from + each * band[s], each * sizeof *to);
 }
 
 /* For a UE whose bands are not the grid's segments. */
@@ -98,15 +100,13 @@ static report_rows rows_on_grid(const grid *g, const ue *u, float *memory)
     const cached_report *c = u->cached;
     const size_t bands = c->band_count, segments = g->segments;
     const report_rows rows = rows_in(memory, c, segments);
-    copy_row(rows.cover, c->rows.cover, u->band, segments);
+    copy_row(rows.cover, c->rows.cover, 1, u->band, segments);
     for (size_t l = 0; l < c->rank; l++)
         copy_row(rows.gain + l * in_whole_tiles(segments), c->rows.gain + l * in_whole_tiles(bands),
-                 u->band, segments);
+                 1, u->band, segments);
     for (size_t row = 0; row < 2 * c->rank * c->beams.total; row++)
-        for (size_t pol = 0; pol < 2; pol++)
-            copy_row(rows.coefficients + row * coefficient_row_length(segments) + pol * segments,
-                     c->rows.coefficients + row * coefficient_row_length(bands) + pol * bands,
-                     u->band, segments);
+        copy_row(rows.coefficients + row * coefficient_row_length(segments),
+                 c->rows.coefficients + row * coefficient_row_length(bands), 2, u->band, segments);
     return rows;
 }
 
