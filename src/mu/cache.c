@@ -102,5 +102,8 @@ cached_report *nrcsi_cache_look_up(report_cache *cache, const nrcsi_report *repo
     else if (!(c = add(cache, &key, report, interval)))
         return NULL;
     c->last_call = cache->call;
+    /* When cells take turns, these have left the processor's cache since the last call. */
+    for (const float *line = c->rows.cover; line < (const float *)c->key; line += TILE)
+        __builtin_prefetch(line, 0, 2);
     return c;
 }
