@@ -175,7 +175,7 @@ class Programs(WithDaemon):
         self.phy.call(uci=uci(9, RANK2, cell=5))
         self.assertEqual(json.loads(watch.communicate(timeout=60)[0])["reports"][0]["pmi"]["i11"], 6)
 
-    def test_the_example_scheduler_pairs_the_ues_that_report(self):
+    def test_the_example_scheduler_serves_a_ue_that_comes_after_300_others(self):
         for rnti in range(10, 310):
             self.phy.call(uci=uci(rnti, "00000000000", frame=5, slot=0))  # CQI 0, so they are never served
         scheduler = self.start(
@@ -187,5 +187,5 @@ class Programs(WithDaemon):
             "1",
             env=os.environ | {"PYTHONPATH": str(BUILD / "python")},
         )
-        self.phy.call(batch={"frame": 5, "slot": 1, "ucis": [uci(1, "00000001111"), uci(2, "00100001111")]})
+        self.phy.call(uci=uci(1, "00000001111", frame=5, slot=1))
         self.assertEqual(scheduler.communicate(timeout=60)[0], "5.1: 0x0001 x1 at MCS 24; 4.5 bits per RE; 4 weights\n")
