@@ -87,6 +87,14 @@ static cached_report *add(report_cache *cache, const report_key *key, const nrcs
     return *bucket_of(cache, c->hash) = c;
 }
 
+static void reuse(cached_report *c)
+{
+    c->used = true;
+    /* When cells take turns, its rows have left the processor's cache since the last call. */
+    for (size_t i = 0; i < rows_size(c, c->band_count); i += TILE)
+        __builtin_prefetch(c->rows.cover + i, 0, 2);
+}
+
 cached_report *nrcsi_cache_look_up(report_cache *cache, const nrcsi_report *report,
                                    unsigned interval)
 {
@@ -98,12 +106,9 @@ cached_report *nrcsi_cache_look_up(report_cache *cache, const nrcsi_report *repo
                  memcmp(c->key, key.bytes, key.size) != 0))
         c = c->next;
     if (c)
-        c->used = true;
+        reuse(c);
     else if (!(c = add(cache, &key, report, interval)))
         return NULL;
     c->last_call = cache->call;
-    /* When cells take turns, these have left the processor's cache since the last call. */
-    for (const float *line = c->rows.cover; line < (const float *)c->key; line += TILE)
-        __builtin_prefetch(line, 0, 2);
     return c;
 }
